@@ -1,0 +1,163 @@
+"""The scenario: every setting of a run, each with its default, its range and a line of help."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from .places import Area, Drones, Sites, Users
+from .section import Section, setting
+
+FORMAT = 1
+MAX_LATENCY_MS = 60_000
+
+
+class Radio(Section):
+    max_users: int = setting(100, "Users that one station can serve, U_max.", ge=1, le=1_000_000)
+    attachment: str = setting(
+        "snr", "How links are ranked: snr, or FILE.py:FUNCTION for your own rule."
+    )
+    ground_model: str = setting(
+        "power-law", "Site to user: power-law, log-distance, uma, or FILE.py:FUNCTION."
+    )
+    air_model: str = setting(
+        "dense-urban",
+        "Drone to user: suburban, urban, dense-urban, high-rise, or FILE.py:FUNCTION.",
+    )
+    los_curve: tuple[float, float] | None = setting(
+        None, "β1 and β2 of the line-of-sight probability, in place of the air model's."
+    )
+    excess_loss_db: tuple[float, float] | None = setting(
+        None, "ξ_LoS and ξ_NLoS, in place of the air model's."
+    )
+    ground_carrier_mhz: float = setting(1815.1, "Carrier of sites and backhaul.", ge=1, le=3e5)
+    drone_carrier_mhz: float = setting(2630.0, "Carrier of drones.", ge=1, le=3e5)
+    ground_bandwidth_mhz: float = setting(18.0, "A site's band for users, W_G.", ge=1e-3, le=1e5)
+    drone_bandwidth_mhz: float = setting(18.0, "A drone's band for users, W_A.", ge=1e-3, le=1e5)
+    backhaul_bandwidth_mhz: float = setting(18.0, "A site's band for drones, W_B.", ge=1e-3, le=1e5)
+    min_user_bandwidth_mhz: float = setting(0.18, "Bandwidth guaranteed to a user.", ge=1e-6)
+    min_backhaul_bandwidth_mhz: float = setting(3.6, "Bandwidth guaranteed to a drone.", ge=1e-6)
+    noise_dbm_per_hz: float = setting(-174.0, "Thermal noise density.", ge=-220, le=-100)
+    noise_figure_db: float = setting(0.0, "Noise figure of every receiver.", ge=0, le=50)
+    ground_exponent: float = setting(3.0, "Loss exponent on the ground, η.", ge=1, le=6)
+    backhaul_exponent: float = setting(2.0, "Loss exponent of backhaul.", ge=1, le=6)
+    ground_shadowing_db: float = setting(6.0, "Shadowing σ between site and user.", ge=0, le=30)
+    backhaul_shadowing_db: float = setting(0.0, "Shadowing σ between site and drone.", ge=0, le=30)
+    decorrelation_m: float = setting(50.0, "Walk over which shadowing decorrelates.", ge=0.1)
+    beam_gain_dbi: float = setting(20.0, "Gain of a backhaul beam on its axis.", ge=0, le=60)
+    beam_width_deg: float = setting(25.0, "Half-power width of a backhaul beam.", ge=0.1, le=360)
+    beam_floor_db: float = setting(-30.0, "Gain far off the axis, against on it.", ge=-100, le=0)
+    outage_mbps: float = setting(0.1, "A user below this rate is in outage.", gt=0)
+
+
+class Placement(Section):
+    strategy: str = setting(
+        "padd",
+        "padd, padd-plus, ground, fixed, monte-carlo, kmeans, cma-es, repulsion-attraction, "
+        "or FILE.py:FUNCTION.",
+    )
+    backhaul: Literal["exact", "gap-knap"] = setting("exact", "How drones get their hosts.")
+    relative_to: Literal["fair-rate", "utility"] = setting(
+        "fair-rate", "What indicators and gains are ratios of; the paper uses the utility."
+    )
+    max_probes: int | None = setting(
+        None, "Probes that a plan may use. Left out: no limit for padd, else 5000.", ge=0, le=10**9
+    )
+    batch: int = setting(32, "Probes that travel together.", ge=1, le=4096)
+    lattice_m: tuple[float, float, float] = setting(
+        (100.0, 100.0, 52.0), "Size of the boxes whose centres padd probes."
+    )
+    radius_m: float = setting(900.0, "How far from a drone padd probes.", gt=0, le=1e6)
+    accept_gain: float = setting(1e-5, "δ: a probe is taken if it gains more.", ge=0, le=10)
+    stop_gain: float = setting(1e-4, "ε: padd stops after a move that gains less.", ge=0, le=10)
+    demand_square_m: float = setting(50.0, "Side of a square of the demand map.", ge=1, le=1e5)
+
+
+Distribution = Literal["constant", "uniform", "normal", "log-normal"]
+
+
+class LinkOverride(Section):
+    """The keys of `Network` that describe a link. What is left out comes from there."""
+
+    latency_ms: float | None = Field(None, ge=0, le=MAX_LATENCY_MS)
+    distribution: Distribution | None = None
+    spread_ms: float | None = Field(None, ge=0, le=MAX_LATENCY_MS)
+    latency_file: Path | None = None
+    jitter_ms: float | None = Field(None, ge=0, le=MAX_LATENCY_MS)
+    loss: float | None = Field(None, ge=0, le=1)
+    loss_burst: float | None = Field(None, ge=1, le=1000)
+    duplication: float | None = Field(None, ge=0, le=1)
+    reordering: float | None = Field(None, ge=0, le=1)
+    bit_rate_mbps: float | None = Field(None, ge=1e-3, le=1e9)
+
+
+class PairOverride(LinkOverride):
+    between: tuple[str, str]
+
+
+class Network(Section):
+    protocol: Literal["peer", "central"] = setting(
+        "peer", "peer: sites solve their own programs. central: the coordinator solves all."
+    )
+    latency_ms: float = setting(5.0, "Mean one-way latency.", ge=0, le=MAX_LATENCY_MS)
+    distribution: Distribution = setting("constant", "How latency varies; order is kept.")
+    spread_ms: float = setting(
+        0.0, "Half-width (uniform) or standard deviation of latency.", ge=0, le=MAX_LATENCY_MS
+    )
+    latency_file: Path | None = setting(
+        None, "Measured latencies in ms to draw from, in place of the three settings above."
+    )
+    jitter_ms: float = setting(
+        0.0, "Up to this much earlier or later; messages may overtake.", ge=0, le=MAX_LATENCY_MS
+    )
+    loss: float = setting(0.0, "Share of messages that are lost.", ge=0, le=1)
+    loss_burst: float = setting(
+        1.0, "Mean number of messages lost in a row; 1 is independent loss.", ge=1, le=1000
+    )
+    duplication: float = setting(0.0, "Share of messages that arrive twice.", ge=0, le=1)
+    reordering: float = setting(0.0, "Share of messages held back to be overtaken.", ge=0, le=1)
+    bit_rate_mbps: float | None = setting(
+        None, "Rate of a link, each way. Left out: no limit.", ge=1e-3, le=1e9
+    )
+    compute_ms: float = setting(0.0, "Time to solve one site's program once.", ge=0, le=60_000)
+    site_site: LinkOverride = setting(LinkOverride(), "Overrides for links between sites.")
+    site_coordinator: LinkOverride = setting(LinkOverride(), "Overrides for the coordinator's.")
+    site_drone: LinkOverride = setting(LinkOverride(), "Overrides between sites and drones.")
+    user_station: LinkOverride = setting(LinkOverride(), "Overrides between users and stations.")
+    pairs: tuple[PairOverride, ...] = setting((), 'Overrides with between = ["g0", "g1"].')
+
+
+class Time(Section):
+    duration_s: float = setting(
+        0.0, "Length of the run; 0 places the drones once, for users who stand still.", ge=0, le=1e6
+    )
+    replan_s: float = setting(60.0, "Time between plans.", ge=0.1, le=1e6)
+    sample_s: float = setting(2.0, "Time between rows of the timeline.", ge=0.01, le=1e6)
+
+
+class Fault(Section):
+    kind: Literal["crash", "partition"] = setting(
+        "crash", "crash: the targets stop. partition: they reach only each other."
+    )
+    targets: tuple[str, ...] = Field(description="coordinator, g3, d1, ...", min_length=1)
+    at_s: float = setting(0.0, "When the fault begins.", ge=0, le=1e6)
+    until_s: float | None = setting(None, "When it heals. Left out: never.", gt=0, le=1e6)
+
+
+class Scenario(Section):
+    """Every setting of a run. Make one with `load_scenario`."""
+
+    format: Literal[1] = setting(FORMAT, "Version of the scenario format.")
+    seed: int = setting(0, "Seed of every source of chance.", ge=0, lt=2**63)
+    alpha: float = setting(
+        1.0, "Fairness: 0 is throughput, 1 proportional, inf max-min.", ge=0, allow_inf_nan=True
+    )
+    area: Area = Area()
+    sites: Sites = Sites()
+    users: Users = Users()
+    drones: Drones = Drones()
+    radio: Radio = Radio()
+    placement: Placement = Placement()
+    network: Network = Network()
+    time: Time = Time()
+    faults: tuple[Fault, ...] = ()

@@ -1,0 +1,23 @@
+"""One random stream for each source of chance, so that changing one leaves the others alone."""
+
+from typing import Literal
+
+import numpy as np
+
+Source = Literal["users", "shadowing", "search", "links", "position-error", "backhaul"]
+
+# Append only: a stream's number is part of every published result.
+_SOURCES: tuple[Source, ...] = (
+    "users",
+    "shadowing",
+    "search",
+    "links",
+    "position-error",
+    "backhaul",
+)
+
+
+def stream(seed: int, source: Source, *keys: int) -> np.random.Generator:
+    """The generator of `source`; `keys` split it further, say by plan or by crowd."""
+    spawn_key = (_SOURCES.index(source), *keys)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=spawn_key))
