@@ -6,8 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from .airspace import Airspace
+from .errors import InputError, check_limit, counted
+from .frame import Frame, settle_frame
 from .geography import Projection
+from .limits import MAX_DRONES, MAX_SITES, MAX_USERS
+from .masts import merge_masts
 from .paths import Paths
+from .places import Sites
+from .population import drawn_users, users_from
+from .readers.files import read_latencies_ms, read_positions, read_zones
+from .readers.positions import Positions
+from .settings import LinkOverride, Network, Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +36,180 @@ class Layout:
     latency_samples_ms: dict[Path, np.ndarray]
     notes: tuple[str, ...]
     """What the user should be told about the input, a sentence each."""
+
+
+def build_layout(scenario: Scenario) -> Layout:
+    """Read the scenario's files and draw its users. Raises `InputError`."""
+    site_file, user_file, drone_file = files = _position_files(scenario)
+    frame = settle_frame(scenario, *files)
+    notes = [note for file in files if file is not None for note in file.notes]
+    sites = _sites(scenario.sites, site_file, frame, notes)
+    users, user_names = _users(scenario, user_file, frame, notes)
+    airspace = _airspace(scenario, frame)
+    starts_m = None if drone_file is None else _drone_starts_m(drone_file, frame, airspace)
+
+    def of_sites(name: str) -> np.ndarray:
+        own = sites.values.get(name, np.full(len(sites.points), np.nan))
+        return np.where(np.isnan(own), getattr(scenario.sites, name), own)
+
+    return Layout(
+        site_xyz_m=np.column_stack([sites.points, of_sites("height_m")]),
+        site_power_dbm=of_sites("power_dbm"),
+        site_backbone_mbps=of_sites("backbone_mbps"),
+        site_names=sites.names,
+        users=users,
+        user_names=user_names,
+        drone_count=scenario.drones.count if starts_m is None else len(starts_m),
+        drone_start_xyz_m=starts_m,
+        drone_names=None if drone_file is None else drone_file.names,
+        airspace=airspace,
+        projection=frame.projection,
+        latency_samples_ms=_latency_samples_ms(scenario.network),
+        notes=(*notes, *airspace.notes),
+    )
+
+
+def frame_of(scenario: Scenario) -> Frame:
+    return settle_frame(scenario, *_position_files(scenario))
+
+
+def _position_files(
+    scenario: Scenario,
+) -> tuple[Positions | None, Positions | None, Positions | None]:
+    return (
+        read_positions(scenario.sites, "sites"),
+        read_positions(scenario.users, "users"),
+        read_positions(scenario.drones, "drones"),
+    )
+
+
+def _sites(settings: Sites, file: Positions | None, frame: Frame, notes: list[str]) -> Positions:
+    """The sites, in metres."""
+    if file is None:
+        xy_m = np.array(settings.positions_m)
+        sites = Positions(Path("sites.positions_m"), xy_m, False, np.arange(len(xy_m)))
+    else:
+        sites = file.in_metres(frame.metres(file.points, file.geographic))
+        if not settings.keep_outside:
+            advice = "; sites.keep_outside = true keeps such rows"
+            sites = sites.take(_inside(sites, frame, notes, advice))
+        if sites.masts is not None:
+            sites = merge_masts(sites, settings.merge_m, notes)
+        check_limit(
+            len(sites.points),
+            MAX_SITES,
+            f"{file.file} gives {{}} sites",
+            "pick some with sites.where, or with area.centre and area.size_m",
+        )
+    if outside := int((~frame.holds(sites.points)).sum()):
+        notes.append(f"Kept {counted(outside, 'site')} outside the area.")
+    return sites
+
+
+def _inside(file: Positions, frame: Frame, notes: list[str], advice: str = "") -> np.ndarray:
+    """Which rows, given in metres, lie in the area."""
+    inside = frame.holds(file.points)
+    if not inside.any():
+        raise InputError(
+            f"No position in {file.file} lies in the area ({frame}); check area.size_m, "
+            "area.corner_m and area.centre."
+        )
+    if not inside.all():
+        notes.append(
+            f"Left out {int((~inside).sum()):,} of {counted(len(inside), 'position')} in "
+            f"{file.file.name} for lying outside the area{advice}."
+        )
+    return inside
+
+
+def _users(
+    scenario: Scenario, file: Positions | None, frame: Frame, notes: list[str]
+) -> tuple[Paths, tuple[str, ...] | None]:
+    if scenario.users.start_s is not None and (file is None or file.motion is None):
+        raise InputError("users.start_s needs a movement trace in users.file.")
+    if file is None:
+        everyone, names = drawn_users(scenario, frame), None
+    else:
+        file = file.in_metres(frame.metres(file.points, file.geographic))
+        inside = _inside(file, frame, notes)
+        if file.motion is None:
+            file = file.take(inside)
+            everyone, names = users_from(scenario, frame, file.points), file.names
+        else:
+            everyone, names = _traced_users(scenario, file, inside, notes)
+    duration_s = scenario.time.duration_s
+    numbers, users = everyone.during(duration_s)
+    if users is None:
+        raise InputError(
+            f"No user is present {'during the run' if duration_s else 'at 0 s'}; raise "
+            f"time.duration_s, or change {'users.start_s' if file else 'first_s of the crowds'}."
+        )
+    check_limit(users.count, MAX_USERS, "There are {} users")
+    if users.count < everyone.count:
+        notes.append(
+            f"{users.count:,} of {counted(everyone.count, 'user')} appear in a run of "
+            f"{duration_s:g} s (time.duration_s)."
+        )
+    return users, names and tuple(names[number] for number in numbers)
+
+
+def _traced_users(
+    scenario: Scenario, file: Positions, inside: np.ndarray, notes: list[str]
+) -> tuple[Paths, tuple[str, ...]]:
+    motion, name, duration_s = file.motion, file.file.name, scenario.time.duration_s
+    assert motion is not None
+    start_s = scenario.users.start_s
+    if start_s is None:
+        start_s = float(motion.t_s[inside].min())
+        if start_s != 0:
+            notes.append(f"The run starts {start_s:.12g} s into {name} (users.start_s).")
+    end_s = motion.t_s.max() - start_s
+    if duration_s == 0 < end_s:
+        notes.append(f"{name} moves for {end_s:g} s; set time.duration_s to play it.")
+    elif 0 <= end_s < duration_s and not motion.stays[-1]:
+        notes.append(f"{name} ends after {end_s:g} s, and no user is present from then on.")
+    # Someone who steps out of the area is absent until they are back.
+    stays = motion.stays & np.r_[inside[1:] | (np.diff(motion.user) != 0), True]
+    numbers, user = np.unique(motion.user[inside], return_inverse=True)
+    paths = Paths(user, motion.t_s[inside] - start_s, file.points[inside], stays[inside])
+    return paths, tuple(motion.names[number] for number in numbers)
+
+
+def _airspace(scenario: Scenario, frame: Frame) -> Airspace:
+    area = scenario.area
+    for key, zones in (("no_fly_m", area.no_fly_m), ("no_fly", area.no_fly)):
+        if any(len(set(zone)) < 3 for zone in zones):
+            raise InputError(f"Each polygon in area.{key} needs at least three corners.")
+    in_degrees = [[np.array(zone)] for zone in area.no_fly]
+    if area.no_fly_file is not None:
+        in_degrees += read_zones(area.no_fly_file)
+    zones_m = [[np.array(zone)] for zone in area.no_fly_m]
+    zones_m += [[frame.metres(ring, True) for ring in zone] for zone in in_degrees]
+    lowest_m, highest_m = scenario.drones.altitude_m
+    return Airspace(np.r_[frame.low_m, lowest_m], np.r_[frame.high_m, highest_m], zones_m)
+
+
+def _drone_starts_m(file: Positions, frame: Frame, airspace: Airspace) -> np.ndarray:
+    check_limit(len(file.points), MAX_DRONES, f"{file.file} gives {{}} drones")
+    xy_m = frame.metres(file.points, file.geographic)
+    xyz_m = np.column_stack([xy_m, file.values["altitude_m"]])
+    allowed = airspace.allows(xyz_m)
+    if allowed.all():
+        return xyz_m
+    row = int(allowed.argmin())
+    lowest_m, highest_m = airspace.low_m[2], airspace.high_m[2]
+    if not frame.holds(xy_m[row]):
+        problem = f"outside the area ({frame})"
+    elif not lowest_m <= xyz_m[row, 2] <= highest_m:
+        problem = (
+            f"at {xyz_m[row, 2]:g} m, outside drones.altitude_m ({lowest_m:g} to {highest_m:g})"
+        )
+    else:
+        problem = "in a no-fly zone, or in a part of the area that the zones cut off"
+    raise InputError(f"{file.place(row)}: the drone starts {problem}.")
+
+
+def _latency_samples_ms(network: Network) -> dict[Path, np.ndarray]:
+    classes = [value for _, value in network if isinstance(value, LinkOverride)]
+    files = [link.latency_file for link in (network, *classes, *network.pairs)]
+    return {file: read_latencies_ms(file) for file in files if file is not None}

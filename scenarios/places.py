@@ -1,42 +1,137 @@
 """Settings for where things are: the area, sites, users, crowds and drones."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal, Self
 
+from pydantic import Field, model_validator
+
+from .limits import MAX_COORDINATE_M, MAX_DRONES, MAX_SIDE_M, MAX_SITES, MAX_USERS
 from .section import Section, setting
 
-Point = tuple[float, float]
+Metres = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
+Point = tuple[Metres, Metres]
+Degrees = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
+Side = Annotated[float, Field(ge=1, le=MAX_SIDE_M)]
+Altitude = Annotated[float, Field(ge=1, le=30_000)]
+Wanted = bool | int | float | str
+
+DEFAULT_SIZE_M = (3162.0, 3162.0)
+DEFAULT_CENTRE = (40.332, -3.762)
+DEFAULT_SITES_M = (
+    (500.0, 450.0),
+    (1550.0, 350.0),
+    (2650.0, 550.0),
+    (950.0, 1250.0),
+    (2050.0, 1200.0),
+    (350.0, 2000.0),
+    (1450.0, 2050.0),
+    (2750.0, 1850.0),
+    (900.0, 2800.0),
+    (2200.0, 2750.0),
+)
 
 
 class Area(Section):
-    size_m: Point = setting((3162.0, 3162.0), "Width (east) and depth (north) of the area.")
-    corner_m: Point = setting((0.0, 0.0), "The south-west corner of the area.")
-    centre: Point = setting((40.332, -3.762), "Latitude and longitude of the area's centre.")
+    size_m: tuple[Side, Side] | None = setting(
+        None, "Width (east) and depth (north). Left out: the box around the files, or 3162 m each."
+    )
+    corner_m: Point | None = setting(
+        None, "The south-west corner. Left out: that of the box around files in metres, or 0, 0."
+    )
+    centre: Degrees | None = setting(
+        None, "Latitude and longitude of the centre. Left out: that of the files, or Leganés."
+    )
+    no_fly_m: tuple[tuple[Point, ...], ...] = setting((), "No-fly polygons, as corners x, y.")
+    no_fly: tuple[tuple[Degrees, ...], ...] = setting(
+        (), "No-fly polygons, as corners latitude, longitude."
+    )
+    no_fly_file: Path | None = setting(None, "No-fly polygons in a GeoJSON file.")
 
 
-class Sites(Section):
-    file: Path | None = setting(None, "A table of sites, which replaces the built-in ones.")
+class Source(Section):
+    """Where a table of positions lies, and how to read it."""
+
+    file: Path | None = None
+    where: dict[str, Wanted | tuple[Wanted, ...]] = setting(
+        {}, "Keeps the rows whose columns hold these values; a list means any of them."
+    )
+    columns: dict[str, str] = setting({}, "The file's own names for columns, by what they hold.")
+    crs: str | None = setting(
+        None, 'Coordinate system of x and y, such as "EPSG:25830"; "local" is plain metres.'
+    )
+    sheet: str | None = setting(None, "The sheet to read, in a workbook with several tables.")
+    encoding: str | None = setting(
+        None, "Text encoding. Left out: UTF-8, UTF-16 or Windows-1252, as the file shows."
+    )
+    decimal: Literal[".", ","] | None = setting(
+        None, "The decimal mark, for a file in which 1,234 could be read both ways."
+    )
+
+
+class Sites(Source):
+    file: Path | None = setting(None, "A table of sites, which replaces positions_m.")
+    positions_m: tuple[Point, ...] = setting(
+        DEFAULT_SITES_M, "The sites, as x, y.", min_length=1, max_length=MAX_SITES
+    )
+    keep_outside: bool = setting(False, "Keep a file's sites that lie outside the area.")
+    merge_m: float = setting(
+        10.0, "In a cell export, cells this close to each other are one site.", ge=0, le=1000
+    )
     height_m: float = setting(25.0, "Height of a site's antenna.", ge=0, le=1000)
     power_dbm: float = setting(44.0, "Transmit power of a site.", ge=-30, le=90)
-    max_drones: int = setting(3, "Drones that one site can host, A_g.", ge=0, le=1000)
+    max_drones: int = setting(3, "Drones that one site can host, A_g.", ge=0, le=MAX_DRONES)
     backbone_mbps: float = setting(200.0, "A site's link to the core, τ_g.", ge=1e-3, le=1e9)
 
 
-class Users(Section):
-    count: int = setting(1000, "Users in all, crowds included.", ge=1, le=1_000_000)
+class Users(Source):
     file: Path | None = setting(None, "Positions or a movement trace; replaces users and crowds.")
+    count: int = setting(
+        1000, "Users, of whom crowds take their shares; a file sets it.", ge=1, le=MAX_USERS
+    )
+    start_s: float | None = setting(
+        None, "The time in a trace at which the run starts. Left out: its first sample."
+    )
     height_m: float = setting(1.5, "Height of a user's antenna.", ge=0, le=100)
-    movement: Literal["still", "waypoint"] = setting("still", "How users outside crowds move.")
-    speed_mps: float = setting(2.5, "Walking speed.", gt=0, le=100)
+    movement: Literal["still", "waypoint"] = setting(
+        "still", "How users outside crowds and traces move."
+    )
+    speed_mps: float = setting(2.5, "Walking speed.", ge=1e-3, le=100)
     position_error_m: float = setting(
         0.0, "Root mean square distance of a reported position from the true one.", ge=0, le=1e4
     )
     report_s: float = setting(10.0, "Time between reports, and handovers.", ge=0.1, le=3600)
 
 
-class Drones(Section):
-    count: int = setting(5, "Drones in the fleet.", ge=0, le=1000)
+class Crowd(Section):
+    share: float | None = setting(None, "The crowd's share of users.count.", ge=0, le=1)
+    count: int | None = setting(
+        None, "In place of share: this many users on top of users.count.", ge=0, le=MAX_USERS
+    )
+    centre_m: Point | None = setting(None, "Centre of the disc that the crowd fills, as x, y.")
+    centre: Degrees | None = setting(None, "In place of centre_m: latitude and longitude.")
+    radius_m: float = setting(300.0, "Radius of the disc.", ge=0, le=MAX_SIDE_M)
+    from_m: Point | None = setting(
+        None, "Where people arrive, to walk to their spots. Left out: they appear on their spots."
+    )
+    from_degrees: Degrees | None = setting(None, "In place of from_m: latitude and longitude.")
+    arrivals: int = setting(1, "Equal groups in which the crowd comes.", ge=1, le=MAX_USERS)
+    first_s: float = setting(0.0, "When the first group comes.", ge=0, le=1e6)
+    every_s: float = setting(600.0, "Time between groups.", ge=0, le=1e6)
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if (self.share is None) == (self.count is None):
+            raise ValueError("needs either share or count")
+        if (self.centre_m is None) == (self.centre is None):
+            raise ValueError("needs either centre_m or centre")
+        if self.from_m is not None and self.from_degrees is not None:
+            raise ValueError("cannot have both from_m and from_degrees")
+        return self
+
+
+class Drones(Source):
     file: Path | None = setting(None, "Starting positions with altitude_m; sets the count.")
+    count: int = setting(5, "Drones in the fleet.", ge=0, le=MAX_DRONES)
     power_dbm: float = setting(25.0, "Transmit power of a drone.", ge=-30, le=90)
-    altitude_m: Point = setting((40.0, 300.0), "Lowest and highest altitude.")
+    altitude_m: tuple[Altitude, Altitude] = setting((40.0, 300.0), "Lowest and highest altitude.")
     speed_mps: float = setting(15.0, "Flying speed.", gt=0, le=1000)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from .places import Area, Drones, Sites, Users
+from .places import Area, Crowd, Drones, Sites, Users
 from .section import Section, setting
 
 FORMAT = 1
@@ -155,6 +155,7 @@ class Scenario(Section):
     area: Area = Area()
     sites: Sites = Sites()
     users: Users = Users()
+    crowds: tuple[Crowd, ...] = ()
     drones: Drones = Drones()
     radio: Radio = Radio()
     placement: Placement = Placement()

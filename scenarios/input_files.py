@@ -1,0 +1,28 @@
+"""Finds the settings that name files."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .plugins import is_plugin, split_plugin
+
+_FILE_KEYS = ("file", "latency_file", "no_fly_file")
+_PLUGIN_KEYS = ("strategy", "attachment", "ground_model", "air_model")
+FREE_TABLES = ("where", "columns")
+"""Tables whose keys are the user's own words, not settings."""
+
+
+def map_files(data: Any, rename: Callable[[Path], Any], key: str = "") -> Any:
+    """A copy of plain settings in which `rename` has replaced the name of every file."""
+    if isinstance(data, dict):
+        if key in FREE_TABLES:
+            return dict(data)
+        return {name: map_files(value, rename, name) for name, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [map_files(value, rename) for value in data]
+    if key in _FILE_KEYS and isinstance(data, str | Path):
+        return str(rename(Path(data))) if data != "" else None
+    if key in _PLUGIN_KEYS and isinstance(data, str) and is_plugin(data):
+        file, function = split_plugin(data)
+        return f"{rename(file)}:{function}"
+    return data

@@ -1,0 +1,22 @@
+"""The sizes past which input is refused. docs/settings.md states them."""
+
+MAX_FILE_BYTES = 1_000_000_000
+MAX_DOCUMENT_BYTES = 100_000_000
+"""GeoJSON, and each part of a workbook once unpacked: these cannot be read row by row."""
+MAX_TOML_BYTES = 2_000_000
+MAX_LINE_CHARACTERS = 1_000_000
+MAX_ROWS = 10_000_000
+MAX_NESTING = 32
+
+MAX_SITES = 10_000
+MAX_USERS = 1_000_000
+MAX_DRONES = 1_000
+MAX_LINKS = 200_000_000
+"""Users × stations."""
+MAX_KNOTS = 10_000_000
+MAX_ZONE_CORNERS = 5_000
+MAX_SIDE_M = 500_000
+MAX_COORDINATE_M = 100_000_000
+MAX_LATTICE_POINTS = 1_000_000
+MAX_DEMAND_SQUARES = 2**31 - 1
+MAX_TIMELINE_ROWS = 1_000_000

@@ -1,0 +1,111 @@
+"""Users drawn from the seed: spread over the area, in crowds, standing or walking."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .errors import InputError, check_limit
+from .frame import Frame
+from .limits import MAX_KNOTS, MAX_USERS
+from .paths import Paths
+from .places import Crowd
+from .settings import Scenario
+from .streams import stream
+
+# Keys within the "users" stream. They are part of every published result.
+_SPREAD, _WAYPOINTS, _CROWD = range(3)
+
+
+class _Knots(NamedTuple):
+    user: np.ndarray
+    t_s: np.ndarray
+    xy_m: np.ndarray
+
+
+def drawn_users(scenario: Scenario, frame: Frame) -> Paths:
+    """Those outside crowds come first, then the crowds' members in the order that they appear."""
+    spread, *sizes = _group_sizes(scenario)
+    check_limit(spread + sum(sizes), MAX_USERS, "With the crowds there are {} users")
+    xy_m = stream(scenario.seed, "users", _SPREAD).uniform(frame.low_m, frame.high_m, (spread, 2))
+    groups = [_roaming(scenario, frame, xy_m)]
+    count = spread
+    for number, size in enumerate(sizes):
+        knots = _crowd(scenario, frame, number, size)
+        groups.append(knots._replace(user=knots.user + count))
+        count += size
+    user, t_s, xy_m = map(np.concatenate, zip(*groups, strict=True))
+    appears_s = np.full(count, np.inf)
+    np.minimum.at(appears_s, user, t_s)
+    rank = np.argsort(np.argsort(appears_s, kind="stable"))
+    return Paths(rank[user], t_s, xy_m)
+
+
+def users_from(scenario: Scenario, frame: Frame, xy_m: np.ndarray) -> Paths:
+    """Users who start at given positions."""
+    return Paths(*_roaming(scenario, frame, xy_m))
+
+
+def _group_sizes(scenario: Scenario) -> list[int]:
+    """Users outside crowds, then in each. Rounding running sums keeps the total exact."""
+    total = scenario.users.count
+    sizes, share, taken = [], 0.0, 0
+    for crowd in scenario.crowds:
+        share += crowd.share or 0
+        size = min(int(share * total + 0.5), total) - taken
+        taken += size
+        sizes.append(crowd.count or size)
+    return [total - taken, *sizes]
+
+
+def _roaming(scenario: Scenario, frame: Frame, xy_m: np.ndarray) -> _Knots:
+    count, duration_s = len(xy_m), scenario.time.duration_s
+    speed_mps = scenario.users.speed_mps
+    legs = [_Knots(np.arange(count), np.zeros(count), xy_m)]
+    if scenario.users.movement == "still" or count == 0:
+        return legs[0]
+    # The mean leg is at least a third of the longer side. A round of legs has a cost of its own.
+    check_limit(
+        max(count, 100) * duration_s * speed_mps / (max(frame.size_m) / 3),
+        MAX_KNOTS,
+        "The users would pass about {} waypoints",
+        "lower time.duration_s, users.count or users.speed_mps",
+    )
+    chance = stream(scenario.seed, "users", _WAYPOINTS)
+    t_s = np.zeros(count)
+    while (walking := np.flatnonzero(t_s < duration_s)).size:
+        # Drawn for everyone, so that a longer run begins as a shorter one does.
+        goal_m = chance.uniform(frame.low_m, frame.high_m, (count, 2))
+        t_s = t_s + np.hypot(*(goal_m - xy_m).T) / speed_mps
+        xy_m = goal_m
+        legs.append(_Knots(walking, t_s[walking], xy_m[walking]))
+    return _Knots(*map(np.concatenate, zip(*legs, strict=True)))
+
+
+def _crowd(scenario: Scenario, frame: Frame, number: int, size: int) -> _Knots:
+    crowd = scenario.crowds[number]
+    centre_m, entry_m = _crowd_places(crowd, number, frame)
+    area_part, turn = stream(scenario.seed, "users", _CROWD, number).random((size, 2)).T
+    heading = np.column_stack([np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)])
+    spot_m = centre_m + crowd.radius_m * np.sqrt(area_part)[:, None] * heading
+    user = np.arange(size)
+    appears_s = crowd.first_s + crowd.every_s * (user * crowd.arrivals // max(size, 1))
+    if entry_m is None:
+        return _Knots(user, appears_s, spot_m)
+    walk_s = np.hypot(*(spot_m - entry_m).T) / scenario.users.speed_mps
+    return _Knots(
+        np.r_[user, user],
+        np.r_[appears_s, appears_s + walk_s],
+        np.vstack([np.tile(entry_m, (size, 1)), spot_m]),
+    )
+
+
+def _crowd_places(crowd: Crowd, number: int, frame: Frame) -> tuple[np.ndarray, np.ndarray | None]:
+    centre_m = frame.point_m(crowd.centre_m, crowd.centre)
+    entry_m = frame.point_m(crowd.from_m, crowd.from_degrees)
+    assert centre_m is not None
+    reach_m = [centre_m - crowd.radius_m, centre_m + crowd.radius_m]
+    if not frame.holds(np.array(reach_m if entry_m is None else [*reach_m, entry_m])).all():
+        raise InputError(
+            f"crowds.{number} reaches outside the area ({frame}); move it, or raise area.size_m."
+        )
+    return centre_m, entry_m
