@@ -1,12 +1,8 @@
 """Where drones may be, and the ways between such places."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from .zones import FreeRegion
 
 
 class Airspace:
@@ -21,7 +17,7 @@ class Airspace:
         self.no_fly: list[np.ndarray] = []
         """Outlines [n, 2] for drawing, cut to the area; a zone with holes comes in pieces."""
         self.notes: tuple[str, ...] = ()
-        self._free: FreeRegion | None = None
+        self._free = None
         if zones_m:
             from .zones import FreeRegion  # Shapely is slow to import
 

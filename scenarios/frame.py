@@ -8,7 +8,7 @@ import numpy as np
 from .errors import InputError, check_limit
 from .geography import Projection, middle_of
 from .limits import MAX_SIDE_M
-from .places import DEFAULT_CENTRE, DEFAULT_SIZE_M, Area
+from .places import DEFAULT_CENTRE, DEFAULT_SITES_M, DEFAULT_SIZE_M
 from .readers.positions import Positions
 from .settings import Scenario
 from .strays import refuse_strays
@@ -73,6 +73,16 @@ def settle_frame(
         return Frame(corner_m, area.size_m or DEFAULT_SIZE_M, centre)
     if sites is not None and len(in_degrees) == len(files):
         return _around_degrees(scenario, files)
+    built_in_sites = sites is None and scenario.sites.positions_m == DEFAULT_SITES_M
+    if built_in_sites and users is not None and users.geographic:
+        # The built-in sites have their place on the map.
+        frame = Frame(corner_m, area.size_m or DEFAULT_SIZE_M, area.centre or DEFAULT_CENTRE)
+        if not frame.holds(frame.metres(users.points, True)).any():
+            raise InputError(
+                f"The users of {users.file} are far from the built-in sites; give your own in "
+                "sites.file, or set area.centre to move the built-in ones there."
+            )
+        return frame
     if needs_centre and (area.centre is None or (in_degrees and area.size_m is None)):
         degrees = in_degrees[0].file if in_degrees else "A crowd or a no-fly zone"
         metres = next((file.file for file in files if not file.geographic), "sites.positions_m")
@@ -97,7 +107,7 @@ def settle_frame(
 
 
 def _around_degrees(scenario: Scenario, files: Sequence[Positions]) -> Frame:
-    area: Area = scenario.area
+    area = scenario.area
     corner_m = area.corner_m or (0.0, 0.0)
     if area.centre and area.size_m:
         return Frame(corner_m, area.size_m, area.centre)

@@ -1,5 +1,6 @@
 """A scenario's places as arrays: what the engines start from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from .geography import Projection
 from .limits import MAX_DRONES, MAX_SITES, MAX_USERS
 from .masts import merge_masts
 from .paths import Paths
-from .places import Sites
+from .places import DEFAULT_SITES_M, Sites
 from .population import drawn_users, users_from
 from .readers.files import read_latencies_ms, read_positions, read_zones
 from .readers.positions import Positions
@@ -43,6 +44,7 @@ def build_layout(scenario: Scenario) -> Layout:
     site_file, user_file, drone_file = files = _position_files(scenario)
     frame = settle_frame(scenario, *files)
     notes = [note for file in files if file is not None for note in file.notes]
+    notes += _notes_on_built_ins(scenario, site_file)
     sites = _sites(scenario.sites, site_file, frame, notes)
     users, user_names = _users(scenario, user_file, frame, notes)
     airspace = _airspace(scenario, frame)
@@ -81,6 +83,18 @@ def _position_files(
         read_positions(scenario.users, "users"),
         read_positions(scenario.drones, "drones"),
     )
+
+
+def _notes_on_built_ins(scenario: Scenario, site_file: Positions | None) -> Iterator[str]:
+    """Where a file meets places that were not made for it."""
+    if scenario.users.file is not None:
+        if site_file is None and scenario.sites.positions_m == DEFAULT_SITES_M:
+            yield "The sites are the ten built-in ones; sites.file gives your own."
+    elif site_file and site_file.geographic and any(crowd.centre_m for crowd in scenario.crowds):
+        yield (
+            "A crowd's centre_m counts from the south-west corner of the area; centre places it "
+            "by latitude and longitude."
+        )
 
 
 def _sites(settings: Sites, file: Positions | None, frame: Frame, notes: list[str]) -> Positions:
@@ -162,7 +176,7 @@ def _traced_users(
     if start_s is None:
         start_s = float(motion.t_s[inside].min())
         if start_s != 0:
-            notes.append(f"The run starts {start_s:.12g} s into {name} (users.start_s).")
+            notes.append(f"The run's 0 s is {start_s:.12g} s in {name} (users.start_s).")
     end_s = motion.t_s.max() - start_s
     if duration_s == 0 < end_s:
         notes.append(f"{name} moves for {end_s:g} s; set time.duration_s to play it.")
@@ -171,7 +185,9 @@ def _traced_users(
     # Someone who steps out of the area is absent until they are back.
     stays = motion.stays & np.r_[inside[1:] | (np.diff(motion.user) != 0), True]
     numbers, user = np.unique(motion.user[inside], return_inverse=True)
-    paths = Paths(user, motion.t_s[inside] - start_s, file.points[inside], stays[inside])
+    # Rounded, or a sample at 0.3 s of a trace that starts at 0.1 s would come before 0.2 s.
+    t_s = (motion.t_s - start_s).round(6) if start_s else motion.t_s
+    paths = Paths(user, t_s[inside], file.points[inside], stays[inside])
     return paths, tuple(motion.names[number] for number in numbers)
 
 

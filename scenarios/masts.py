@@ -42,9 +42,11 @@ def merge_masts(cells: Positions, merge_m: float, notes: list[str]) -> Positions
     mean_m = np.column_stack([np.bincount(group, axis) / sizes for axis in cells.points.T])
     # Rounding must not push a mean off the edge of the area.
     mean_m = mean_m.clip(cells.points.min(axis=0), cells.points.max(axis=0))
+    farthest_m = np.hypot(*(cells.points - mean_m[group]).T).max()
     notes.append(
-        f"Merged {counted(count, 'cell')} of {cells.file.name} into {counted(len(sizes), 'site')}: "
-        f"cells of one eNodeB, or within {merge_m:g} m of each other (sites.merge_m), are one mast."
+        f"Merged {counted(count, 'cell')} of {cells.file.name} into {counted(len(sizes), 'site')}, "
+        f"by eNodeB or within {merge_m:g} m (sites.merge_m); no cell is more than "
+        f"{np.ceil(farthest_m):,.0f} m from its site."
     )
     leaders = np.sort(leaders)
     return replace(cells.take(leaders), points=mean_m[group[leaders]], masts=None)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from .limits import MAX_COORDINATE_M, MAX_DRONES, MAX_SIDE_M, MAX_SITES, MAX_USERS
 from .section import Section, setting
@@ -50,6 +50,8 @@ class Area(Section):
 
 class Source(Section):
     """Where a table of positions lies, and how to read it."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)  # crs = 25830, sheet = 2025
 
     file: Path | None = None
     where: dict[str, Wanted | tuple[Wanted, ...]] = setting(

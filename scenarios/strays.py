@@ -10,6 +10,7 @@ from .readers.positions import Positions
 
 FAR_M = 10_000
 FAR_RATIO = 10
+FASTEST_MPS = 300
 
 
 def refuse_strays(files: Sequence[Positions], points_m: Sequence[np.ndarray]) -> None:
@@ -34,7 +35,16 @@ def _refuse_stray_row(file: Positions, xy_m: np.ndarray) -> None:
             f"a missing position; {advice}."
         )
     if file.motion is not None:
-        return  # a few vehicles may well drive far from those that stand in a queue
+        # A few vehicles may well drive far from those in a queue, so only a leap counts.
+        step_m = np.hypot(*np.diff(xy_m, axis=0).T) * (np.diff(file.motion.user) == 0)
+        leaps = step_m > np.maximum(FAR_M, FASTEST_MPS * np.diff(file.motion.t_s))
+        if leaps.any():
+            row = int(leaps.argmax())
+            raise InputError(
+                f"{file.place(row + 1)}: the position leaps {step_m[row] / 1000:,.0f} km from "
+                f"{file.line_word} {file.lines[row]}; {advice}."
+            )
+        return
     range_m = np.hypot(*(xy_m - np.quantile(xy_m, 0.5, axis=0, method="lower")).T)
     usual_m = np.quantile(range_m, 0.75, method="lower")
     row = int(range_m.argmax())

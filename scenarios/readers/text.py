@@ -1,13 +1,17 @@
 """The one place where input files are opened and decoded."""
 
 import codecs
+import gzip
 import io
+import re
 import stat
 import tomllib
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple, TextIO
+from typing import Any, BinaryIO, NamedTuple, TextIO, cast
 
 from ..errors import InputError, check_limit, shown
 from ..limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS, MAX_TOML_BYTES
@@ -18,6 +22,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TOML_SLIPS = (
+    (r"\\", "write paths with / or in 'single quotes'"),
+    ("[“”‘’]", "use straight quotes"),
+    ("\xa0", "the line holds a no-break space"),
+    (r"= *-?\d+,\d+\s*(#|$)", "write numbers with a decimal point"),
 )
 
 
@@ -35,6 +45,10 @@ def stamp(path: Path) -> Stamp:
     try:
         status = path.stat()
     except FileNotFoundError:
+        if not str(path).isprintable():  # "data\new.csv" in TOML holds a line break
+            raise InputError(
+                f"The file {str(path)!r} does not exist; {_TOML_SLIPS[0][1]}."
+            ) from None
         raise InputError(f"The file {path} does not exist.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
@@ -57,9 +71,8 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 @contextmanager
 def opened_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
     """The file as text, in `encoding` or else in the one that it shows."""
-    with opened(path) as file:
-        encoding = _encoding_of(file, encoding)
-        file.seek(0)
+    encoding = _encoding_of(stamp(path), encoding)
+    with _unpacked(path) as file:
         try:
             text = io.TextIOWrapper(file, encoding)
         except (LookupError, ValueError):
@@ -68,7 +81,9 @@ def opened_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
             with text:
                 yield text
         except UnicodeError:
-            raise InputError(f"{path} is not text in {encoding}; save it as UTF-8.") from None
+            raise InputError(
+                f"{path} is not text in {encoding.removesuffix('-sig')}; save it as UTF-8."
+            ) from None
 
 
 def lines_of(text: TextIO, path: Path) -> Iterator[str]:
@@ -83,22 +98,53 @@ def lines_of(text: TextIO, path: Path) -> Iterator[str]:
 def read_text(path: Path, limit_bytes: int, encoding: str | None = None) -> str:
     check_limit(stamp(path).size, limit_bytes, f"{path} has {{}} bytes")
     with opened_text(path, encoding) as text:
-        return text.read().lstrip("\ufeff")
+        content = text.read(limit_bytes + 1)
+    check_limit(len(content), limit_bytes, f"{path} unpacks to at least {{}} bytes")
+    return content.lstrip("\ufeff").rstrip("\x1a")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A scenario or study file, also as Windows saves it."""
-    text = read_text(Path(path), MAX_TOML_BYTES).rstrip("\x1a")
+    text = read_text(Path(path), MAX_TOML_BYTES)
     try:
         return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{path} is nested too deeply.") from None
     except ValueError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+        at = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1 if at else -1]
+        advice = next((f"; {fix}" for sign, fix in _TOML_SLIPS if re.search(sign, line)), "")
+        raise InputError(f"{path} is not valid TOML: {error}{advice}.") from None
 
 
-def _encoding_of(file: BinaryIO, stated: str | None) -> str:
-    head = file.read(4096)
+@contextmanager
+def _unpacked(path: Path) -> Iterator[BinaryIO]:
+    with opened(path) as file:
+        is_packed = file.read(2) == b"\x1f\x8b"
+        file.seek(0)
+        try:
+            yield cast(BinaryIO, gzip.GzipFile(fileobj=file)) if is_packed else file
+        except (EOFError, zlib.error):
+            raise InputError(f"{path} is a damaged gzip file.") from None
+
+
+@lru_cache(maxsize=16)
+def _encoding_of(file: Stamp, stated: str | None) -> str:
+    """Also refuses a packed file that unpacks past the limit, before any of it is parsed."""
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    is_utf8, size = True, 0
+    with _unpacked(file.path) as content:
+        head = block = content.read(4096)
+        while block:
+            size += len(block)
+            check_limit(size, MAX_FILE_BYTES, f"{file.path} unpacks to at least {{}} bytes")
+            following = content.read(1 << 20)
+            try:
+                if is_utf8:
+                    decoder.decode(block, final=not following)
+            except UnicodeDecodeError:
+                is_utf8 = False
+            block = following
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -107,12 +153,7 @@ def _encoding_of(file: BinaryIO, stated: str | None) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    file.seek(0)
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        while block := file.read(1 << 20):
-            decoder.decode(block)
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    if is_utf8:
+        return "utf-8"
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", head, re.IGNORECASE)
+    return declared[1].decode() if declared else "cp1252"

@@ -1,0 +1,48 @@
+"""A drone's way through the air."""
+
+import numpy as np
+
+from .airspace import Airspace
+
+
+class Flight:
+    """Flies the shortest allowed way to its latest target, then hovers."""
+
+    def __init__(self, airspace: Airspace, start_m: np.ndarray, speed_mps: float) -> None:
+        """An infinite speed makes moves instant."""
+        self._airspace, self._speed_mps = airspace, speed_mps
+        self._route_m = np.array([start_m], float)
+        self._along_m = np.zeros(1)
+        self._left_s = self._flown_before_m = 0.0
+
+    @property
+    def target_m(self) -> np.ndarray:
+        return self._route_m[-1]
+
+    def position_m(self, t_s: float) -> np.ndarray:
+        covered_m = self._covered_m(t_s)
+        if covered_m == self._along_m[-1]:
+            return self.target_m
+        return np.array([np.interp(covered_m, self._along_m, axis) for axis in self._route_m.T])
+
+    def flown_m(self, t_s: float) -> float:
+        return self._flown_before_m + self._covered_m(t_s)
+
+    def head_for(self, target_m: np.ndarray, t_s: float) -> None:
+        if np.array_equal(target_m, self.target_m):
+            return
+        here_m = self._airspace.confine(self.position_m(t_s))
+        route_m = self._airspace.route(here_m, np.array(target_m, float))
+        if route_m is None:
+            raise RuntimeError(f"No way leads from {here_m} to {target_m}.")
+        self._flown_before_m, self._left_s, self._route_m = self.flown_m(t_s), t_s, route_m
+        legs_m = np.linalg.norm(np.diff(route_m, axis=0), axis=1)
+        self._along_m = np.concatenate([[0.0], np.cumsum(legs_m)])
+
+    def stop(self, t_s: float) -> None:
+        self.head_for(self._airspace.confine(self.position_m(t_s)), t_s)
+
+    def _covered_m(self, t_s: float) -> float:
+        if self._speed_mps == np.inf:
+            return float(self._along_m[-1])
+        return float(min(max(t_s - self._left_s, 0) * self._speed_mps, self._along_m[-1]))

@@ -1,0 +1,82 @@
+"""Excel workbooks (xlsx)."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..errors import InputError, check_limit, listed, shown, suggestion
+from ..limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES
+from .table import TITLE_ROWS, Table, Wanted, as_cell, data_rows
+from .text import opened
+
+_SHEET_ROWS = 1_048_576
+
+
+@contextmanager
+def workbook_table(path: Path, wanted: Wanted, sheet: str | None, advice: str) -> Iterator[Table]:
+    """The one sheet that holds the wanted columns. `advice` is for when several do."""
+    with opened(path) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+        with closing(_load(file, path)) as book:
+            sheets = {each.title: each for each in book.worksheets}
+            if sheet is not None:
+                if sheet not in sheets:
+                    raise InputError(
+                        f"{path} has no sheet {shown(sheet)}; {suggestion(sheet, sheets)}"
+                    )
+                sheets = {sheet: sheets[sheet]}
+            tables, seen = {}, []
+            for title, each in sheets.items():
+                rows = _rows(each, path)
+                for _, cells in islice(rows, TITLE_ROWS):
+                    if wanted.fits(cells):
+                        tables[title] = Table(path, cells, data_rows(rows, cells), "row")
+                        break
+                    seen.append(cells)
+            if not tables:
+                raise wanted.missing(path, seen)
+            if len(tables) > 1:
+                raise InputError(
+                    f"{path} has a table in several sheets ({listed(tables)}); {advice}."
+                )
+            yield next(iter(tables.values()))
+
+
+def _load(file: BinaryIO, path: Path) -> Any:
+    import openpyxl  # it parses with defusedxml, so entities are not expanded
+
+    with _refusing_damage(path):
+        parts = zipfile.ZipFile(file).infolist()
+        held = [part for part in parts if not part.filename.startswith("xl/worksheets/")]
+        for some, limit, what in (
+            (parts, MAX_FILE_BYTES, "bytes"),
+            (held, MAX_DOCUMENT_BYTES, "bytes besides its sheets"),
+        ):
+            size = sum(part.file_size for part in some)
+            check_limit(size, limit, f"{path} unpacks to {{}} {what}")
+        return openpyxl.load_workbook(file, read_only=True, data_only=True)
+
+
+def _rows(sheet: Any, path: Path) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # some writers state a size that would cut the table short
+    with _refusing_damage(path):
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            check_limit(number, _SHEET_ROWS, f"{path} has a row {{}}")
+            yield number, [as_cell(value) for value in values]
+
+
+@contextmanager
+def _refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(
+            f"{path} is not a readable xlsx workbook ({type(error).__name__}); save it again as "
+            "xlsx or CSV."
+        ) from error
