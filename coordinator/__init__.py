@@ -1,0 +1,1 @@
+"""The coordinator agent, and the search for a placement that it leads."""

@@ -1,0 +1,1 @@
+"""Messages, their codec, the link model, reliable delivery and ZeroMQ."""

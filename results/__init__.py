@@ -1,0 +1,1 @@
+"""A run's record, files and pictures."""

@@ -1,0 +1,93 @@
+"""A run's progress and figures, for the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from rich import box, filesize
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+
+if TYPE_CHECKING:
+    from ..engines.recorder import Progress
+
+_STARTING = "Starting (the first run compiles kernels, for up to a minute)"
+_LINE_EVERY_S = 5.0
+_ROWS = (
+    ("Fair rate (Mbit/s)", "fair_rate_mbps", "{:.4g}"),
+    ("Total (Mbit/s)", "total_mbps", "{:,.1f}"),
+    ("Minimum (Mbit/s)", "min_mbps", "{:.3g}"),
+    ("Jain's index", "jain", "{:.3f}"),
+    ("Outage", "outage", "{:.1%}"),
+    ("Unserved users", "unserved", "{:,.6g}"),
+)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Progress], None]]:
+    """A live bar on a terminal; elsewhere a plain line now and then. Both on standard error."""
+    console = Console(stderr=True, highlight=False, markup=False)
+    columns = (bars.SpinnerColumn(), bars.TextColumn("{task.description}"), bars.BarColumn(20))
+    bar = bars.Progress(*columns, console=console, transient=True, refresh_per_second=4)
+    task, next_s = bar.add_task(_STARTING, total=None), 0.0
+
+    def show(state: Progress) -> None:
+        nonlocal next_s
+        if monotonic() < next_s or (state.fair_rate_mbps is None and state.t_s < 1):
+            return
+        text = f"Clock {state.t_s:,.1f} s, {state.probes:,} probes"
+        if state.fair_rate_mbps is not None:
+            text += f", fair rate {state.fair_rate_mbps:.4g} Mbit/s"
+        if console.is_terminal:
+            bar.update(task, description=text, completed=state.t_s, total=state.duration_s or None)
+        else:
+            console.print(text)
+        next_s = monotonic() + (0.1 if console.is_terminal else _LINE_EVERY_S)
+
+    if console.is_terminal:
+        with bar:
+            yield show
+    else:
+        yield show
+
+
+def print_table(summary: dict[str, Any]) -> None:
+    timed = "mean_fair_rate_mbps" in summary
+    console = Console(highlight=False, markup=False, soft_wrap=True)
+    console.print(
+        f"{summary['strategy']} on {summary['engine']}, α = {float(summary['alpha']):g}, seed "
+        f"{summary['seed']}: {_count(summary['users'], 'user')}, {_count(summary['sites'], 'site')}"
+    )
+    table = Table(f"Mean over {summary['duration_s']:g} s" if timed else "", box=box.SIMPLE_HEAD)
+    table.add_column("Ground", justify="right")
+    table.add_column(_count(summary["drones"], "drone"), justify="right")
+    prefix = "mean_" if timed else ""
+    for label, key, form in _ROWS:
+        values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
+        table.add_row(label, *("" if value is None else form.format(value) for value in values))
+    console.print(table)
+    messages, converged_s = summary["messages"], summary["converged_s"]
+    search = f"{_count(summary['iterations'], 'iteration')}, {_count(summary['probes'], 'probe')}"
+    if converged_s is None:
+        search += "; no plan finished"
+    elif timed:
+        search += f" in {_count(summary['plans'], 'plan')}, each {converged_s:.3g} s to converge"
+    else:
+        search += f", {converged_s:.4g} s to converge"
+    console.print(search)
+    traffic = f"{_count(messages['sent'], 'message')}, {filesize.decimal(messages['bytes'])}"
+    if messages["dropped"] or messages["resent"]:
+        traffic += f" ({messages['dropped']:,} dropped, {messages['resent']:,} resent)"
+    console.print(traffic)
+    if timed:
+        console.print(f"{summary['handovers']:,} handovers, {summary['flown_m']:,.0f} m flown")
+    if summary["down"]:
+        console.print(f"Down at the end, in both columns: {', '.join(summary['down'])}")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

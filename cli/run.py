@@ -1,0 +1,79 @@
+"""`padd run`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Argument, Option
+
+_PAPER = {"placement.relative_to": "utility", "placement.backhaul": "gap-knap"}
+
+
+def run(
+    scenario: Annotated[str, Argument(help="ppp, stadium, event or a TOML file.")] = "ppp",
+    sites: Annotated[Path | None, Option(metavar="FILE", help="A table of sites.")] = None,
+    users: Annotated[Path | None, Option(metavar="FILE", help="Users, or their trace.")] = None,
+    drones: Annotated[int | None, Option(metavar="N", help="Drones in the fleet.")] = None,
+    alpha: Annotated[float | None, Option(metavar="A", help="Fairness, from 0 to inf.")] = None,
+    strategy: Annotated[str | None, Option(metavar="NAME", help="How to place drones.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Seed of all chance.")] = None,
+    engine: Annotated[
+        Literal["simulated", "direct", "live"], Option(help="What runs the scenario.")
+    ] = "simulated",
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting; repeatable.")
+    ] = None,
+    paper: Annotated[
+        bool, Option("--paper", help="The paper's utility ratios and GAP-knap hosts.")
+    ] = False,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The run's folder. Default: a new one in runs/.")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace an earlier run in --out.")
+    ] = False,
+    as_json: Annotated[bool, Option("--json", help="Print summary.json, not the table.")] = False,
+    trace: Annotated[bool, Option("--trace", help="Keep every message, and a replay.")] = False,
+) -> None:
+    """Run a scenario, print its figures and write its folder."""
+    from ..coordinator.strategies.registry import check_strategy
+    from ..results.folder import TRACE_NAME, new_folder, unused_folder
+    from ..scenarios import load_scenario
+    from ..scenarios.layout import build_layout
+    from ..scenarios.loading import parse_setting
+    from .display import print_table, progress_bar
+
+    flags: dict[str, Any] = {
+        "sites.file": sites and str(sites),
+        "users.file": users and str(users),
+        "drones.count": drones,
+        "alpha": alpha,
+        "placement.strategy": strategy,
+        "seed": seed,
+    }
+    overrides = (_PAPER if paper else {}) | dict(map(parse_setting, settings or []))
+    loaded = load_scenario(scenario, overrides | {k: v for k, v in flags.items() if v is not None})
+    check_strategy(loaded.placement.strategy)
+    for note in build_layout(loaded).notes:
+        print(note, file=sys.stderr)
+    name = sites.stem if sites and scenario == "ppp" else Path(scenario).resolve().stem
+    folder = out or unused_folder(Path("runs"), name)
+    with new_folder(folder, overwrite) as draft, progress_bar() as show:
+        from ..engines import RunFailed, simulate
+        from ..results.run import summary_json, write_files
+
+        trace_file = draft.path / TRACE_NAME if trace else None
+        try:
+            result = simulate(loaded, engine, trace=trace_file, progress=show)
+        except RunFailed as failure:
+            result = failure.run
+        write_files(result, draft.path)
+    if as_json:
+        sys.stdout.write(summary_json(result))
+    else:
+        print_table(result.summary)
+    print(f"Written to {draft.folder}", file=sys.stderr if as_json else sys.stdout)
+    if result.summary["failure"]:
+        print(f"padd: The run failed. {result.summary['failure']}", file=sys.stderr)
+        raise typer.Exit(1)

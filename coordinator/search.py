@@ -1,0 +1,220 @@
+"""One plan: run a strategy, and turn what it asks into batches for an engine.
+
+Batching, the budget, the air space and the journal are handled here, once, so that no strategy
+depends on the batch size and no engine on the strategy.
+"""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ..radio.evaluator import Findings
+from ..radio.system import Batch, RadioSystem, Roster
+from ..results.journal import Iteration, Journal, Plan
+from ..scenarios.airspace import Airspace
+from ..scenarios.errors import InputError
+from ..scenarios.settings import Scenario
+from ..scenarios.streams import stream
+from .reach import Reach
+from .start import starting_fleet
+from .strategies.registry import budget, find_strategy
+from .strategies.seam import Move, Probe, Problem, Survey
+
+Requests = Generator[Batch | Survey | Move, Any, None]
+"""A `Batch` is answered with its scores, a `Survey` with `Findings`, a `Move` with None."""
+
+
+@dataclass(frozen=True, eq=False)
+class Brief:
+    """The public facts of a run. Nothing in it is about a user."""
+
+    scenario: Scenario
+    system: RadioSystem
+    airspace: Airspace
+    drones: int
+
+
+@dataclass(frozen=True, eq=False)
+class Outset:
+    """Where a plan starts from."""
+
+    plan: int
+    roster: Roster
+    position_m: np.ndarray
+    target_m: np.ndarray
+    placed: bool
+    """False while the drones wait at their launch points for a first plan."""
+    measured_s: float
+    """Mean time of the users' reports."""
+
+
+class Search:
+    """Its attributes show the search as it stands, for the page and for traces."""
+
+    def __init__(
+        self, brief: Brief, outset: Outset, journal: Journal, clock: Callable[[], float]
+    ) -> None:
+        self._brief, self._journal, self._clock = brief, journal, clock
+        self.outset = outset
+        scenario = brief.scenario
+        flight_m = scenario.drones.speed_mps * scenario.time.replan_s
+        radius_m = flight_m if scenario.time.duration_s else np.inf
+        self._reach = Reach(brief.airspace, outset.position_m, radius_m)
+        self.fleet_m = outset.target_m
+        self.fair_rate_mbps = np.nan
+        self.indicators = np.full((len(self.fleet_m), 2), np.nan)
+        self.batch: Batch | None = None
+        self.scores: np.ndarray | None = None
+        """Of `batch`, up to the probe that was taken; None while it is out."""
+        self.taken = False
+        self._iteration = self._probes = self._speculative = 0
+        self._probed_drones: set[int] = set()
+        self._latest = self._best = (self.fleet_m[None], np.full(1, -np.inf))
+
+    def run(self) -> Requests:
+        """Closing the generator early keeps the record of what was done."""
+        started_s, wall_start_s, finished = self._clock(), perf_counter(), False
+        try:
+            problem = yield from self._begin()
+            if len(self.fleet_m):
+                yield from self._follow(problem)
+            finished = True
+        finally:
+            if self._probes:
+                self._write_row(self.fleet_m, moved=False)
+            wall_s = perf_counter() - wall_start_s
+            self._journal.plans.append(Plan(started_s, self._clock(), wall_s, finished))
+
+    def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
+        scenario, system, outset = self._brief.scenario, self._brief.system, self.outset
+        rng = stream(scenario.seed, "search", outset.plan)
+        site_xyz_m = system.site_xyz_m[outset.roster.sites]
+        ground = start = yield Survey(self.fleet_m[:0], demand=True)
+        start_m = self._reach.confine(outset.target_m)
+        if len(start_m):
+            if not outset.placed:
+                start_m = starting_fleet(ground.demand, site_xyz_m, self._reach, rng)
+            start = yield from self._survey(Survey(start_m, demand=True))
+        self.fair_rate_mbps = start.fair_rate_mbps
+        self._write_row(start_m, moved=False)
+        yield Move(start_m)
+        return Problem(
+            start_m.copy(),
+            start,
+            ground,
+            site_xyz_m,
+            system.alpha,
+            system.max_users,
+            scenario.placement,
+            rng,
+            budget(scenario.placement),
+            self._reach,
+        )
+
+    def _follow(self, problem: Problem) -> Requests:
+        steps, answer = find_strategy(problem.settings.strategy)(problem), None
+        # Surveys and moves are not probes, but a strategy must not go on with them for ever.
+        others_left = 4 * problem.probes_left + 100
+        while others_left > 0:
+            try:
+                request = steps.send(answer)
+            except StopIteration:
+                return
+            if isinstance(request, Probe):
+                if problem.probes_left == 0:
+                    return
+                answer = yield from self._probe(request, problem)
+                others_left -= len(answer) == 0
+                continue
+            others_left -= 1
+            if isinstance(request, Survey):
+                fleet_m = self._checked(request.fleet_m, dimensions=2)
+                answer = yield from self._survey(Survey(fleet_m, request.demand))
+            elif isinstance(request, Move):
+                answer = yield from self._move(self._checked(request.fleet_m, dimensions=2))
+            else:
+                raise self._misuse(f"yielded {request!r}, which is no Probe, Survey or Move")
+
+    def _survey(self, survey: Survey) -> Generator[Survey, Any, Findings]:
+        self.batch = None
+        findings = yield survey
+        self.indicators = findings.indicators
+        self._remember(survey.fleet_m[None], np.array([findings.fair_rate_mbps]))
+        return findings
+
+    def _probe(self, probe: Probe, problem: Problem) -> Generator[Batch, Any, np.ndarray]:
+        fleets_m = self._checked(probe.fleets_m, dimensions=3)
+        base_m = self.fleet_m if probe.base_m is None else self._checked(probe.base_m, 2)
+        whole = Batch.of_many(fleets_m, base_m)
+        self._probed_drones.update(whole.movers.tolist())
+        size, answers = problem.settings.batch, [np.empty(0)]
+        allowed = int(min(len(whole), problem.probes_left))
+        for first in range(0, allowed, size):
+            batch = Batch(base_m, whole.movers, whole.moved_m[first : min(first + size, allowed)])
+            self.batch, self.scores, self.taken = batch, None, False
+            scores = yield batch
+            hits = np.flatnonzero(probe.until(scores)) if probe.until else ()
+            self.taken = len(hits) > 0
+            self.scores = counted = scores[: hits[0] + 1] if len(hits) else scores
+            answers.append(counted)
+            self._probes += len(counted)
+            self._speculative += len(scores) - len(counted)
+            self._journal.probes += len(counted)
+            problem.probes_left -= len(counted)
+            if self.taken:
+                break
+        scores = np.concatenate(answers)
+        self._remember(fleets_m[: len(scores)], scores.copy())
+        return scores
+
+    def _move(self, fleet_m: np.ndarray) -> Requests:
+        """The journal's fair rate is always one that the engine gave, never the strategy's word."""
+        for fleets_m, scores in (self._latest, self._best):
+            same = np.flatnonzero((fleets_m == fleet_m).all(axis=(1, 2)))
+            if len(same):
+                self.fair_rate_mbps = float(scores[same[0]])
+                break
+        else:
+            self.fair_rate_mbps = (yield from self._survey(Survey(fleet_m))).fair_rate_mbps
+        self._write_row(fleet_m, moved=True)
+        yield Move(fleet_m)
+
+    def _remember(self, fleets_m: np.ndarray, scores: np.ndarray) -> None:
+        self._latest = (fleets_m, scores)
+        if len(scores) and scores.max() > self._best[1][0]:
+            best = [scores.argmax()]
+            self._best = (fleets_m[best], scores[best])
+
+    def _write_row(self, fleet_m: np.ndarray, moved: bool) -> None:
+        changed = np.flatnonzero((fleet_m != self.fleet_m).any(axis=1)).tolist()
+        drones = changed if moved else list(self._probed_drones)
+        drone, indicators, to_m = -1, [np.nan] * 2, [np.nan] * 3
+        if len(drones) == 1:
+            drone = int(self.outset.roster.drones[drones[0]])
+            indicators = self.indicators[drones[0]].tolist()
+            to_m = fleet_m[drones[0]].tolist() if moved else to_m
+        now_s = self._clock()
+        row = (now_s, self.outset.plan, self._iteration, drone, *indicators)
+        effort = (self._probes, self._speculative, moved)
+        outcome = (*to_m, self.fair_rate_mbps, now_s - self.outset.measured_s)
+        self._journal.iterations.append(Iteration._make(row + effort + outcome))
+        self.fleet_m = fleet_m
+        self._iteration += 1
+        self._probes = self._speculative = 0
+        self._probed_drones.clear()
+
+    def _checked(self, fleets_m: np.ndarray, dimensions: int) -> np.ndarray:
+        """A private copy, since a strategy may reuse its arrays."""
+        fleets_m = np.array(fleets_m, float, order="C")
+        if fleets_m.ndim != dimensions or fleets_m.shape[-2:] != self.fleet_m.shape:
+            wanted = ("probes", *self.fleet_m.shape)[-dimensions:]
+            raise self._misuse(f"gave an array of shape {fleets_m.shape}, not {wanted}")
+        if not self._reach.allows(fleets_m).all():
+            raise self._misuse("went outside the allowed air space; use problem.confine")
+        return fleets_m
+
+    def _misuse(self, what: str) -> InputError:
+        return InputError(f"The strategy {self._brief.scenario.placement.strategy} {what}.")

@@ -1,0 +1,46 @@
+"""The first fleet: above dense spots and near sites (the paper's §5.1)."""
+
+import numpy as np
+
+from ..radio.demand import Demand
+from .reach import Reach
+
+# A drone claims the users within this distance, so that the next one starts elsewhere.
+_FOOTPRINT_M = 300.0
+# A spot this far from its nearest site counts half.
+_NEAR_SITE_M = 500.0
+_MOST_SPOTS = 512
+
+
+def starting_fleet(
+    demand: Demand, site_xyz_m: np.ndarray, reach: Reach, rng: np.random.Generator
+) -> np.ndarray:
+    """Each drone in turn takes the spot with the most unclaimed users around, at mid altitude."""
+    spots_m = demand.xy_m
+    if len(spots_m) > _MOST_SPOTS:
+        chance = demand.users / demand.users.sum()
+        spots_m = spots_m[rng.choice(len(spots_m), _MOST_SPOTS, replace=False, p=chance)]
+    covers = np.array([_distances_m(spot_m, demand.xy_m) <= _FOOTPRINT_M for spot_m in spots_m])
+    to_site_m = np.array([_distances_m(spot_m, site_xyz_m).min() for spot_m in spots_m])
+    nearness = 1 / (1 + to_site_m / _NEAR_SITE_M)
+    unclaimed = covers @ demand.users
+    claimed = np.zeros(len(demand.users), bool)
+    fleet_m = np.empty_like(reach.origin_m)
+    fleet_m[:, 2] = (reach.airspace.low_m[2] + reach.airspace.high_m[2]) / 2
+    for drone, origin_m in enumerate(reach.origin_m):
+        in_reach = _distances_m(origin_m, spots_m) <= reach.radius_m
+        appeal = unclaimed * nearness * (in_reach if in_reach.any() else 1)
+        spot = int(appeal.argmax())
+        fleet_m[drone, :2] = spots_m[spot]
+        if appeal[spot] == 0:  # more drones than crowds
+            fleet_m[drone, :2] = spots_m[rng.integers(len(spots_m))] + rng.normal(
+                0, _FOOTPRINT_M, 2
+            )
+        newly = covers[spot] & ~claimed
+        unclaimed = unclaimed - covers[:, newly] @ demand.users[newly]
+        claimed |= newly
+    return reach.confine(fleet_m)
+
+
+def _distances_m(point_m: np.ndarray, others_m: np.ndarray) -> np.ndarray:
+    return np.hypot(others_m[:, 0] - point_m[0], others_m[:, 1] - point_m[1])

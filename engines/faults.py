@@ -1,0 +1,30 @@
+"""Which agents are down or cut off, and when that changes."""
+
+from collections.abc import Iterable
+
+from ..scenarios.settings import Fault
+
+
+class Faults:
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+
+    def changes_s(self) -> list[float]:
+        times_s = {t_s for fault in self.faults for t_s in (fault.at_s, fault.until_s)}
+        return sorted(t_s for t_s in times_s if t_s is not None)
+
+    def crashed(self, t_s: float) -> set[str]:
+        return {name for fault in self._active(t_s, "crash") for name in fault.targets}
+
+    def islands(self, t_s: float) -> list[frozenset[str]]:
+        """Groups whose members reach only each other."""
+        return [frozenset(fault.targets) for fault in self._active(t_s, "partition")]
+
+    def _active(self, t_s: float, kind: str) -> list[Fault]:
+        return [
+            fault
+            for fault in self.faults
+            if fault.kind == kind
+            and fault.at_s <= t_s
+            and (fault.until_s is None or t_s < fault.until_s)
+        ]

@@ -1,0 +1,153 @@
+"""Keep the timeline while a run goes, and make its result when it ends."""
+
+from array import array
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..messaging.traffic import Traffic
+from ..radio.fairness import utility
+from ..radio.service import Figures, Service
+from ..results import tables
+from ..results.journal import Journal
+from ..results.run import FORMAT, Run
+from .world import World
+
+_WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
+_COUNTS = ["users", "unserved", "ground_unserved", "handovers", "messages"]
+_FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
+
+
+@dataclass(frozen=True)
+class Progress:
+    t_s: float
+    duration_s: float
+    probes: int
+    fair_rate_mbps: float | None
+    """Of the latest accepted fleet."""
+
+
+def ticks_s(period_s: float, until_s: float) -> list[float]:
+    """0, one period, two, ... rounded so that ticks of different periods coincide."""
+    return [round(tick * period_s, 9) for tick in range(int(until_s / period_s + 1e-9) + 1)]
+
+
+class Recorder:
+    def __init__(self, world: World, engine: str) -> None:
+        self._world, self._engine = world, engine
+        self.journal = Journal()
+        self.traffic = Traffic()
+        self.handovers = 0
+        self._timeline: dict[str, array[float]] = {}
+        self._flights_m = array("d")
+
+    def sample_times_s(self) -> list[float]:
+        time = self._world.scenario.time
+        if not self._world.timed:
+            return []
+        return sorted({*ticks_s(time.sample_s, time.duration_s), time.duration_s})
+
+    def progress(self, t_s: float) -> Progress:
+        rows, duration_s = self.journal.iterations, self._world.scenario.time.duration_s
+        fair_mbps = rows[-1].fair_rate_mbps if rows else None
+        return Progress(t_s, duration_s, self.journal.probes, fair_mbps)
+
+    def figures(self, service: Service) -> Figures:
+        scenario = self._world.scenario
+        return service.figures(scenario.alpha, scenario.radio.outage_mbps)
+
+    def sample(self, t_s: float, service: Service) -> None:
+        plan = self.journal.iterations[-1] if self.journal.iterations else None
+        row = {
+            "t_s": t_s,
+            **self._against_ground(service, self._world.ground(t_s)),
+            "planned_fair_rate_mbps": plan.fair_rate_mbps if plan else np.nan,
+            "information_age_s": t_s - plan.t_s + plan.information_age_s if plan else np.nan,
+            "handovers": self.handovers,
+            "flown_m": self._flown_m(t_s),
+            "messages": self.traffic.sent,
+        }
+        for column, value in row.items():
+            self._timeline.setdefault(column, array("d")).append(value)
+        self._flights_m.extend(self._world.fleet_m(t_s).reshape(-1))
+
+    def timeline(self) -> pd.DataFrame | None:
+        if not self._timeline:
+            return None
+        table = pd.DataFrame({name: np.array(values) for name, values in self._timeline.items()})
+        order = _FIRST_COLUMNS + [name for name in table if name not in _FIRST_COLUMNS]
+        return table.reindex(columns=order).astype(dict.fromkeys(_COUNTS, int))
+
+    def finish(self, t_s: float, service: Service, down: list[str], failure: str | None) -> Run:
+        world, scenario, layout = self._world, self._world.scenario, self._world.layout
+        ground, people, timeline = world.ground(t_s), world.population(t_s), self.timeline()
+        figures = self._against_ground(service, ground)
+        served = figures["users"] - figures["unserved"]
+        total_utility = utility(figures["fair_rate_mbps"], served, scenario.alpha)
+        summary = {
+            "format": FORMAT,
+            "version": version("padd-sim"),
+            "engine": self._engine,
+            "strategy": tables.short_name(scenario.placement.strategy),
+            "alpha": "inf" if scenario.alpha == np.inf else scenario.alpha,
+            "seed": scenario.seed,
+            "failure": failure,
+            "sites": world.site_count,
+            "drones": world.drone_count,
+            "down": down,
+            **figures,
+            "utility": total_utility if np.isfinite(total_utility) else None,
+            **self._search_figures(),
+            "messages": self.traffic.summary(),
+        }
+        flights = None
+        if timeline is not None:
+            summary |= {"duration_s": t_s, "handovers": self.handovers}
+            summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
+            flights = tables.flights(layout, timeline["t_s"].to_numpy(), np.array(self._flights_m))
+        return Run(
+            summary=summary,
+            stations=tables.stations(layout, world.fleet_m(t_s), service),
+            users=tables.users(layout, people.ids, people.xy_m, service, ground),
+            search=tables.search(self.journal),
+            timeline=timeline,
+            flights=flights,
+            scenario=scenario,
+            _layout=layout,
+        )
+
+    def _against_ground(self, service: Service, ground: Service) -> dict[str, Any]:
+        baseline = asdict(self.figures(ground))
+        return asdict(self.figures(service)) | {f"ground_{k}": baseline[k] for k in _WITH_GROUND}
+
+    def _search_figures(self) -> dict[str, Any]:
+        rows, plans = self.journal.iterations, self.journal.plans
+        finished = [plan for plan in plans if plan.finished]
+        converged_s = None
+        if finished and self._world.timed:
+            converged_s = float(np.mean([plan.ended_s - plan.started_s for plan in finished]))
+        elif finished:
+            converged_s = max(plan.ended_s for plan in finished)
+        return {
+            "planned_fair_rate_mbps": rows[-1].fair_rate_mbps if rows else None,
+            "plans": len(finished),
+            "iterations": sum(row.iteration > 0 for row in rows),
+            "probes": sum(row.probes for row in rows),
+            "speculative_probes": sum(row.speculative_probes for row in rows),
+            "converged_s": 0.0 if self._engine == "direct" and finished else converged_s,
+            "search_wall_s": sum(plan.wall_s for plan in plans),
+        }
+
+    def _flown_m(self, t_s: float) -> float:
+        return sum(flight.flown_m(t_s) for flight in self._world.flights)
+
+
+def _means(timeline: pd.DataFrame) -> dict[str, float | None]:
+    """Over the samples with anybody there; a sample where nobody is served counts as 0."""
+    peopled = timeline[timeline["users"] > 0]
+    columns = [prefix + name for name in _WITH_GROUND for prefix in ("", "ground_")]
+    means = peopled[[*columns, "planned_fair_rate_mbps", "information_age_s"]].mean().to_dict()  # pyright: ignore
+    return {f"mean_{name}": None if np.isnan(mean) else float(mean) for name, mean in means.items()}

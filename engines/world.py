@@ -1,0 +1,145 @@
+"""The ground truth. It serves physics, metrics and drawing; no agent reads it as a whole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..coordinator.search import Brief
+from ..coordinator.strategies.registry import check_strategy
+from ..radio.audience import Audience
+from ..radio.channels import linear
+from ..radio.evaluator import Evaluator
+from ..radio.service import Service, serve
+from ..radio.shadowing import hashed_normals, shadowing
+from ..radio.system import Roster
+from ..scenarios.flight import Flight
+from ..scenarios.layout import build_layout
+from ..scenarios.settings import Scenario
+from ..scenarios.streams import stream
+from .radio_setup import build_system
+
+# Shadowing is worked out in slices, since it needs several temporaries of their size.
+_LINKS_AT_ONCE = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The users who are present at one moment."""
+
+    ids: np.ndarray
+    xy_m: np.ndarray
+    site_snr: np.ndarray
+    """As if every site were on the air."""
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        check_strategy(scenario.placement.strategy)
+        self.scenario = scenario
+        self.layout = layout = build_layout(scenario)
+        self.system = build_system(scenario, layout)
+        self.timed = scenario.time.duration_s > 0
+        self.site_count, self.user_count = self.system.site_count, layout.users.count
+        self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
+        self.brief = Brief(scenario, self.system, layout.airspace, self.drone_count)
+        speed_mps = scenario.drones.speed_mps if self.timed else np.inf
+        self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
+        self.on_air = np.ones(self.site_count + self.drone_count, bool)
+        """By station."""
+        self._shadowing_key = int(stream(scenario.seed, "shadowing").integers(2**63))
+        self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
+        self._population: tuple[float, Population] | None = None
+
+    @property
+    def placed_by_file(self) -> bool:
+        return self.layout.drone_start_xyz_m is not None
+
+    def fleet_m(self, t_s: float) -> np.ndarray:
+        return np.array([flight.position_m(t_s) for flight in self.flights]).reshape(-1, 3)
+
+    def population(self, t_s: float) -> Population:
+        t_s = t_s if self.timed else 0.0
+        if self._population is None or self._population[0] != t_s:
+            everyone = self.layout.users.at(t_s)
+            ids = np.flatnonzero(everyone.present)
+            xy_m = np.ascontiguousarray(everyone.xy_m[ids], float)
+            site_snr = self.site_snr(ids, xy_m, everyone.walked_m[ids])
+            self._population = (t_s, Population(ids, xy_m, site_snr))
+        return self._population[1]
+
+    def site_snr(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
+        system, radio = self.system, self.scenario.radio
+        snr = np.empty((len(ids), self.site_count))
+        step = max(_LINKS_AT_ONCE // self.site_count, 1)
+        for part in (slice(first, first + step) for first in range(0, len(ids), step)):
+            gain = system.ground.site_gain(system.site_xyz_m, xy_m[part])
+            if radio.ground_shadowing_db:
+                walked = walked_m[part] / radio.decorrelation_m
+                fading = shadowing(self._shadowing_key, ids[part], walked, self.site_count)
+                gain *= linear(-radio.ground_shadowing_db * fading)
+            np.multiply(gain, system.site_power_over_noise, out=snr[part])
+        return snr
+
+    def reported_xy_m(self, t_s: float) -> np.ndarray:
+        """Where the users who are present believe that they are; drawn anew for each report."""
+        people, users = self.population(t_s), self.scenario.users
+        if not users.position_error_m:
+            return people.xy_m
+        report = np.full(len(people.ids), int(t_s / users.report_s + 1e-6) if self.timed else 0)
+        error = hashed_normals(self._error_key, people.ids, report, 2)
+        return people.xy_m + error * (users.position_error_m / np.sqrt(2))
+
+    def heard_from_sites(self, t_s: float) -> np.ndarray:
+        snr, on_air = self.population(t_s).site_snr, self.on_air[: self.site_count]
+        return snr if on_air.all() else snr * on_air
+
+    def heard_from_drones(self, t_s: float) -> np.ndarray:
+        snr = self.system.drone_snr(self.fleet_m(t_s), self.population(t_s).xy_m)
+        return snr.T * self.on_air[self.site_count :]
+
+    def roster(self) -> Roster:
+        """Who would take part if every failure were known."""
+        sites = np.flatnonzero(self.on_air[: self.site_count])
+        return self.system.roster(sites, np.flatnonzero(self.on_air[self.site_count :]))
+
+    def audience(self, t_s: float, roster: Roster, reported: bool = False) -> Audience:
+        people = self.population(t_s)
+        xy_m = self.reported_xy_m(t_s) if reported else people.xy_m
+        return Audience(self.system, roster, people.ids, xy_m, self.heard_from_sites(t_s))
+
+    def ideal(self, t_s: float, roster: Roster | None = None) -> Service:
+        """The service if attachments and hosts followed the truth at once."""
+        roster = roster or self.roster()
+        audience, fleet_m = self.audience(t_s, roster), self.fleet_m(t_s)[roster.drones]
+        service = serve(audience, fleet_m, *Evaluator(audience).associate(fleet_m))
+        return service.renumbered(self.site_count, roster.drones, self.drone_count)
+
+    def ground(self, t_s: float) -> Service:
+        """The ideal service of the sites that are on the air, with no drones."""
+        roster = self.roster()
+        return self.ideal(t_s, Roster(roster.sites, roster.drones[:0]))
+
+    def delivered(self, t_s: float, station: np.ndarray, host: np.ndarray) -> Service:
+        """The service from the station that each user, and the host that each drone, really has."""
+        people, sites = self.population(t_s), self.roster().sites
+        audience = Audience(
+            self.system,
+            Roster(sites, np.arange(self.drone_count)),
+            people.ids,
+            people.xy_m,
+            self.heard_from_sites(t_s),
+            self.heard_from_drones(t_s),
+        )
+        host = np.where(self.on_air[self.site_count :], host, -1)
+        return serve(audience, self.fleet_m(t_s), station[people.ids], host)
+
+    def _launch_m(self) -> np.ndarray:
+        """Without starting positions, drones wait above the sites, the most central first."""
+        airspace, drones = self.layout.airspace, np.arange(self.drone_count)
+        if self.layout.drone_start_xyz_m is not None:
+            return self.layout.drone_start_xyz_m[drones]
+        site_xyz_m, middle_m = self.system.site_xyz_m, (airspace.low_m + airspace.high_m) / 2
+        central = np.argsort(np.linalg.norm((site_xyz_m - middle_m)[:, :2], axis=1), kind="stable")
+        launch_m = site_xyz_m[central[drones % self.site_count]]
+        launch_m[:, 2] = middle_m[2]
+        return airspace.confine(launch_m)

@@ -1,0 +1,145 @@
+"""What a set of users hears, and would hear if some drones moved.
+
+A site holds one for the users who are at home there; `direct` holds one for everybody.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .attachment import favourites, first_choices, open_cutoffs, settle
+from .interference import hearing, link_signals
+from .system import Batch, RadioSystem, Roster
+
+
+class Audience:
+    """Users in rising order of id. Its matrices hold the drones that the last batch left still."""
+
+    def __init__(
+        self,
+        system: RadioSystem,
+        roster: Roster,
+        user_ids: np.ndarray,
+        xy_m: np.ndarray,
+        site_snr: np.ndarray,
+        measured_drone_snr: np.ndarray | None = None,
+    ) -> None:
+        """With `measured_drone_snr` [user, drone], drones are heard as measured, wherever put."""
+        self.system, self.roster = system, roster
+        self.user_ids = np.ascontiguousarray(user_ids, np.int32)
+        self.xy_m = np.array(xy_m, order="C")
+        sites, drones = system.site_count, len(roster.drones)
+        self.stations = sites + drones
+        self.snr = np.zeros((len(xy_m), self.stations))
+        self.snr[:, :sites] = self._site_snr = site_snr
+        self._site_hearing = hearing(self.snr, 0, sites)
+        self._measured = measured_drone_snr is not None
+        if measured_drone_snr is not None:
+            self.snr[:, sites:] = measured_drone_snr
+        if len(roster.sites) < sites:  # these may interfere, but take nobody
+            self.snr[:, np.setdiff1d(np.arange(sites), roster.sites)] = 0
+        self.rank = system.rank(self.snr, np.arange(self.stations) >= sites)
+        self._placed_m = np.full((drones, 3), np.inf)  # inf: left out of the matrices
+        self.layout_serial = 0
+        """Rises whenever the matrices change."""
+        self._listen()
+
+    @cached_property
+    def squares(self) -> np.ndarray:
+        return self.system.grid.squares(self.xy_m)
+
+    @cached_property
+    def grounded(self) -> "Audience":
+        """The same users in the ground network alone."""
+        roster = Roster(self.roster.sites, self.roster.drones[:0])
+        return Audience(self.system, roster, self.user_ids, self.xy_m, self._site_snr)
+
+    def consider(self, batch: Batch) -> "Prospect":
+        """Valid until the next call."""
+        if not self._measured:
+            self._place_still_drones(batch)
+        shape = (len(batch), len(batch.movers), len(self.xy_m))
+        moved_snr = self.system.drone_snr(batch.moved_m.reshape(-1, 3), self.xy_m).reshape(shape)
+        movers = batch.movers + self.system.site_count
+        return Prospect(self, movers, moved_snr, self.system.rank(moved_snr, True))
+
+    def favourites(self) -> tuple[np.ndarray, np.ndarray]:
+        if self._favourites is None:
+            self._favourites = favourites(self.rank)
+        return self._favourites
+
+    def signals(
+        self, links: np.ndarray, station: np.ndarray, movers: np.ndarray, moved_snr: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        sites = self.system.site_count
+        hearings = (self._site_hearing, self._drone_hearing)
+        return link_signals(links, station, self.snr, sites, *hearings, movers, moved_snr)
+
+    def _place_still_drones(self, batch: Batch) -> None:
+        wanted_m = batch.base_m.copy()
+        wanted_m[batch.movers] = np.inf
+        if wanted_m.tobytes() == self._placed_m.tobytes():
+            return
+        changed = np.flatnonzero((wanted_m != self._placed_m).any(axis=1))
+        snr = self.system.drone_snr(batch.base_m[changed], self.xy_m)
+        snr[np.isinf(wanted_m[changed, 0])] = 0
+        columns = changed + self.system.site_count
+        self.snr[:, columns] = snr.T
+        if self.rank is not self.snr:
+            self.rank[:, columns] = self.system.rank(snr, True).T
+        self._placed_m = wanted_m
+        self.layout_serial += 1
+        self._listen()
+
+    def _listen(self) -> None:
+        self._drone_hearing = hearing(self.snr, self.system.site_count, self.stations)
+        self._favourites: tuple[np.ndarray, np.ndarray] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Prospect:
+    """An audience's signals in each probe of a batch."""
+
+    audience: Audience
+    movers: np.ndarray
+    moved_snr: np.ndarray
+    moved_rank: np.ndarray
+
+    def signals(self, links: np.ndarray, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """SNR and SINR of `links`, flat indices into station[probe, user]."""
+        return self.audience.signals(links, station, self.movers, self.moved_snr)
+
+    def without_movers(self) -> "Prospect":
+        nothing = np.empty((1, 0, len(self.audience.xy_m)))
+        return Prospect(self.audience, self.movers[:0], nothing, nothing)
+
+
+class Choices:
+    """Where a prospect's users would go in each probe, under the cutoffs known so far."""
+
+    def __init__(self, prospect: Prospect) -> None:
+        self._prospect = prospect
+        audience, probes = prospect.audience, len(prospect.moved_rank)
+        self.station, self.strength = first_choices(
+            *audience.favourites(), prospect.movers, prospect.moved_rank
+        )
+        self.cut_rank, self.cut_user = open_cutoffs(probes, audience.stations)
+        if len(audience.xy_m) > audience.system.max_users:
+            self.settle(np.arange(probes))
+
+    def settle(self, probes: np.ndarray) -> None:
+        """Move the users whom the cutoffs turn back, or who crowd each other out."""
+        prospect, audience = self._prospect, self._prospect.audience
+        settle(
+            audience.rank,
+            prospect.movers,
+            prospect.moved_rank,
+            audience.user_ids,
+            audience.system.max_users,
+            self.cut_rank,
+            self.cut_user,
+            self.station,
+            self.strength,
+            probes,
+        )

@@ -1,0 +1,108 @@
+"""Beamformed links from sites to drones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .jit import kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Backhaul:
+    site_xyz_m: np.ndarray
+    snr_at_one_metre: np.ndarray
+    """[drone, site], on the beam's axis, with shadowing."""
+    exponent: float
+    beam_width_deg: float
+    beam_floor_db: float
+
+    def snr(self, drones: np.ndarray, drone_xyz_m: np.ndarray) -> np.ndarray:
+        """[probe, drone, site] for drone_xyz_m[probe, drone, 3], with the beam on the drone."""
+        return _snr(self.site_xyz_m, self.snr_at_one_metre[drones], self.exponent, drone_xyz_m)
+
+    def sinr(self, drones: np.ndarray, fleets_m: np.ndarray, host: np.ndarray) -> np.ndarray:
+        """[probe, drone]; 0 for a drone whose host[probe, drone] is -1."""
+        return _sinr(
+            self.site_xyz_m,
+            self.snr_at_one_metre[drones],
+            self.exponent,
+            np.radians(self.beam_width_deg),
+            -self.beam_floor_db,
+            fleets_m,
+            host,
+        )
+
+
+@kernel
+def _path_gain(squared_m2: float, exponent: float) -> float:
+    squared_m2 = max(squared_m2, 1.0)
+    return 1 / squared_m2 if exponent == 2 else squared_m2 ** (-exponent / 2)
+
+
+@kernel
+def _snr(
+    site_xyz_m: np.ndarray, snr_at_one_metre: np.ndarray, exponent: float, drone_xyz_m: np.ndarray
+) -> np.ndarray:
+    probes, drones, _ = drone_xyz_m.shape
+    snr = np.empty((probes, drones, len(site_xyz_m)))
+    for probe in range(probes):
+        for drone in range(drones):
+            for site in range(len(site_xyz_m)):
+                squared_m2 = 0.0
+                for axis in range(3):
+                    squared_m2 += (drone_xyz_m[probe, drone, axis] - site_xyz_m[site, axis]) ** 2
+                gain = _path_gain(squared_m2, exponent)
+                snr[probe, drone, site] = snr_at_one_metre[drone, site] * gain
+    return snr
+
+
+@kernel
+def _sinr(
+    site_xyz_m: np.ndarray,
+    snr_at_one_metre: np.ndarray,
+    exponent: float,
+    width_rad: float,
+    floor_loss_db: float,
+    fleets_m: np.ndarray,
+    host: np.ndarray,
+) -> np.ndarray:
+    probes, drones = host.shape
+    sinr = np.zeros((probes, drones))
+    floor_gain = 10 ** (-floor_loss_db / 10)
+    floor_rad = width_rad * np.sqrt(floor_loss_db / 12)
+    floor_cosine = np.cos(floor_rad) if floor_rad < np.pi else -2.0
+    beams, others = np.empty(len(site_xyz_m)), np.empty(drones)
+    for probe in range(probes):
+        beams[:] = 0
+        others[:] = 0
+        for site in host[probe]:
+            if site >= 0:
+                beams[site] += 1
+        for target in range(drones):
+            site = host[probe, target]
+            if site < 0:
+                continue
+            x_m, y_m, z_m = site_xyz_m[site, 0], site_xyz_m[site, 1], site_xyz_m[site, 2]
+            axis_x = fleets_m[probe, target, 0] - x_m
+            axis_y = fleets_m[probe, target, 1] - y_m
+            axis_z = fleets_m[probe, target, 2] - z_m
+            axis_m2 = axis_x**2 + axis_y**2 + axis_z**2
+            sinr[probe, target] = snr_at_one_metre[target, site] * _path_gain(axis_m2, exponent)
+            for hearer in range(drones):
+                if host[probe, hearer] == site:
+                    continue
+                east_m = fleets_m[probe, hearer, 0] - x_m
+                north_m = fleets_m[probe, hearer, 1] - y_m
+                up_m = fleets_m[probe, hearer, 2] - z_m
+                squared_m2 = east_m**2 + north_m**2 + up_m**2
+                along_m2 = axis_x * east_m + axis_y * north_m + axis_z * up_m
+                cosine = along_m2 / max(np.sqrt(axis_m2 * squared_m2), 1e-300)
+                gain = floor_gain
+                if cosine > floor_cosine:
+                    off_axis = np.arccos(max(min(cosine, 1.0), -1.0)) / width_rad
+                    gain = np.exp(-1.2 * np.log(10) * off_axis**2)
+                on_axis = snr_at_one_metre[hearer, site] * _path_gain(squared_m2, exponent)
+                others[hearer] += on_axis * gain / beams[site]
+        for drone in range(drones):
+            sinr[probe, drone] /= 1 + others[drone]
+    return sinr

@@ -1,0 +1,92 @@
+"""Evaluate a whole network in one place, as `direct` and the `central` protocol do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .attachment import join, wishes
+from .audience import Audience, Choices, Prospect
+from .channels import efficiency
+from .demand import Demand, tally
+from .fairness import network_fair_rates
+from .grouping import group, group_by_cell
+from .programs import Programs
+from .system import Batch
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What a survey tells of one fleet."""
+
+    fair_rate_mbps: float
+    indicators: np.ndarray
+    """[drone, 2]: the share that its users lose to its backhaul, and to interference."""
+    demand: Demand | None
+
+
+class Evaluator:
+    """Keeps the matching of the drones that stand still, so a probe pays only for its movers."""
+
+    def __init__(self, audience: Audience) -> None:
+        self.audience = audience
+        self._system, self._roster = audience.system, audience.roster
+        self._base_serial = -1
+        self._base: tuple[np.ndarray, ...] = ()
+
+    def scores(self, batch: Batch) -> np.ndarray:
+        return self._scores(self._programs(batch)[0])
+
+    def survey(self, fleet_m: np.ndarray, with_demand: bool) -> Findings:
+        """An empty fleet surveys the ground network alone."""
+        if len(fleet_m) < len(self._roster.drones):
+            return Evaluator(self.audience.grounded).survey(fleet_m, with_demand)
+        programs, links, snr = self._programs(Batch.of_one(fleet_m))
+        demand = None
+        if with_demand:
+            squares = self.audience.squares
+            rows = tally(squares, squares[links], programs.rates_mbps)
+            demand = self._system.grid.demand([rows])
+        indicators = programs.indicators(efficiency(snr))
+        return Findings(float(self._scores(programs)[0]), indicators, demand)
+
+    def associate(self, fleet_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each user's station and each drone's host."""
+        batch = Batch.of_one(fleet_m)
+        station = self._attach(self.audience.consider(batch))
+        load = np.bincount(station[station >= 0], minlength=self.audience.stations)
+        return station[0], self._system.hosts(self._roster, batch, load[None])[0]
+
+    def _programs(self, batch: Batch) -> tuple[Programs, np.ndarray, np.ndarray]:
+        system, roster = self._system, self._roster
+        prospect = self.audience.consider(batch)
+        station = self._attach(prospect)
+        links, start = group_by_cell(station, self.audience.stations)
+        snr, sinr = prospect.signals(links, station)
+        host = system.hosts(roster, batch, _load(start, len(batch)))
+        backhaul = system.backhaul_efficiency(roster, batch, host)
+        return Programs(system, roster.sites, efficiency(sinr), start, host, backhaul), links, snr
+
+    def _scores(self, programs: Programs) -> np.ndarray:
+        load = _load(programs.cell_start, len(programs.host))
+        return network_fair_rates(programs.fair_mbps(), load, self._system.alpha)
+
+    def _attach(self, prospect: Prospect) -> np.ndarray:
+        if len(prospect.movers) == 0:
+            return Choices(prospect).station
+        if self._base_serial != self.audience.layout_serial:
+            self._base_serial = self.audience.layout_serial
+            self._base = self._matching_with_waiting_lists(prospect.without_movers())
+        return join(*self._base, prospect.movers, prospect.moved_rank, self._system.max_users)  # pyright: ignore[reportCallIssue]
+
+    def _matching_with_waiting_lists(self, prospect: Prospect) -> tuple[np.ndarray, ...]:
+        choices, rank = Choices(prospect), self.audience.rank
+        station, strength = choices.station[0], choices.strength[0]
+        links = wishes(rank, station, strength)
+        links = links[np.argsort(-rank.reshape(-1)[links], kind="stable")]
+        user, wished = np.divmod(links, self.audience.stations)
+        order, start = group(wished.astype(np.int32), self.audience.stations)
+        return station, strength, start, user[order], rank.reshape(-1)[links[order]]
+
+
+def _load(cell_start: np.ndarray, probes: int) -> np.ndarray:
+    return (cell_start[1:] - cell_start[:-1]).reshape(probes, -1)

@@ -1,0 +1,143 @@
+"""Which site gives each drone its backhaul (the paper's §5.3).
+
+A link's worth is n_a / (n_g + n_a) · log2(1 + SNR), and the hosts maximise the α-fair utility of
+the worths. All drones weigh the same, so this is an assignment problem.
+"""
+
+import numpy as np
+
+from .jit import kernel
+
+# The heuristic adds up profits, so max-min needs a finite stand-in.
+_STEEPEST_KNAPSACK_ALPHA = 20.0
+# Costs are scaled so that the best assignment has none above 1.
+_HOPELESS_COST = 1e9
+
+
+@kernel
+def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarray) -> None:
+    """Least total cost, or least worst cost, by one shortest augmenting path for each drone."""
+    drones, sites = cost.shape
+    price, distance = np.zeros(sites), np.empty(sites)
+    mover, reached = np.empty(sites, np.int64), np.empty(sites, np.bool_)
+    free = seats.copy()
+    for drone in range(drones):
+        for site in range(sites):
+            distance[site] = cost[drone, site] + price[site]
+            mover[site], reached[site] = drone, False
+        while True:
+            nearest = -1
+            for site in range(sites):
+                usable = seats[site] > 0 and not reached[site]
+                if usable and (nearest < 0 or distance[site] < distance[nearest]):
+                    nearest = site
+            if free[nearest] > 0:
+                break
+            reached[nearest] = True
+            for guest in range(drone):
+                if host[guest] != nearest:
+                    continue
+                for site in range(sites):
+                    if by_worst:
+                        via = max(distance[nearest], cost[guest, site])
+                    else:
+                        extra = cost[guest, site] - cost[guest, nearest]
+                        via = distance[nearest] + extra + (price[site] - price[nearest])
+                    if not reached[site] and via < distance[site]:
+                        distance[site], mover[site] = via, guest
+        if not by_worst:
+            for site in range(sites):
+                if reached[site]:
+                    price[site] += distance[nearest] - distance[site]
+        free[nearest] -= 1
+        while mover[nearest] != drone:
+            guest = mover[nearest]
+            host[guest], nearest = nearest, host[guest]
+        host[drone] = nearest
+
+
+@kernel
+def _disutility(worth: float, alpha: float) -> float:
+    """Falls as the α-fair utility rises, in the form that keeps most digits."""
+    if alpha == 1:
+        return -np.log(worth)
+    if alpha == 0:
+        return -worth
+    if alpha > 1.5:
+        return worth ** (1 - alpha)
+    return -np.expm1((1 - alpha) * np.log(worth)) / (1 - alpha)
+
+
+@kernel
+def exact_hosts(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.ndarray) -> None:
+    """The optimum. At α = ∞: the highest minimum, then the highest sum."""
+    drones, sites = worth.shape
+    cost = -worth
+    floor = 1.0
+    if alpha > 1.5:
+        _assign(cost, seats, True, host)
+        floor = np.inf
+        for drone in range(drones):
+            floor = min(floor, worth[drone, host[drone]])
+    for drone in range(drones):
+        for site in range(sites):
+            if alpha < np.inf:
+                scaled = _disutility(worth[drone, site] / floor, alpha)
+                cost[drone, site] = min(scaled, _HOPELESS_COST)
+            elif worth[drone, site] < floor:
+                cost[drone, site] = _HOPELESS_COST
+    _assign(cost, seats, False, host)
+
+
+@kernel
+def gap_knap_hosts(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.ndarray) -> None:
+    """The paper's heuristic: each site in turn fills its knapsack by residual profit.
+
+    Profits are shifted so far up that a drone without a host outbids any that has one.
+    """
+    drones, sites = worth.shape
+    alpha = min(alpha, _STEEPEST_KNAPSACK_ALPHA)
+    profit, standing = np.empty(drones), np.zeros(drones)
+    host[:] = -1
+    for site in range(sites):
+        for drone in range(drones):
+            profit[drone] = -min(_disutility(worth[drone, site], alpha), 1e300)
+        for _ in range(seats[site]):
+            best, best_bid = -1, (False, 0.0)
+            for drone in range(drones):
+                bid = (host[drone] < 0, profit[drone] - standing[drone])
+                if bid > best_bid:
+                    best, best_bid = drone, bid
+            if best < 0:
+                break
+            host[best], standing[best] = site, profit[best]
+
+
+@kernel
+def choose_hosts(
+    base_efficiency: np.ndarray,
+    moved_drones: np.ndarray,
+    moved_efficiency: np.ndarray,
+    load: np.ndarray,
+    seats: np.ndarray,
+    alpha: float,
+    exact: bool,
+) -> np.ndarray:
+    """host[probe, drone], given load[probe, station]. The seats must suffice."""
+    drones, sites = base_efficiency.shape
+    host = np.empty((len(load), drones), np.int32)
+    link_efficiency, worth = base_efficiency.copy(), np.empty((drones, sites))
+    for probe in range(len(load)):
+        for mover in range(len(moved_drones)):
+            for site in range(sites):
+                link_efficiency[moved_drones[mover], site] = moved_efficiency[probe, mover, site]
+        for drone in range(drones):
+            users = max(load[probe, sites + drone], 1)
+            for site in range(sites):
+                share = users / (users + load[probe, site])
+                worth[drone, site] = share * link_efficiency[drone, site]
+        if exact:
+            exact_hosts(worth, seats, alpha, host[probe])
+        else:
+            gap_knap_hosts(worth, seats, alpha, host[probe])
+    return host

@@ -1,0 +1,104 @@
+"""The rates that users get from the attachments and hosts that they really have."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .attachment import UNSERVED, admit, open_cutoffs
+from .audience import Audience
+from .channels import efficiency
+from .fairness import fair_rate, jain
+from .grouping import group_by_cell
+from .programs import Programs
+from .system import Batch
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The fair rate and the minimum cover served users; Jain's index and outage cover all."""
+
+    users: int
+    unserved: int
+    fair_rate_mbps: float
+    total_mbps: float
+    min_mbps: float
+    jain: float
+    outage: float
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Arrays by user, and by drone of the audience's roster. The unserved have zeros."""
+
+    station: np.ndarray
+    sinr: np.ndarray
+    bandwidth_mhz: np.ndarray
+    rate_mbps: np.ndarray
+    host: np.ndarray
+    backhaul_sinr: np.ndarray
+    backhaul_mhz: np.ndarray
+
+    def renumbered(self, sites: int, drones: np.ndarray, drone_count: int) -> "Service":
+        """With a place for every drone, when this one has them only for `drones`."""
+
+        def spread(values: np.ndarray, missing: int) -> np.ndarray:
+            everyone = np.full(drone_count, missing, values.dtype)
+            everyone[drones] = values
+            return everyone
+
+        numbers = np.concatenate([np.arange(sites), sites + drones, [UNSERVED]])
+        return replace(
+            self,
+            station=numbers[self.station].astype(np.int32),
+            host=spread(self.host, -1),
+            backhaul_sinr=spread(self.backhaul_sinr, 0),
+            backhaul_mhz=spread(self.backhaul_mhz, 0),
+        )
+
+    def figures(self, alpha: float, outage_mbps: float) -> Figures:
+        users, served_mbps = len(self.station), self.rate_mbps[self.station != UNSERVED]
+        return Figures(
+            users=users,
+            unserved=users - len(served_mbps),
+            fair_rate_mbps=fair_rate(served_mbps, alpha),
+            total_mbps=float(served_mbps.sum()),
+            min_mbps=float(served_mbps.min()) if len(served_mbps) else 0.0,
+            jain=jain(self.rate_mbps),
+            outage=float((self.rate_mbps < outage_mbps).mean()) if users else 0.0,
+        )
+
+
+def serve(
+    audience: Audience, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
+) -> Service:
+    """Allocate for whoever camps on each station; -1 is no station, or no host.
+
+    Orders that are late can overbook a station or a host. It then keeps its strongest users, or
+    its drones of the lowest numbers. A silent station, or a drone without a host, serves nobody.
+    """
+    system, sites = audience.system, audience.system.site_count
+    prospect = audience.consider(Batch.of_one(fleet_m))
+    host = np.where(np.isin(host, audience.roster.sites), host, -1).astype(np.int32)
+    for site in np.flatnonzero(np.bincount(host + 1)[1:] > system.max_drones):
+        host[np.flatnonzero(host == site)[system.max_drones :]] = -1
+    working = np.concatenate([np.ones(sites, bool), host >= 0, [False]])
+    strength = audience.rank[np.arange(len(station)), station]
+    station = np.where(working[station] & (strength > 0), station, UNSERVED).astype(np.int32)
+    cut_rank, cut_user = open_cutoffs(1, audience.stations)
+    refused = admit(station, strength, audience.user_ids, system.max_users, *cut_rank, *cut_user)
+    station[refused] = UNSERVED
+
+    links, start = group_by_cell(station[None], audience.stations)
+    sinr, rate_mbps, bandwidth_mhz = np.zeros((3, len(station)))
+    sinr[links] = prospect.signals(links, station[None])[1]
+    link_efficiency = efficiency(sinr[links])
+    backhaul_sinr = system.backhaul.sinr(audience.roster.drones, fleet_m[None], host[None])
+    backhaul = efficiency(backhaul_sinr)
+    programs = Programs(system, audience.roster.sites, link_efficiency, start, host[None], backhaul)
+    rate_mbps[links] = programs.rates_mbps
+    bandwidth_mhz[links] = np.maximum(system.bands.min_user_mhz, rate_mbps[links] / link_efficiency)
+    carried_mbps = np.bincount(station[links], rate_mbps[links], audience.stations)[sites:]
+    backhaul_mhz = np.maximum(system.bands.min_backhaul_mhz, carried_mbps / backhaul[0])
+    return Service(
+        station, sinr, bandwidth_mhz, rate_mbps, host, backhaul_sinr[0], backhaul_mhz * (host >= 0)
+    )

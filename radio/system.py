@@ -1,0 +1,107 @@
+"""The radio system: all that is fixed for a run and known to every agent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .allocation import Bands
+from .backhaul import Backhaul
+from .channels import Channel, decibels, efficiency, linear
+from .demand import Grid
+from .hosts import choose_hosts
+
+AttachmentRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""(snr_db, is_drone), link by link, to a score in dB. Higher is preferred."""
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Fleets to evaluate: `base_m` with the drones in `movers` put at moved_m[probe, mover]."""
+
+    base_m: np.ndarray
+    movers: np.ndarray
+    moved_m: np.ndarray
+
+    @classmethod
+    def of_one(cls, fleet_m: np.ndarray) -> "Batch":
+        return cls(fleet_m, np.empty(0, np.int64), np.empty((1, 0, 3)))
+
+    @classmethod
+    def of_many(cls, fleets_m: np.ndarray, base_m: np.ndarray) -> "Batch":
+        movers = np.flatnonzero((fleets_m != base_m).any(axis=(0, 2)))
+        return cls(base_m, movers, np.ascontiguousarray(fleets_m[:, movers]))
+
+    def __len__(self) -> int:
+        return len(self.moved_m)
+
+    def fleets_m(self) -> np.ndarray:
+        fleets_m = np.repeat(self.base_m[None], len(self), axis=0)
+        fleets_m[:, self.movers] = self.moved_m
+        return fleets_m
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """Who takes part. A fleet has a row for each of `drones`, and only for them."""
+
+    sites: np.ndarray
+    drones: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class RadioSystem:
+    alpha: float
+    site_xyz_m: np.ndarray
+    site_power_over_noise: np.ndarray
+    drone_power_over_noise: float
+    backbone_mbps: np.ndarray
+    ground: Channel
+    air: Channel
+    backhaul: Backhaul
+    bands: Bands
+    max_users: int
+    max_drones: int
+    exact_hosts: bool
+    ratios_of_utility: bool
+    rule: AttachmentRule | None
+    grid: Grid
+
+    @property
+    def site_count(self) -> int:
+        return len(self.site_xyz_m)
+
+    def roster(self, sites: np.ndarray, drones: np.ndarray) -> Roster:
+        """Where the sites have too few seats, the drones of the highest numbers stand by."""
+        seats = len(sites) * self.max_drones
+        return Roster(np.asarray(sites, np.int64), np.asarray(drones, np.int64)[:seats])
+
+    def drone_snr(self, drone_xyz_m: np.ndarray, user_xy_m: np.ndarray) -> np.ndarray:
+        return self.air.drone_snr(drone_xyz_m, user_xy_m, self.drone_power_over_noise)
+
+    def rank(self, snr: np.ndarray, is_drone: np.ndarray | bool) -> np.ndarray:
+        """What attachment orders links by. Without a rule it is `snr` itself, not a copy."""
+        if self.rule is None:
+            return snr
+        heard = snr > 0
+        rank = np.zeros(snr.shape)
+        score_db = self.rule(decibels(snr[heard]), np.broadcast_to(is_drone, snr.shape)[heard])
+        rank[heard] = linear(np.clip(score_db, -3000, 3000))
+        return rank
+
+    def hosts(self, roster: Roster, batch: Batch, load: np.ndarray) -> np.ndarray:
+        """host[probe, drone], given load[probe, station]."""
+        seats = np.zeros(self.site_count, np.int64)
+        seats[roster.sites] = self.max_drones
+        return choose_hosts(
+            efficiency(self.backhaul.snr(roster.drones, batch.base_m[None])[0]),
+            batch.movers,
+            efficiency(self.backhaul.snr(roster.drones[batch.movers], batch.moved_m)),
+            load,
+            seats,
+            self.alpha,
+            self.exact_hosts,
+        )
+
+    def backhaul_efficiency(self, roster: Roster, batch: Batch, host: np.ndarray) -> np.ndarray:
+        return efficiency(self.backhaul.sinr(roster.drones, batch.fleets_m(), host))

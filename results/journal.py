@@ -1,0 +1,41 @@
+"""What coordinators write down as they search: a row for each iteration."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Iteration(NamedTuple):
+    """Iteration 0 of a plan is its start. A last one without a move found nothing better."""
+
+    t_s: float
+    plan: int
+    iteration: int
+    drone: int
+    """The one drone that was probed or moved, else -1."""
+    backhaul_indicator: float
+    interference_indicator: float
+    probes: int
+    speculative_probes: int
+    moved: bool
+    x_m: float
+    y_m: float
+    altitude_m: float
+    fair_rate_mbps: float
+    information_age_s: float
+    """Mean age of the reports behind the plan."""
+
+
+class Plan(NamedTuple):
+    started_s: float
+    ended_s: float
+    wall_s: float
+    finished: bool
+    """False if a failure cut it short."""
+
+
+@dataclass
+class Journal:
+    iterations: list[Iteration] = field(default_factory=list)
+    plans: list[Plan] = field(default_factory=list)
+    probes: int = 0
+    """So far, for progress; the rows have the count that results report."""

@@ -1,0 +1,162 @@
+"""A run's picture: the map, its course in time, and its rates against the ground network's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ..scenarios.airspace import Airspace
+
+if TYPE_CHECKING:
+    from .run import Run
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+_DRONES, _GROUND, _PLANNED, _UNSERVED = "#D55E00", "#555555", "#0072B2", "#CC79A7"
+_MOST_LABELS = 20
+_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+def draw_overview(run: Run, airspace: Airspace) -> Figure:
+    """Placed by hand: a layout engine would double the time to draw it."""
+    figure = Figure(figsize=(13, 7), dpi=110)
+    summary = run.summary
+    figure.suptitle(
+        f"{summary['strategy']}, α = {float(summary['alpha']):g}:  fair rate "
+        f"{summary['fair_rate_mbps']:.3g} Mbit/s ({summary['unserved']} unserved), against "
+        f"{summary['ground_fair_rate_mbps']:.3g} ({summary['ground_unserved']} unserved) "
+        "on the ground alone",
+        y=0.975,
+        parse_math=False,
+    )
+    _draw_map(figure, figure.add_axes((0.065, 0.14, 0.44, 0.78)), run, airspace)
+    course, rates = (
+        figure.add_axes((0.665, 0.58, 0.32, 0.32)),
+        figure.add_axes((0.665, 0.1, 0.32, 0.32)),
+    )
+    _draw_search(course, run) if run.timeline is None else _draw_timeline(course, run)
+    _draw_rates(rates, run)
+    for axes in (course, rates):
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+        axes.legend(frameon=False, fontsize=9)
+    return figure
+
+
+def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
+    stations, users = run.stations.set_index("id"), run.users
+    served, unserved = users[users["station"].notna()], users[users["station"].isna()]
+    size = float(np.clip(12_000 / max(len(users), 1), 0.3, 30))
+    for number, outline_m in enumerate(airspace.no_fly):
+        label = None if number else "no-fly"
+        axes.fill(*outline_m.T, facecolor="none", edgecolor="0.6", hatch="///", label=label)
+    if len(served):
+        low, high = np.quantile(served["rate_mbps"], [0.02, 0.98])
+        norm = LogNorm(min(low, high / 10), high)
+        dots = axes.scatter("x_m", "y_m", size, "rate_mbps", norm=norm, lw=0, data=served, label="")
+        bar = figure.colorbar(dots, figure.add_axes((0.52, 0.25, 0.012, 0.56)), format=_PLAIN)
+        bar.set_label("User's rate (Mbit/s)")
+        bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    if len(unserved):
+        axes.scatter("x_m", "y_m", size, _UNSERVED, "x", lw=0.8, data=unserved, label="unserved")
+    if run.flights is not None:
+        for number, (_, flight) in enumerate(run.flights.groupby("id")):
+            label = None if number else "flight"
+            axes.plot(flight["x_m"], flight["y_m"], color=_DRONES, lw=0.7, alpha=0.45, label=label)
+    _draw_stations(axes, run)
+    margin_m = 0.03 * (airspace.high_m - airspace.low_m)[:2].max()
+    places_m = np.vstack([stations[["x_m", "y_m"]], airspace.low_m[:2], airspace.high_m[:2]])
+    low_m, high_m = places_m.min(axis=0) - margin_m, places_m.max(axis=0) + margin_m
+    axes.set(xlim=(low_m[0], high_m[0]), ylim=(low_m[1], high_m[1]), aspect="equal")
+    axes.set(xlabel="East (m)", ylabel="North (m)")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    figure.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.285, 0.005),
+        ncols=7,
+        frameon=False,
+        columnspacing=1,
+        handletextpad=0.4,
+    )
+
+
+def _draw_stations(axes: Axes, run: Run) -> None:
+    stations = run.stations.set_index("id")
+    down = stations.index.isin(run.summary["down"])
+    for number, (_, drone) in enumerate(stations[stations["host"].notna()].iterrows()):
+        ends = np.array([drone[["x_m", "y_m"]], stations.loc[drone["host"], ["x_m", "y_m"]]])
+        axes.plot(*ends.T, "--", color=_DRONES, lw=1.2, label=None if number else "backhaul")
+    for kind, marker, colour in (("site", "^", "black"), ("drone", "D", _DRONES)):
+        of_kind = stations[stations["kind"] == kind]
+        few = len(of_kind) <= _MOST_LABELS
+        if len(of_kind):
+            style = {"marker": marker, "edgecolors": "white", "zorder": 3, "label": kind}
+            axes.scatter(of_kind["x_m"], of_kind["y_m"], 85 if few else 30, colour, **style)
+        for name, station in of_kind.iterrows() if few else ():
+            axes.annotate(
+                f"{name}, {station['altitude_m']:.0f} m" if kind == "drone" else str(name),
+                (float(station["x_m"]), float(station["y_m"])),  # pyright: ignore[reportArgumentType]
+                (0, 8 if kind == "drone" else -15),
+                textcoords="offset points",
+                ha="center",
+                fontsize=9,
+                color=colour,
+                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            )
+    if down.any():
+        failed = stations[down]
+        axes.scatter(failed["x_m"], failed["y_m"], 170, "red", "x", zorder=4, label="down")
+
+
+def _draw_search(axes: Axes, run: Run) -> None:
+    probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
+    if run.summary["drones"]:
+        axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
+    axes.axhline(run.summary["ground_fair_rate_mbps"], color=_GROUND, ls="--", label="ground alone")
+    axes.set(title="The search", xlabel="Probes", ylabel="Fair rate (Mbit/s)")
+    axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+
+
+def _draw_timeline(axes: Axes, run: Run) -> None:
+    timeline = run.timeline
+    assert timeline is not None
+    for column, colour, style, label in (
+        ("fair_rate_mbps", _DRONES, "-", "delivered"),
+        ("planned_fair_rate_mbps", _PLANNED, ":", "planned"),
+        ("ground_fair_rate_mbps", _GROUND, "--", "ground alone"),
+    ):
+        axes.plot(timeline["t_s"], timeline[column], style, color=colour, lw=1.2, label=label)
+    summary = run.summary
+    title = (
+        f"{summary['handovers']:,} handovers, {summary['flown_m'] / 1000:.1f} km flown, "
+        f"{summary['mean_unserved'] or 0:.1f} unserved on average"
+    )
+    if summary["mean_information_age_s"] is not None:
+        title += f"\nplans rest on reports {summary['mean_information_age_s']:.0f} s old"
+    axes.set_title(title, fontsize=10)
+    axes.set(xlabel="Time (s)", ylabel="Fair rate (Mbit/s)")
+    axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+
+
+def _draw_rates(axes: Axes, run: Run) -> None:
+    curves = [("ground_rate_mbps", _GROUND, "--", "ground alone")]
+    if run.summary["drones"]:
+        curves.insert(0, ("rate_mbps", _DRONES, "-", "with drones"))
+    outage_mbps = run.scenario.radio.outage_mbps
+    for column, colour, style, label in curves:
+        rates_mbps = np.sort(run.users[column].to_numpy())
+        share = np.arange(len(rates_mbps) + 1) / max(len(rates_mbps), 1)
+        unserved = int((rates_mbps == 0).sum())  # they lift the start of the curve
+        steps_mbps = np.concatenate([rates_mbps[unserved : unserved + 1], rates_mbps[unserved:]])
+        shares = share[unserved : unserved + len(steps_mbps)]
+        axes.step(steps_mbps, shares, style, where="post", color=colour, label=label)
+    axes.axvline(outage_mbps, color="0.6", lw=0.8, label=f"outage below {outage_mbps:g}")
+    axes.set(xscale="log", ylim=(0, 1.02), title="Rates at the end")
+    axes.set(xlabel="User's rate (Mbit/s)", ylabel="Share of all users at or below")
+    axes.xaxis.set_major_formatter(_PLAIN)
+    axes.xaxis.set_minor_formatter(NullFormatter())
