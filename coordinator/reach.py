@@ -17,6 +17,10 @@ class Reach:
     origin_m: np.ndarray
     radius_m: float
 
+    def bounds_m(self) -> tuple[np.ndarray, np.ndarray]:
+        low_m = np.maximum(self.origin_m - self.radius_m, self.airspace.low_m)
+        return low_m, np.minimum(self.origin_m + self.radius_m, self.airspace.high_m)
+
     def allows(self, xyz_m: np.ndarray, drone: int | None = None) -> np.ndarray:
         allowed = self.airspace.allows(xyz_m)
         if self.radius_m == np.inf:

@@ -13,6 +13,11 @@ DEFAULT_PROBES = 5000
 
 _MODULE_AND_FUNCTION = {
     "padd": ("paper", "padd"),
+    "padd-plus": ("plus", "padd_plus"),
+    "monte-carlo": ("monte_carlo", "monte_carlo"),
+    "kmeans": ("kmeans", "kmeans"),
+    "cma-es": ("cma_es", "cma_es"),
+    "repulsion-attraction": ("repulsion_attraction", "repulsion_attraction"),
     "ground": ("still", "stay"),
     "fixed": ("still", "stay"),
 }

@@ -81,6 +81,10 @@ class Problem:
     def high_m(self) -> np.ndarray:
         return self._reach.airspace.high_m
 
+    def bounds_m(self) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the greatest fleet: a box around all that each drone can reach."""
+        return self._reach.bounds_m()
+
     def allows(self, xyz_m: np.ndarray, drone: int | None = None) -> np.ndarray:
         """Whether each position of some fleets, or each position for one `drone`, may be probed."""
         return self._reach.allows(xyz_m, drone)
