@@ -49,6 +49,8 @@ class Outset:
     """False while the drones wait at their launch points for a first plan."""
     measured_s: float
     """Mean time of the users' reports."""
+    users: int
+    coordinator: str
 
 
 class Search:
@@ -67,9 +69,9 @@ class Search:
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)
         self.batch: Batch | None = None
-        self.scores: np.ndarray | None = None
-        """Of `batch`, up to the probe that was taken; None while it is out."""
-        self.taken = False
+        """The one that is out now."""
+        self.answered: tuple[Batch, np.ndarray, bool] | None = None
+        """The last batch, its scores up to the probe that was taken, and whether one was."""
         self._iteration = self._probes = self._speculative = 0
         self._probed_drones: set[int] = set()
         self._latest = self._best = (self.fleet_m[None], np.full(1, -np.inf))
@@ -139,7 +141,6 @@ class Search:
                 raise self._misuse(f"yielded {request!r}, which is no Probe, Survey or Move")
 
     def _survey(self, survey: Survey) -> Generator[Survey, Any, Findings]:
-        self.batch = None
         findings = yield survey
         self.indicators = findings.indicators
         self._remember(survey.fleet_m[None], np.array([findings.fair_rate_mbps]))
@@ -154,17 +155,18 @@ class Search:
         allowed = int(min(len(whole), problem.probes_left))
         for first in range(0, allowed, size):
             batch = Batch(base_m, whole.movers, whole.moved_m[first : min(first + size, allowed)])
-            self.batch, self.scores, self.taken = batch, None, False
+            self.batch = batch
             scores = yield batch
             hits = np.flatnonzero(probe.until(scores)) if probe.until else ()
-            self.taken = len(hits) > 0
-            self.scores = counted = scores[: hits[0] + 1] if len(hits) else scores
+            counted = scores[: hits[0] + 1] if len(hits) else scores
+            self.batch, self.answered = None, (batch, counted, len(hits) > 0)
             answers.append(counted)
             self._probes += len(counted)
             self._speculative += len(scores) - len(counted)
             self._journal.probes += len(counted)
+            self._journal.speculative_probes += len(scores) - len(counted)
             problem.probes_left -= len(counted)
-            if self.taken:
+            if len(hits):
                 break
         scores = np.concatenate(answers)
         self._remember(fleets_m[: len(scores)], scores.copy())
@@ -200,7 +202,8 @@ class Search:
         row = (now_s, self.outset.plan, self._iteration, drone, *indicators)
         effort = (self._probes, self._speculative, moved)
         outcome = (*to_m, self.fair_rate_mbps, now_s - self.outset.measured_s)
-        self._journal.iterations.append(Iteration._make(row + effort + outcome))
+        scope = (self.outset.users, self.outset.coordinator)
+        self._journal.iterations.append(Iteration._make(row + effort + outcome + scope))
         self.fleet_m = fleet_m
         self._iteration += 1
         self._probes = self._speculative = 0

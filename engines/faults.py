@@ -20,6 +20,19 @@ class Faults:
         """Groups whose members reach only each other."""
         return [frozenset(fault.targets) for fault in self._active(t_s, "partition")]
 
+    def healed(self, agent: str, t_s: float) -> list[Fault]:
+        """The same faults, but with any crash of `agent` that is under way ending at `t_s`."""
+        faults, crashes = [], self._active(t_s, "crash")
+        for fault in self.faults:
+            if fault not in crashes or agent not in fault.targets:
+                faults.append(fault)
+                continue
+            if others := tuple(name for name in fault.targets if name != agent):
+                faults.append(fault.model_copy(update={"targets": others}))
+            if t_s > fault.at_s:
+                faults.append(fault.model_copy(update={"targets": (agent,), "until_s": t_s}))
+        return faults
+
     def _active(self, t_s: float, kind: str) -> list[Fault]:
         return [
             fault

@@ -135,8 +135,8 @@ class Recorder:
             "planned_fair_rate_mbps": rows[-1].fair_rate_mbps if rows else None,
             "plans": len(finished),
             "iterations": sum(row.iteration > 0 for row in rows),
-            "probes": sum(row.probes for row in rows),
-            "speculative_probes": sum(row.speculative_probes for row in rows),
+            "probes": self.journal.probes,
+            "speculative_probes": self.journal.speculative_probes,
             "converged_s": 0.0 if self._engine == "direct" and finished else converged_s,
             "search_wall_s": sum(plan.wall_s for plan in plans),
         }

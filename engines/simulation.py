@@ -6,7 +6,7 @@ from pathlib import Path
 from ..results.run import Run, RunFailed
 from ..scenarios import InputError, Scenario, load_scenario
 from .direct import run_direct
-from .recorder import Progress, Recorder
+from .recorder import Progress
 from .world import World
 
 ENGINES = ("simulated", "direct", "live")
@@ -28,8 +28,14 @@ def simulate(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     report = progress or (lambda _: None)
-    world = World(scenario)
-    run = run_direct(world, Recorder(world, engine), report)
+    trace_file = Path(trace) if trace else None
+    if engine == "direct":
+        run = run_direct(World(scenario), trace_file, report)
+    else:
+        from .model import NetworkModel
+
+        with NetworkModel(scenario, trace=trace_file) as model:
+            run = model._run_to_end(report)
     if run.summary["failure"]:
         raise RunFailed(run)
     return run

@@ -49,6 +49,7 @@ class World:
         self._shadowing_key = int(stream(scenario.seed, "shadowing").integers(2**63))
         self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
         self._population: tuple[float, Population] | None = None
+        self._ground: tuple[tuple[float, bytes], Service] | None = None
 
     @property
     def placed_by_file(self) -> bool:
@@ -117,7 +118,10 @@ class World:
     def ground(self, t_s: float) -> Service:
         """The ideal service of the sites that are on the air, with no drones."""
         roster = self.roster()
-        return self.ideal(t_s, Roster(roster.sites, roster.drones[:0]))
+        state = (t_s if self.timed else 0.0, roster.sites.tobytes())
+        if self._ground is None or self._ground[0] != state:
+            self._ground = (state, self.ideal(t_s, Roster(roster.sites, roster.drones[:0])))
+        return self._ground[1]
 
     def delivered(self, t_s: float, station: np.ndarray, host: np.ndarray) -> Service:
         """The service from the station that each user, and the host that each drone, really has."""

@@ -1,50 +1,68 @@
 """Counts of what went over the links."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Any
 
+Record = list[Any]
+"""One packet, with the fields below. A list, since millions are made and their fate comes late."""
+RECORD_FIELDS = ("sent_s", "arrived_s", "sender", "receiver", "type", "bytes", "resent", "fate")
+SENT_S, ARRIVED_S, SENDER, RECEIVER, TYPE, BYTES, RESENT, FATE = range(len(RECORD_FIELDS))
 
-@dataclass
+
 class Traffic:
     """Every transmission counts as sent: acknowledgements and resends too."""
 
-    by_type: Counter[str] = field(default_factory=Counter)
-    bytes_by_type: Counter[str] = field(default_factory=Counter)
-    by_agent: Counter[str] = field(default_factory=Counter)
-    """Messages that each agent sent or was sent."""
-    bytes_by_agent: Counter[str] = field(default_factory=Counter)
-    dropped: int = 0
-    resent: int = 0
-    malformed: int = 0
+    def __init__(self) -> None:
+        self.sent = self.dropped = self.resent = self.malformed = 0
+        # Each entry is [messages, bytes].
+        self.by_type: dict[str, list[int]] = {}
+        self.by_link: dict[tuple[str, str], list[int]] = {}
 
-    @property
-    def sent(self) -> int:
-        return self.by_type.total()
+    def count(self, ends: tuple[str, str], kind: type, size_bytes: int, resent: bool) -> None:
+        self.sent += 1
+        self.resent += resent
+        of_type = self.by_type.get(kind.__name__) or self.by_type.setdefault(kind.__name__, [0, 0])
+        of_link = self.by_link.get(ends) or self.by_link.setdefault(ends, [0, 0])
+        of_type[0] += 1
+        of_type[1] += size_bytes
+        of_link[0] += 1
+        of_link[1] += size_bytes
 
-    def count(self, sender: str, receiver: str, kind: str, size_bytes: int) -> None:
-        self.by_type[kind] += 1
-        self.bytes_by_type[kind] += size_bytes
-        self.by_agent[sender] += 1
-        self.by_agent[receiver] += 1
-        self.bytes_by_agent[sender] += size_bytes
-        self.bytes_by_agent[receiver] += size_bytes
+    def take(self) -> tuple:
+        """The counts so far as plain values, for another process to `add`. They restart at 0."""
+        totals = (self.sent, self.dropped, self.resent, self.malformed)
+        counts = (totals, list(self.by_type.items()), list(self.by_link.items()))
+        self.__init__()
+        return counts
 
-    def add(self, other: "Traffic") -> None:
-        for name, value in vars(other).items():
-            setattr(self, name, getattr(self, name) + value)
+    def add(self, counts: tuple) -> None:
+        (sent, dropped, resent, malformed), by_type, by_link = counts
+        self.sent += sent
+        self.dropped += dropped
+        self.resent += resent
+        self.malformed += malformed
+        for table, rows in ((self.by_type, by_type), (self.by_link, by_link)):
+            for key, (messages, size_bytes) in rows:
+                entry = table.setdefault(key, [0, 0])
+                entry[:] = entry[0] + messages, entry[1] + size_bytes
 
     def summary(self) -> dict[str, Any]:
-        busiest = max(sorted(self.bytes_by_agent), key=self.bytes_by_agent.__getitem__, default="")
+        messages, load_bytes = Counter[str](), Counter[str]()
+        for ends, (count, size_bytes) in self.by_link.items():
+            for agent in ends:
+                messages[agent] += count
+                load_bytes[agent] += size_bytes
+        busiest = max(sorted(load_bytes), key=load_bytes.__getitem__, default="")
+        by_type = sorted(self.by_type.items())
         return {
             "sent": self.sent,
             "dropped": self.dropped,
             "resent": self.resent,
             "malformed": self.malformed,
-            "bytes": self.bytes_by_type.total(),
-            "by_type": dict(sorted(self.by_type.items())),
-            "bytes_by_type": dict(sorted(self.bytes_by_type.items())),
+            "bytes": sum(size_bytes for _, (_, size_bytes) in by_type),
+            "by_type": {kind: count for kind, (count, _) in by_type},
+            "bytes_by_type": {kind: size_bytes for kind, (_, size_bytes) in by_type},
             "busiest_agent": busiest or None,
-            "busiest_agent_messages": self.by_agent[busiest],
-            "busiest_agent_bytes": self.bytes_by_agent[busiest],
+            "busiest_agent_messages": messages[busiest],
+            "busiest_agent_bytes": load_bytes[busiest],
         }

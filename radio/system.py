@@ -71,7 +71,7 @@ class RadioSystem:
     def site_count(self) -> int:
         return len(self.site_xyz_m)
 
-    def roster(self, sites: np.ndarray, drones: np.ndarray) -> Roster:
+    def roster(self, sites: np.ndarray | list[int], drones: np.ndarray | list[int]) -> Roster:
         """Where the sites have too few seats, the drones of the highest numbers stand by."""
         seats = len(sites) * self.max_drones
         return Roster(np.asarray(sites, np.int64), np.asarray(drones, np.int64)[:seats])

@@ -23,6 +23,9 @@ class Iteration(NamedTuple):
     fair_rate_mbps: float
     information_age_s: float
     """Mean age of the reports behind the plan."""
+    users: int
+    """How many users the plan knows of."""
+    coordinator: str
 
 
 class Plan(NamedTuple):
@@ -33,9 +36,22 @@ class Plan(NamedTuple):
     """False if a failure cut it short."""
 
 
+class Verdict(NamedTuple):
+    """A coordinator has nothing left to do, by reports that are no older than `since_s`."""
+
+    since_s: float
+    sites: int
+    drones: int
+    users: int
+
+
 @dataclass
 class Journal:
     iterations: list[Iteration] = field(default_factory=list)
     plans: list[Plan] = field(default_factory=list)
     probes: int = 0
-    """So far, for progress; the rows have the count that results report."""
+    """The rows add up to less only while an iteration is under way."""
+    speculative_probes: int = 0
+    rounds: int = 0
+    verdicts: dict[str, Verdict | None] = field(default_factory=dict)
+    """By whoever leads now; None while it is at work."""

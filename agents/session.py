@@ -1,0 +1,115 @@
+"""A site's part in one census, and in the batches that are evaluated on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..messaging import messages as m
+from ..messaging.effects import Effects, Send, Timer
+from ..messaging.names import site_name, user_name
+from ..radio.audience import Audience
+from ..radio.system import RadioSystem, Roster
+from .matching import Matching
+from .pace import Pace
+from .register import audience_of, handovers, latest_reports
+from .solving import Solving
+from .terms import leader_of
+from .tokens import Purse
+
+
+class Session:
+    def __init__(
+        self, site: int, system: RadioSystem, pace: Pace, opening: m.Open, empty: np.ndarray
+    ) -> None:
+        self.ticket = opening.ticket
+        self.rows = empty
+        """The reports of the users who are at home here."""
+        self._site, self._system, self._pace, self._sites = site, system, pace, opening.sites
+        self._leader = leader_of(opening.ticket)
+        self._purse, self._tallies = Purse(site, system.site_count), 0
+        self._filed, self._superseded = [empty], []
+        self._audience: Audience | None = None
+        self._matching: Matching | None = None
+        self._solving: Solving | None = None
+        self.owes_answer = True
+
+    def file(self, by_home: dict[int, tuple[np.ndarray, np.ndarray]]) -> Effects:
+        effects: Effects = []
+        for home, (rows, superseded) in by_home.items():
+            if home == self._site:
+                self._filed.append(rows)
+                self._superseded.append(superseded)
+            else:
+                reports = m.Reports(self.ticket, self._purse.make(), rows, superseded)
+                effects.append(Send(site_name(home), reports))
+        return effects
+
+    def receive(self, now_s: float, sender: int, message: Any) -> Effects:
+        """`message` has this session's ticket, or is the `Probes` that starts the next batch."""
+        matching, solving = self._matching, self._solving
+        match message:
+            case m.Offers() | m.Cutoffs() if matching:
+                matching.receive(sender, message)
+                self.owes_answer = True
+            case m.Probes():
+                self._start_batch(message)
+            case m.Hosts() if matching and solving:
+                return solving.announce(message, matching.seats.held) + self._solve(solving)
+            case m.Passengers() if solving:
+                solving.receive(sender, message)
+                return self._solve(solving)
+            case m.Reports():
+                self._filed.append(message.rows)
+                self._superseded.append(message.superseded)
+                self._purse.use_up(message.tokens)
+                self.owes_answer = True
+            case m.Refresh(_, since_s):
+                stale = self.rows[self.rows[:, m.MEASURED_S] < since_s, m.USER]
+                return [Send(user_name(int(user)), m.Page(since_s)) for user in stale]
+            case m.Commit() if matching and self._audience:
+                sites, drones = self._system.site_count, self._audience.roster.drones
+                moves = handovers(self.rows, matching.choices.station[0], sites, drones)
+                done = m.Committed(self.ticket, len(moves))
+                return [*attach(now_s, moves), Send(self._leader, done)]
+        return []
+
+    def answer(self, beacons: Callable[[], np.ndarray]) -> Effects:
+        self.owes_answer = False
+        if self._matching:
+            return self._matching.answer()
+        self.rows = latest_reports(self._filed, self._superseded)
+        self._tallies += 1
+        sums = census_sums(self.rows)
+        tally = m.Tally(self.ticket, self._purse.empty(), self._tallies, *sums, beacons())
+        return [Send(self._leader, tally)]
+
+    def _start_batch(self, probes: m.Probes) -> None:
+        audience = self._audience
+        if audience is None or audience.roster.drones.tolist() != probes.drones.tolist():
+            roster = Roster(self._sites, probes.drones.astype(np.int64))
+            measured = probes.ticket[m.PURPOSE] == m.HANDOVER
+            audience = self._audience = audience_of(self.rows, self._system, roster, measured)
+        self._matching = Matching(self._site, self._leader, audience, probes)
+        self._solving = Solving(self._site, audience, probes)
+        self.ticket, self.owes_answer = probes.ticket, True
+
+    def _solve(self, solving: Solving) -> Effects:
+        part = solving.solve()
+        if part is None:
+            return []
+        self._solving = None
+        send, busy_s = Send(self._leader, part), self._pace.compute_s * len(part.own_mbps)
+        return [Timer(busy_s, send) if busy_s else send]
+
+
+def census_sums(rows: np.ndarray) -> tuple[int, float, float]:
+    measured_s = rows[:, m.MEASURED_S]
+    return len(rows), float(measured_s.sum()), float(measured_s.min(initial=np.inf))
+
+
+def attach(now_s: float, moves: np.ndarray) -> Effects:
+    return [
+        Send(user_name(user), m.Attach(serial, now_s, station))
+        for user, serial, station in moves.tolist()
+    ]

@@ -1,0 +1,62 @@
+"""The `central` protocol, the baseline: sites forward every report, the coordinator solves alone."""
+
+import numpy as np
+
+from ..agents.register import audience_of, handovers, latest_reports
+from ..agents.session import census_sums
+from ..messaging import messages as m
+from ..radio.evaluator import Evaluator, Findings
+from ..radio.system import Batch, RadioSystem, Roster
+from .line import Line
+from .rounds import Census, Round
+
+
+class CentralRounds:
+    """The methods of `PeerRounds`."""
+
+    def __init__(self, line: Line, system: RadioSystem, compute_s: float) -> None:
+        self.line, self._system, self._compute_s = line, system, compute_s
+        self._evaluator: Evaluator | None = None
+
+    def census(self, sites: list[int]) -> Round[Census]:
+        self.line.open(sites)
+        forwards = dict(sorted((yield from self.line.from_every_site(m.Forward)).items()))
+        self._held = {site: forward.rows[:, m.USER] for site, forward in forwards.items()}
+        self._rows = latest_reports((forward.rows for forward in forwards.values()), [])
+        self._evaluator = None
+        beacons = {site: forward.beacons for site, forward in forwards.items()}
+        return Census.of([census_sums(self._rows)], beacons)
+
+    def scores(self, roster: Roster, batch: Batch) -> Round[np.ndarray]:
+        yield from self._compute(len(batch))
+        return self._evaluator_of(roster).scores(batch)
+
+    def survey(self, roster: Roster, fleet_m: np.ndarray, with_demand: bool) -> Round[Findings]:
+        yield from self._compute(1)
+        return self._evaluator_of(roster).survey(fleet_m, with_demand)
+
+    def match(self, roster: Roster, fleet_m: np.ndarray) -> Round[np.ndarray]:
+        yield from ()
+        audience = audience_of(self._rows, self._system, roster, measured=True)
+        station, host = Evaluator(audience).associate(fleet_m)
+        self._moves = handovers(self._rows, station, self._system.site_count, roster.drones)
+        return host
+
+    def commit(self) -> Round[int]:
+        yield from ()
+        moves = self._moves
+        for site, users in self._held.items():
+            reached = np.isin(moves[:, 0], users)
+            if reached.any():
+                self.line.send(site, m.Assign(self.line.ticket, moves[reached]))
+            moves = moves[~reached]
+        return len(self._moves)
+
+    def _compute(self, probes: int) -> Round[None]:
+        """One after another, the programs that sites would solve side by side."""
+        yield from self.line.sleep(self._compute_s * probes * len(self.line.sites))
+
+    def _evaluator_of(self, roster: Roster) -> Evaluator:
+        if self._evaluator is None:
+            self._evaluator = Evaluator(audience_of(self._rows, self._system, roster, False))
+        return self._evaluator

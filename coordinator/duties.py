@@ -1,0 +1,196 @@
+"""What a coordinator does over time: plan, and hand users over."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..agents.pace import Pace
+from ..messaging.messages import Refresh
+from ..radio.system import Batch, Roster
+from ..results.journal import Journal, Verdict
+from .central import CentralRounds
+from .membership import Membership
+from .rounds import Census, PeerRounds, Round
+from .search import Brief, Outset, Search
+from .squadron import Squadron
+from .strategies.seam import Survey
+
+Rounds = PeerRounds | CentralRounds
+Basis = tuple[list[int], list[int], int]
+"""The sites, the drones and the number of users that a plan was made for."""
+_SHORTEST_WAIT_S = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Office:
+    """What the engine gives to whoever leads."""
+
+    brief: Brief
+    pace: Pace
+    subscribers: int
+    """How many users there are at the start, so that a first plan can wait for all of them."""
+    journal: Journal
+
+
+class Duties:
+    """Each public generator runs for ever. A failure closes it, and it is started afresh."""
+
+    def __init__(
+        self,
+        name: str,
+        office: Office,
+        membership: Membership,
+        squadron: Squadron,
+        clock: Callable[[], float],
+    ) -> None:
+        self._name, self._office, self._pace, self._clock = name, office, office.pace, clock
+        self._membership, self._squadron = membership, squadron
+        self.search: Search | None = None
+        """The latest, for the page."""
+        self.searching = False
+        self.census: Census | None = None
+        self._since_s = 0.0
+        self._expected_users = office.subscribers
+
+    def settle(self, plans: Rounds, handovers: Rounds, first: bool) -> Round[None]:
+        """For users who stand still: plan, hand over until nothing changes, then keep watch."""
+        verdicts, pace = self._office.journal.verdicts, self._pace
+        self._since_s, self._expected_users = (
+            0.0 if first else self._clock(),
+            self._office.subscribers,
+        )
+        while True:
+            verdicts[self._name] = None
+            census = yield from self._complete_census(plans, first)
+            basis, first = self._basis(plans, census), False
+            if census.users:
+                yield from self._plan(plans, self._roster(plans), census)
+            while (yield from self._hand_over_fully(handovers, basis)):
+                sites, drones, users = basis
+                verdicts[self._name] = Verdict(self._since_s, len(sites), len(drones), users)
+                yield from handovers.line.sleep(pace.report_s)
+                self._since_s = self._clock()
+
+    def _hand_over_fully(self, rounds: Rounds, basis: Basis) -> Round[bool]:
+        """False if the network is no longer the one that was planned for."""
+        deadline_s = None
+        while True:
+            census = yield from self._complete_census(rounds, first=False)
+            if self._basis(rounds, census) != basis:
+                return False
+            deadline_s = deadline_s or self._clock() + self._pace.patience_s
+            moved = census.users and (yield from self._hand_over(rounds, self._roster(rounds)))
+            if not (moved or self._squadron.disobedient()) or self._clock() >= deadline_s:
+                return True
+            yield from rounds.line.sleep(max(self._pace.access_trip_s, _SHORTEST_WAIT_S))
+
+    def _basis(self, rounds: Rounds, census: Census) -> Basis:
+        return rounds.line.sites, self._squadron.alive(), census.users
+
+    def keep_planning(self, rounds: Rounds, first: bool) -> Round[None]:
+        """After a failure it waits for the next reports, since some were lost with it."""
+        replan_s, pace = self._office.brief.scenario.time.replan_s, self._pace
+        if not first:
+            yield from self._wait_for_reports(rounds, self._clock(), pace.report_s)
+        while True:
+            started_s = self._clock()
+            census = yield from (
+                self._complete_census(rounds, True) if first else self._census(rounds)
+            )
+            first = False
+            if census.users:
+                yield from self._plan(rounds, self._roster(rounds), census)
+            yield from self._wait_for_reports(rounds, started_s, replan_s)
+
+    def keep_handing_over(self, rounds: Rounds) -> Round[None]:
+        yield from rounds.line.sleep(self._pace.access_trip_s)
+        while True:
+            started_s = self._clock()
+            yield from self._census(rounds)
+            if rounds.line.sites:
+                yield from self._hand_over(rounds, self._roster(rounds))
+            yield from self._wait_for_reports(rounds, started_s, self._pace.report_s)
+
+    def _wait_for_reports(self, rounds: Rounds, after_s: float, period_s: float) -> Round[None]:
+        """Until the reports of the next period after `after_s` have had time to arrive."""
+        lag_s = self._pace.access_trip_s + 1e-6
+        period = int(max(after_s - lag_s, 0) / period_s + 1e-9) + 1
+        yield from rounds.line.sleep(period * period_s + lag_s - self._clock())
+
+    def _census(self, rounds: Rounds) -> Round[Census]:
+        sites = self._membership.alive()
+        if not sites:
+            rounds.line.hang_up()
+            return Census.of([], {})
+        census = self.census = yield from rounds.census(sites)
+        self._squadron.hear(census.beacons)
+        return census
+
+    def _complete_census(self, rounds: Rounds, first: bool) -> Round[Census]:
+        """Count again until every order is obeyed and everyone has reported since, or give up."""
+        pace, squadron, line = self._pace, self._squadron, rounds.line
+        deadline_s = self._clock() + pace.patience_s
+        wait_s = max(pace.access_trip_s, _SHORTEST_WAIT_S)
+        changes, paged_s = squadron.changes(), 0.0
+        drones = self._office.brief.drones if first else 0
+        while True:
+            census = yield from self._census(rounds)
+            waiting = [] if first else squadron.disobedient()
+            for drone in waiting:
+                squadron.order(drone, line.sites)
+            if not first and squadron.changes() != changes:
+                # A moment later, so that no report from before the change can pass as new.
+                yield from line.sleep(_SHORTEST_WAIT_S)
+                changes, self._since_s = squadron.changes(), self._clock()
+            fresh = census.oldest_s >= self._since_s
+            counted = census.users >= self._expected_users and len(squadron.alive()) >= drones
+            if (fresh and counted and not waiting) or self._clock() >= deadline_s:
+                self._expected_users = census.users
+                return census
+            if not fresh and not waiting and paged_s < self._since_s:
+                paged_s = self._since_s
+                line.broadcast(Refresh(line.ticket, paged_s))
+            yield from line.sleep(wait_s)
+            wait_s = min(1.5 * wait_s, max(pace.report_s, pace.access_trip_s))
+
+    def _roster(self, rounds: Rounds) -> Roster:
+        return self._office.brief.system.roster(rounds.line.sites, self._squadron.alive())
+
+    def _plan(self, rounds: Rounds, roster: Roster, census: Census) -> Round[None]:
+        office, squadron = self._office, self._squadron
+        if office.brief.drones and len(roster.drones) == 0:
+            return
+        outset = Outset(
+            plan=len(office.journal.plans),
+            roster=roster,
+            position_m=squadron.positions_m(roster.drones),
+            target_m=squadron.targets_m(roster.drones),
+            placed=squadron.placed(),
+            measured_s=census.measured_s,
+            users=census.users,
+            coordinator=self._name,
+        )
+        self.search, self.searching = (
+            Search(office.brief, outset, office.journal, self._clock),
+            True,
+        )
+        requests, answer = self.search.run(), None
+        try:
+            while True:
+                request = requests.send(answer)
+                if isinstance(request, Batch):
+                    answer = yield from rounds.scores(roster, request)
+                elif isinstance(request, Survey):
+                    answer = yield from rounds.survey(roster, request.fleet_m, request.demand)
+                else:
+                    answer = squadron.move(roster.drones, request.fleet_m, rounds.line.sites)
+                office.journal.rounds += answer is not None
+        except StopIteration:
+            pass
+        finally:
+            self.searching = False
+            requests.close()
+
+    def _hand_over(self, rounds: Rounds, roster: Roster) -> Round[int]:
+        host = yield from rounds.match(roster, self._squadron.positions_m(roster.drones))
+        self._squadron.assign(roster.drones, host, rounds.line.sites)
+        return (yield from rounds.commit())

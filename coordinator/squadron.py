@@ -1,0 +1,115 @@
+"""What a coordinator knows of the drones, from their beacons, and what it has told them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..messaging import messages as m
+from ..messaging.effects import Effects, Send
+from ..messaging.names import site_name
+
+_KEEP_TARGET = np.empty(0)
+
+
+@dataclass
+class _Drone:
+    beacon: np.ndarray
+    heard_by: int
+    target_m: np.ndarray
+    host: int
+    on_air: bool = True
+    lost_at_beacon: float = 0.0
+    awaited_order: int = 0
+
+
+class Squadron:
+    def __init__(self, term: m.Term, outbox: Effects) -> None:
+        self._term, self._outbox = term, outbox
+        self._drones: dict[int, _Drone] = {}
+        self._serial = 0
+
+    def hear(self, beacons: dict[int, np.ndarray]) -> None:
+        for site, rows in beacons.items():
+            for row in rows:
+                newcomer = _Drone(row, site, _KEEP_TARGET, int(row[m.BEACON_HOST]))
+                drone = self._drones.setdefault(int(row[m.BEACON_DRONE]), newcomer)
+                if row[m.BEACON_SERIAL] >= drone.beacon[m.BEACON_SERIAL]:
+                    drone.beacon, drone.heard_by = row, site
+
+    def lose(self, index: int) -> bool:
+        """It counts as dead until a newer beacon comes. True if it had counted as alive."""
+        was_alive = index in self.alive()
+        if was_alive:
+            drone = self._drones[index]
+            drone.lost_at_beacon, drone.host = drone.beacon[m.BEACON_SERIAL], -1
+        return was_alive
+
+    def alive(self) -> list[int]:
+        drones = self._drones.items()
+        return sorted(
+            i for i, drone in drones if drone.beacon[m.BEACON_SERIAL] > drone.lost_at_beacon
+        )
+
+    def newest_term(self) -> m.Term:
+        terms = [tuple(map(int, drone.beacon[m.BEACON_TERM])) for drone in self._drones.values()]
+        return max([self._term, *terms])
+
+    def placed(self) -> bool:
+        return any(d.beacon[m.BEACON_PLACED] or len(d.target_m) for d in self._drones.values())
+
+    def changes(self) -> float:
+        """Rises whenever what users hear from the drones has changed."""
+        return sum(drone.beacon[m.BEACON_CHANGES] for drone in self._drones.values())
+
+    def positions_m(self, drones: np.ndarray) -> np.ndarray:
+        return np.array([self._drones[i].beacon[m.BEACON_POSITION] for i in drones]).reshape(-1, 3)
+
+    def targets_m(self, drones: np.ndarray) -> np.ndarray:
+        chosen = [self._drones[index] for index in drones]
+        targets_m = [d.target_m if len(d.target_m) else d.beacon[m.BEACON_TARGET] for d in chosen]
+        return np.array(targets_m).reshape(-1, 3)
+
+    def disobedient(self) -> list[int]:
+        """The live drones whose beacons do not yet show all that they were told."""
+        return [index for index in self.alive() if not self._obeys(self._drones[index])]
+
+    def move(self, drones: np.ndarray, fleet_m: np.ndarray, sites: list[int]) -> None:
+        for index, target_m in zip(drones.tolist(), fleet_m, strict=True):
+            drone = self._drones[index]
+            if not np.array_equal(drone.target_m, target_m):
+                drone.target_m = target_m
+                drone.awaited_order = self.order(index, sites)
+
+    def assign(self, drones: np.ndarray, host: np.ndarray, sites: list[int]) -> None:
+        """A drone without a host stands by, with its radio off."""
+        hosts = dict(zip(drones.tolist(), host.tolist(), strict=True))
+        for index in self.alive():
+            drone, wanted = self._drones[index], (hosts.get(index, -1), index in hosts)
+            changed = wanted != (drone.host, drone.on_air)
+            drone.host, drone.on_air = wanted
+            serial = self.order(index, sites)
+            if changed:
+                drone.awaited_order = serial
+
+    def order(self, index: int, sites: list[int]) -> int:
+        """Through its host, else the site that last heard it. An unanswered order finds it dead."""
+        drone = self._drones[index]
+        self._serial += 1
+        relay = next((site for site in (drone.host, drone.heard_by, *sites) if site in sites), None)
+        if relay is not None:
+            order = m.Order(
+                self._term, self._serial, index, drone.target_m, drone.host, drone.on_air
+            )
+            self._outbox.append(Send(site_name(relay), order))
+        return self._serial
+
+    def _obeys(self, drone: _Drone) -> bool:
+        beacon = drone.beacon
+        if not drone.awaited_order:
+            return True
+        return (
+            tuple(beacon[m.BEACON_TERM]) == self._term
+            and beacon[m.BEACON_ORDER] >= drone.awaited_order
+            and beacon[m.BEACON_HOST] == drone.host
+            and (len(drone.target_m) == 0 or (beacon[m.BEACON_TARGET] == drone.target_m).all())
+        )

@@ -1,0 +1,91 @@
+"""Take snapshots of a run."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..coordinator.search import Search
+from ..radio.channels import decibels
+from ..radio.service import Service
+from ..results.snapshot import Snapshot
+from .recorder import Recorder
+from .world import World
+
+
+@dataclass
+class Backstage:
+    """What only some engines can see."""
+
+    phase: str
+    crashed: Iterable[str] = ()
+    islands: Iterable[frozenset[str]] = ()
+    search: Search | None = None
+    searching: bool = False
+    reported_s: Sequence[float] = ()
+    knowledge: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+def take_snapshot(
+    world: World, recorder: Recorder, t_s: float, service: Service, backstage: Backstage
+) -> Snapshot:
+    people, ground, journal = world.population(t_s), world.ground(t_s), recorder.journal
+    reported_s = np.full(len(people.ids), np.nan)
+    if backstage.reported_s:
+        reported_s = np.array(backstage.reported_s)[people.ids]
+    return Snapshot(
+        t_s=t_s,
+        user_ids=people.ids,
+        user_xy_m=people.xy_m,
+        user_station=service.station,
+        user_sinr_db=decibels(service.sinr),
+        user_bandwidth_mhz=service.bandwidth_mhz,
+        user_rate_mbps=service.rate_mbps,
+        ground_rate_mbps=ground.rate_mbps,
+        figures=recorder.figures(service),
+        ground_figures=recorder.figures(ground),
+        drone_xyz_m=world.fleet_m(t_s),
+        drone_target_m=np.array([flight.target_m for flight in world.flights]).reshape(-1, 3),
+        drone_host=service.host,
+        backhaul_sinr_db=decibels(service.backhaul_sinr),
+        backhaul_mhz=service.backhaul_mhz,
+        on_air=world.on_air.copy(),
+        crashed=sorted(backstage.crashed),
+        islands=[sorted(island) for island in backstage.islands],
+        leaders=list(journal.verdicts),
+        phase=backstage.phase,
+        **_search_state(backstage, world.drone_count),
+        planned_mbps=journal.iterations[-1].fair_rate_mbps if journal.iterations else np.nan,
+        iterations=sum(row.iteration > 0 for row in journal.iterations),
+        probes=journal.probes,
+        messages={kind: count for kind, (count, _) in recorder.traffic.by_type.items()},
+        dropped=recorder.traffic.dropped,
+        resent=recorder.traffic.resent,
+        knowledge=backstage.knowledge,
+        user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
+    )
+
+
+def _search_state(backstage: Backstage, drones: int) -> dict[str, Any]:
+    search, nothing_m = backstage.search, np.empty((0, 0, 3))
+    state = {
+        "indicators": np.full((drones, 2), np.nan),
+        "probed_drones": np.empty(0, int),
+        "probes_m": nothing_m,
+        "answered_m": nothing_m,
+        "answered_mbps": np.empty(0),
+        "taken": False,
+    }
+    if search is None:
+        return state
+    roster = search.outset.roster
+    state["indicators"][roster.drones] = search.indicators
+    if search.answered and backstage.searching:
+        batch, scores, state["taken"] = search.answered
+        state |= {"answered_m": batch.moved_m[: len(scores)], "answered_mbps": scores}
+        state["probed_drones"] = roster.drones[batch.movers]
+    if search.batch and backstage.searching:
+        state["probes_m"] = search.batch.moved_m
+        state["probed_drones"] = roster.drones[search.batch.movers]
+    return state

@@ -1,0 +1,76 @@
+"""When a run with messages is over, and whether it failed. No agent is told any of this."""
+
+from dataclasses import dataclass
+
+from ..agents.pace import Pace
+from ..results.journal import Journal, Verdict
+from .scene import Scene
+
+# With no batch answered for this many spells of patience, none ever will be.
+_STALL_PATIENCES = 20
+
+
+@dataclass(frozen=True)
+class Ending:
+    failure: str | None
+
+
+class Referee:
+    def __init__(self, scene: Scene, journal: Journal, pace: Pace) -> None:
+        self._scene, self._journal, self.pace = scene, journal, pace
+        self._world = world = scene.world
+        self._everyone = (world.site_count, world.drone_count, len(world.population(0.0).ids))
+        self._changed_s = self._progress_s = 0.0
+        self._finished_plans = self._rounds = 0
+
+    def note_change(self, t_s: float) -> None:
+        """What coordinators concluded before a fault began or healed no longer counts."""
+        self._changed_s = self._progress_s = t_s
+
+    def ending(self, t_s: float, faults_pending: bool) -> Ending | None:
+        world = self._world
+        if not faults_pending and self._scene.crashed and len(world.roster().sites) == 0:
+            return Ending("Every site is down.")
+        if world.timed:
+            return self._after_duration() if t_s >= world.scenario.time.duration_s else None
+        return None if faults_pending else self._once_settled(t_s)
+
+    def _after_duration(self) -> Ending:
+        if self._journal.iterations:
+            return Ending(None)
+        return Ending("No plan began: the coordinator never heard from users and drones in time.")
+
+    def _once_settled(self, t_s: float) -> Ending | None:
+        journal = self._journal
+        if journal.rounds != self._rounds:
+            self._rounds, self._progress_s = journal.rounds, t_s
+        verdicts = [verdict for verdict in journal.verdicts.values() if verdict]
+        if verdicts and len(verdicts) == len(journal.verdicts):
+            since_s = min(verdict.since_s for verdict in verdicts)
+            whole = len(verdicts) == 1 and verdicts[0][1:] == self._everyone
+            # With someone missing, wait until every silence has had time to be noticed.
+            if since_s >= self._changed_s + (0 if whole else self.pace.patience_s):
+                return Ending(self._shortfall(verdicts))
+        scenario, pace = self._world.scenario, self.pace
+        batch_s = pace.compute_s * scenario.placement.batch * self._world.site_count
+        if t_s > self._progress_s + _STALL_PATIENCES * pace.patience_s + batch_s:
+            return Ending(
+                f"No round finished in {t_s - self._progress_s:.0f} s: the links are too poor."
+            )
+        if sum(not plan.finished for plan in journal.plans[-50:]) == 50:
+            return Ending("Fifty plans in a row were cut short by agents that fell silent.")
+        return None
+
+    def _shortfall(self, verdicts: list[Verdict]) -> str | None:
+        """Missing agents are the scenario's own doing if it has faults, and a failure if not."""
+        if not any(verdict.users for verdict in verdicts):
+            return "No coordinator heard from any user: the links lose too much."
+        if self._scene.crashed or self._scene.islands:
+            return None
+        best = max(verdicts, key=lambda verdict: verdict[1:])
+        for noun, heard, there in zip(
+            ("sites", "drones", "users"), best[1:], self._everyone, strict=True
+        ):
+            if heard < there:
+                return f"A coordinator reached only {heard} of {there} {noun}: the links lose too much."
+        return None

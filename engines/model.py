@@ -1,0 +1,203 @@
+"""The network as a Mesa model."""
+
+from collections.abc import Callable
+from pathlib import Path
+from threading import RLock
+from typing import Any, Literal, Self
+
+import mesa
+
+from ..agents import DroneAgent, SiteAgent
+from ..messaging.names import COORDINATOR
+from ..results.run import Run
+from ..results.snapshot import Snapshot
+from ..scenarios import InputError, Scenario, load_scenario
+from ..scenarios.settings import Fault
+from .recorder import Progress
+from .simulated import Simulation
+from .world import World
+
+StepSize = Literal["hop", "round"] | float
+
+
+class NetworkModel(mesa.Model):
+    """Sites, drones, users and the coordinator, talking over ZeroMQ on a virtual clock.
+
+    A step is one message "hop", one probe "round", or a number of seconds; its size never changes
+    the result. Close the model, or use it in a `with` block, to free its sockets.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | str | Path = "ppp",
+        *,
+        step_size: StepSize = "round",
+        trace: str | Path | None = None,
+    ) -> None:
+        settings = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        super().__init__(rng=settings.seed)
+        self.settings, self.step_size = settings, step_size
+        self._lock, self._closed = RLock(), False  # the page steps on another thread
+        self._simulation = simulation = Simulation(
+            World(settings), self, Path(trace) if trace else None
+        )
+        self.users, self.drones = simulation.scene.users, simulation.scene.drones
+        self.sites = [a for a in simulation.ground_agents.values() if isinstance(a, SiteAgent)]
+        self.coordinator = simulation.ground_agents[COORDINATOR]
+        self.datacollector = self._new_collector()
+        self._collect()
+
+    @property
+    def clock_s(self) -> float:
+        return self._simulation.exchange.now_s
+
+    @property
+    def step_size(self) -> StepSize:
+        return self._step_size
+
+    @step_size.setter
+    def step_size(self, size: StepSize) -> None:
+        seconds = isinstance(size, int | float) and 0 < size < float("inf")
+        if not seconds and size not in ("hop", "round"):
+            raise InputError(
+                f'A step is "hop", "round" or a positive number of seconds, not {size!r}.'
+            )
+        self._step_size: StepSize = size
+
+    def step(self) -> None:
+        """Does nothing once the run has ended or the model is closed."""
+        with self._lock:
+            if not self._closed and self._simulation.ending is None:
+                self._simulation.advance(*self._extent_of_step())
+                self.running = self._simulation.ending is None
+                self._collect()
+
+    def fail(self, agent: str) -> None:
+        """Crash a site, a drone or the coordinator now."""
+        with self._lock:
+            if self._fallible(agent) not in self._simulation.scene.crashed:
+                crash = Fault(kind="crash", targets=(agent,), at_s=self.clock_s, until_s=None)
+                self._set_faults([*self.settings.faults, crash])
+
+    def restore(self, agent: str) -> None:
+        """Start a crashed agent again now."""
+        with self._lock:
+            self._set_faults(self._simulation.faults.healed(self._fallible(agent), self.clock_s))
+
+    def set_links(
+        self,
+        *,
+        latency_ms: float | None = None,
+        jitter_ms: float | None = None,
+        loss: float | None = None,
+    ) -> None:
+        """Change `[network]` from now on. Overrides for a class of links or a pair still hold."""
+        given = {"latency_ms": latency_ms, "jitter_ms": jitter_ms, "loss": loss}
+        overrides = {f"network.{key}": value for key, value in given.items() if value is not None}
+        with self._lock:
+            network = load_scenario(self.settings, overrides).network
+            if latency_ms is not None:
+                network = network.model_copy(update={"latency_file": None})
+            self.settings = self.settings.model_copy(update={"network": network})
+            self._simulation.set_network(network)
+
+    def snapshot(self) -> Snapshot:
+        """Everything that the page draws, as of now."""
+        with self._lock:
+            return self._simulation.snapshot()
+
+    def result(self) -> Run:
+        """The run so far. Before its end, the summary's `failure` says that it was stopped."""
+        with self._lock:
+            return self._simulation.result(self.settings)
+
+    def close(self) -> None:
+        with self._lock:
+            if not self._closed:
+                self._closed, self.running = True, False
+                self._simulation.close()
+                # Mesa 3.3 would keep the model alive for ever through this.
+                getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _run_to_end(self, report: Callable[[Progress], None]) -> Run:
+        """Like `run_model`, without collecting."""
+        simulation = self._simulation
+        while simulation.ending is None:
+            simulation.advance(*self._extent_of_step())
+            report(simulation.recorder.progress(self.clock_s))
+        return self.result()
+
+    def _extent_of_step(self) -> tuple[Callable[[], bool], float]:
+        simulation, size, start_s = self._simulation, self.step_size, self.clock_s
+        exchange, journal = simulation.exchange, simulation.recorder.journal
+        if size == "hop":
+            deliveries = exchange.deliveries
+            hop_s = min(link.latency_s for link in exchange.plan.by_class.values()) * (1 - 1e-6)
+            idle_s = max(self.settings.time.sample_s, 2 * hop_s)
+            return (
+                lambda: exchange.deliveries > deliveries and exchange.now_s >= start_s + hop_s,
+                start_s + idle_s,
+            )
+        if size == "round":
+            rounds, link_s = (
+                journal.rounds,
+                exchange.plan.slowest_round_trip_s(*exchange.plan.by_class),
+            )
+            return lambda: journal.rounds > rounds, start_s + max(
+                self.settings.time.sample_s, 20 * link_s
+            )
+        return lambda: False, start_s + float(size)
+
+    def _fallible(self, agent: str) -> str:
+        if agent not in self._simulation.fallible:
+            raise InputError(f"There is no site, drone or coordinator named {agent!r}.")
+        return agent
+
+    def _set_faults(self, faults: list[Fault]) -> None:
+        self.settings = self.settings.model_copy(update={"faults": tuple(faults)})
+        self._simulation.set_faults(faults)
+        self.running = not self._closed and self._simulation.ending is None
+
+    def _collect(self) -> None:
+        simulation = self._simulation
+        recorder, ground = simulation.recorder, simulation.world.ground(self.clock_s)
+        self._figures = recorder.figures(simulation.service())
+        self._ground_figures = recorder.figures(ground)
+        self.datacollector.collect(self)
+
+    def _new_collector(self) -> mesa.DataCollector:
+        recorder = self._simulation.recorder
+
+        def figure(name: str) -> Callable[[Any], float]:
+            return lambda model: getattr(model._figures, name)
+
+        def coordinate(axis: int) -> Callable[[Any], float]:
+            return lambda drone: float(drone.flight.position_m(drone.model.clock_s)[axis])
+
+        figures = ("fair_rate_mbps", "total_mbps", "min_mbps", "jain", "outage", "unserved")
+        return mesa.DataCollector(
+            model_reporters={
+                "t_s": "clock_s",
+                **{name: figure(name) for name in figures},
+                "ground_fair_rate_mbps": lambda model: model._ground_figures.fair_rate_mbps,
+                "probes": lambda _: recorder.journal.probes,
+                "messages": lambda _: recorder.traffic.sent,
+            },
+            agenttype_reporters={
+                DroneAgent: {
+                    "name": "name",
+                    **{
+                        name: coordinate(axis)
+                        for axis, name in enumerate(("x_m", "y_m", "altitude_m"))
+                    },
+                    "host": "host",
+                },
+                SiteAgent: {"name": "name", "reports": lambda site: len(site.register.reports)},
+            },
+        )

@@ -1,0 +1,129 @@
+"""Carries packets between ports, and keeps their timers, on a clock that an engine advances."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from random import Random
+from typing import Any, Protocol
+
+from .codec import Encoder, decode
+from .effects import Handler
+from .links import Link, LinkPlan
+from .messages import Ack
+from .port import Port
+from .traffic import ARRIVED_S, FATE, RECEIVER, SENDER, Record, Traffic
+
+
+class Wire(Protocol):
+    def carry(self, sender: str, receiver: str, payload: bytes) -> bytes | None:
+        """Send over ZeroMQ. Returns what arrived, or None if it went to another process."""
+
+
+class Exchange:
+    """Events are ordered by time, then by when they were scheduled, so a seed replays exactly."""
+
+    least_timeout_s = 1e-3
+
+    def __init__(self, plan: LinkPlan, chance: Random, wire: Wire, traffic: Traffic) -> None:
+        self.now_s = 0.0
+        self.plan, self._chance, self._wire, self.traffic = plan, chance, wire, traffic
+        self.ports: dict[str, Port] = {}
+        self.islands: list[frozenset[str]] = []
+        self.deliveries = 0
+        self.on_record: Callable[[Record], None] | None = None
+        """Told of each packet when its fate is known."""
+        self._links: dict[tuple[str, str], Link] = {}
+        self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
+        self._order = count()
+        self._encode = Encoder().encode
+
+    def start(self, agent: Handler) -> None:
+        """Boot an agent, or boot it again after `crash`."""
+        earlier = self.ports.get(agent.name)
+        self.ports[agent.name] = Port(agent, self, earlier.restarts + 1 if earlier else 0)
+
+    def crash(self, name: str) -> None:
+        self.ports[name].open = False
+
+    def replan_links(self, plan: LinkPlan) -> None:
+        """Packets on their way keep their times, and ports must find out for themselves."""
+        self.plan = plan
+        for ends, link in self._links.items():
+            link.settings = plan.between(*ends)
+
+    def expected_round_trip_s(self, one: str, other: str) -> float:
+        return self.plan.between(one, other).round_trip_s
+
+    def schedule(self, t_s: float, action: Callable[[Any], None], argument: Any = None) -> None:
+        heappush(self._events, (t_s, next(self._order), action, argument))
+
+    def next_event_s(self) -> float:
+        return self._events[0][0] if self._events else float("inf")
+
+    def run_instant(self) -> None:
+        """Move the clock to the next event, and run all that is due then."""
+        events = self._events
+        self.now_s = now_s = events[0][0]
+        while events and events[0][0] <= now_s:
+            _, _, action, argument = heappop(events)
+            action(argument)
+
+    def in_flight(self) -> list[Record]:
+        flying = [event for event in self._events if event[2] == self._arrive]
+        return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
+
+    def transmit(self, header: tuple, message: Any, resent: bool) -> float:
+        """Returns when the packet has left its sender."""
+        payload, ends, kind = self._encode(header, message), header[:2], type(message)
+        link = self._links.get(ends)
+        if link is None:
+            link = self._links[ends] = Link(self.plan.between(*ends), self._chance)
+        # Acknowledgements skip the queue, or a long transfer would look like a crash.
+        left_s, arrivals_s = link.carry(self.now_s, len(payload), kind is not Ack)
+        self.traffic.count(ends, kind, len(payload), resent)
+        record = [self.now_s, None, *ends, kind.__name__, len(payload), resent, "in flight"]
+        if self.islands and self._cut(*ends):
+            self._close(record, "cut off")
+        elif not arrivals_s:
+            self._close(record, "lost")
+        else:
+            record[ARRIVED_S] = arrivals_s[0]
+            heappush(
+                self._events, (arrivals_s[0], next(self._order), self._arrive, (record, payload))
+            )
+            for arrival_s in arrivals_s[1:]:
+                copy = [record[0], arrival_s, *record[SENDER:FATE], "duplicate"]
+                self.schedule(arrival_s, self._arrive, (copy, payload))
+        return left_s
+
+    def _arrive(self, flight: tuple[Record, bytes]) -> None:
+        record, payload = flight
+        port, fate = self.ports.get(record[RECEIVER]), "delivered"
+        if self.islands and self._cut(record[SENDER], record[RECEIVER]):
+            fate = "cut off"
+        elif port is not None and not port.open:
+            fate = "receiver down"
+        if record[FATE] == "duplicate":
+            if self.on_record:
+                self.on_record(record)
+        elif self.on_record or fate != "delivered":
+            self._close(record, fate)
+        if fate == "delivered":
+            arrived = self._wire.carry(record[SENDER], record[RECEIVER], payload)
+            if arrived is not None and port is not None:
+                self.deliveries += 1
+                port.receive(decode(arrived))
+
+    def _close(self, record: Record, fate: str) -> None:
+        record[FATE] = fate
+        if fate != "delivered":
+            record[ARRIVED_S] = None
+            self.traffic.dropped += 1
+        if self.on_record:
+            self.on_record(record)
+
+    def _cut(self, one: str, other: str) -> bool:
+        """A partition cuts the operator's links. Users reach whatever they can hear."""
+        if one[0] == "u" or other[0] == "u":
+            return False
+        return any((one in island) != (other in island) for island in self.islands)

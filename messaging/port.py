@@ -1,0 +1,176 @@
+"""Reliable delivery for one agent: each message once, in any order, or word that it failed.
+
+Timeouts follow the measured round trip, as TCP's do (RFC 6298). An acknowledgement rides on any
+message that leaves for the same peer at the same instant.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .codec import MAX_ACKS, Packet
+from .effects import Boot, Handler, Restarted, Send, Silent
+from .messages import Ack
+
+if TYPE_CHECKING:
+    from .exchange import Exchange
+
+# At 30% loss each way a try fails with chance 0.51, and 0.51^45 is 7e-14: less than one false
+# alarm in a million runs of ten million messages.
+MAX_TRIES = 45
+_BACKOFF = 1.25
+_LONGEST_BACKOFF_S = 0.2
+# Serials start at the restart count times this, so a restart shows in every packet.
+_SERIALS_PER_LIFE = 1 << 32
+_ACK = Ack()
+
+
+def give_up_s(round_trip_s: float) -> float:
+    """The longest that a peer with this round trip is waited for."""
+    return MAX_TRIES * max(2 * round_trip_s, _LONGEST_BACKOFF_S)
+
+
+class _Peer:
+    __slots__ = (
+        "echo_s", "floor", "name", "next_serial", "owed", "round_trip_s", "seen", "silent_tries",
+        "unacked", "variation_s",
+    )  # fmt: skip
+
+    def __init__(self, name: str, first_serial: int, round_trip_s: float) -> None:
+        self.name, self.next_serial = name, first_serial
+        self.round_trip_s, self.variation_s = round_trip_s, round_trip_s / 4
+        self.unacked: dict[int, tuple[float, Any]] = {}
+        self.silent_tries = self.floor = 0
+        self.seen: set[int] = set()
+        self.owed: list[int] = []
+        self.echo_s = 0.0
+
+
+class Port:
+    def __init__(self, agent: Handler, exchange: Exchange, restarts: int) -> None:
+        self.agent, self.name, self._exchange, self.restarts = agent, agent.name, exchange, restarts
+        self.open = True
+        self._peers: dict[str, _Peer] = {}
+        self._owing: list[_Peer] = []
+        self._instant_timers = 0
+        self._resend_s = float("inf")
+        self._set_timer(0.0, self.name, Boot(restarts))
+
+    def round_trips_s(self) -> dict[str, float]:
+        """Smoothed, for the peers that have been sent something."""
+        first = self.restarts * _SERIALS_PER_LIFE
+        return {name: p.round_trip_s for name, p in self._peers.items() if p.next_serial > first}
+
+    def receive(self, packet: Packet) -> None:
+        sender, _, serial, floor, sent_s, acks, echo_s, message = packet
+        peer = self._peers.get(sender) or self._meet(sender)
+        peer.silent_tries = 0
+        if acks:
+            for acknowledged in acks:
+                peer.unacked.pop(acknowledged, None)
+            error_s = max(self._exchange.now_s - echo_s, 0.0) - peer.round_trip_s
+            peer.variation_s += (abs(error_s) - peer.variation_s) / 4
+            peer.round_trip_s += error_s / 8
+        if floor > peer.floor:
+            restarted = floor // _SERIALS_PER_LIFE > peer.floor // _SERIALS_PER_LIFE
+            peer.floor = floor
+            if len(peer.seen) > 8:
+                peer.seen = {seen for seen in peer.seen if seen >= floor}
+            if restarted:
+                self._handle(sender, Restarted())
+        if serial >= 0:
+            if not peer.owed:
+                self._owing.append(peer)
+            peer.owed.append(serial)
+            peer.echo_s = sent_s
+            if serial >= peer.floor and serial not in peer.seen:
+                peer.seen.add(serial)
+                self._handle(sender, message)
+            if not self._instant_timers or len(peer.owed) >= MAX_ACKS:
+                self._acknowledge()
+        elif type(message) is not Ack:
+            self._handle(sender, message)
+
+    def _meet(self, name: str) -> _Peer:
+        expected_s = self._exchange.expected_round_trip_s(self.name, name)
+        peer = self._peers[name] = _Peer(name, self.restarts * _SERIALS_PER_LIFE, expected_s)
+        return peer
+
+    def _handle(self, sender: str, message: Any) -> None:
+        for effect in self.agent.handle(self._exchange.now_s, sender, message):
+            if type(effect) is not Send:
+                self._set_timer(effect[0], self.name, effect[1])  # pyright: ignore[reportArgumentType]
+            elif effect.receiver == self.name:
+                self._set_timer(0.0, self.name, effect.message)
+            else:
+                peer = self._peers.get(effect.receiver) or self._meet(effect.receiver)
+                serial = peer.next_serial if effect.reliable else -1
+                peer.next_serial += effect.reliable
+                self._transmit(peer, serial, effect.message, resent=False)
+
+    def _set_timer(self, delay_s: float, sender: str, event: Any) -> None:
+        instant = delay_s <= 0
+        self._instant_timers += instant
+        self._exchange.schedule(
+            self._exchange.now_s + delay_s, self._fire, (sender, event, instant)
+        )
+
+    def _fire(self, timer: tuple[str, Any, bool]) -> None:
+        if self.open:
+            sender, event, instant = timer
+            self._instant_timers -= instant
+            self._handle(sender, event)
+            if self._owing and not self._instant_timers:
+                self._acknowledge()
+
+    def _acknowledge(self) -> None:
+        for peer in self._owing:
+            if peer.owed:
+                self._transmit(peer, -1, _ACK, resent=False)
+        self._owing.clear()
+
+    def _transmit(self, peer: _Peer, serial: int, message: Any, resent: bool) -> None:
+        exchange, unacked = self._exchange, peer.unacked
+        floor = next(iter(unacked)) if unacked else serial if serial >= 0 else peer.next_serial
+        header = (self.name, peer.name, serial, floor, exchange.now_s, peer.owed, peer.echo_s)
+        left_s = exchange.transmit(header, message, resent)
+        peer.owed.clear()
+        if serial < 0:
+            return
+        margin_s = max(4 * peer.variation_s, peer.round_trip_s / 2, exchange.least_timeout_s)
+        timeout_s = peer.round_trip_s + margin_s
+        if peer.silent_tries and timeout_s < _LONGEST_BACKOFF_S:
+            timeout_s = min(timeout_s * _BACKOFF**peer.silent_tries, _LONGEST_BACKOFF_S)
+        # Counted from when it has left, or resends would pile up behind it in a slow link's queue.
+        due_s = left_s + timeout_s
+        unacked[serial] = (due_s, message)
+        if due_s < self._resend_s:
+            self._wake_at(due_s)
+
+    def _wake_at(self, due_s: float) -> None:
+        self._resend_s = due_s
+        self._exchange.schedule(due_s, self._resend, due_s)
+
+    def _resend(self, woken_for_s: float) -> None:
+        if not self.open or woken_for_s != self._resend_s:
+            return
+        waiting = [peer for peer in self._peers.values() if peer.unacked]
+        for peer in waiting:
+            for index, (serial, (due_s, message)) in enumerate(list(peer.unacked.items())):
+                if due_s > self._exchange.now_s:
+                    continue
+                peer.silent_tries += index == 0
+                if peer.silent_tries >= MAX_TRIES:
+                    self._give_up(peer)
+                    break
+                self._transmit(peer, serial, message, resent=True)
+        self._resend_s = float("inf")
+        due = [due_s for peer in self._peers.values() for due_s, _ in peer.unacked.values()]
+        if due:
+            self._wake_at(min(due))
+
+    def _give_up(self, peer: _Peer) -> None:
+        undelivered = tuple(message for _, message in peer.unacked.values())
+        peer.unacked.clear()
+        peer.silent_tries = 0
+        self._set_timer(0.0, peer.name, Silent(undelivered))

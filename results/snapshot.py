@@ -1,0 +1,86 @@
+"""One moment of a run: all that the page or a replay needs to draw it."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ..radio.service import Figures
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Stations are numbered sites first, then drones; -1 is none. Agents go by their names."""
+
+    t_s: float
+
+    user_ids: np.ndarray
+    user_xy_m: np.ndarray
+    user_station: np.ndarray
+    user_sinr_db: np.ndarray
+    user_bandwidth_mhz: np.ndarray
+    user_rate_mbps: np.ndarray
+    ground_rate_mbps: np.ndarray
+    figures: Figures
+    ground_figures: Figures
+
+    drone_xyz_m: np.ndarray
+    drone_target_m: np.ndarray
+    drone_host: np.ndarray
+    backhaul_sinr_db: np.ndarray
+    backhaul_mhz: np.ndarray
+    on_air: np.ndarray
+
+    crashed: list[str]
+    islands: list[list[str]]
+    leaders: list[str]
+    """Usually one; none after a crash, several in a partition."""
+
+    phase: str
+    """gathering, surveying, probing, handing over, waiting, leaderless, done or failed."""
+    indicators: np.ndarray
+    """[drone, (backhaul, interference)] of the latest survey; NaN where there is none."""
+    probed_drones: np.ndarray
+    """Those that the latest batch moves: for padd, the least fit."""
+    probes_m: np.ndarray
+    """The batch that is out now, [probe, probed drone, 3]."""
+    answered_m: np.ndarray
+    """The batch that was answered last, likewise, up to the probe that was taken."""
+    answered_mbps: np.ndarray
+    taken: bool
+    """Whether the last of `answered_m` was taken."""
+    planned_mbps: float
+    iterations: int
+    probes: int
+
+    messages: dict[str, int]
+    """Sent so far, by type."""
+    dropped: int
+    resent: int
+    knowledge: dict[str, dict[str, Any]]
+    """For each site, drone and leader, a few facts about what it knows and since when."""
+    user_reported_s: np.ndarray
+    """When each user last reported; NaN if never, or on an engine without messages."""
+
+
+def to_plain(snapshot: Snapshot) -> dict[str, Any]:
+    """Values that msgpack takes. Arrays of floats are kept to seven digits, enough to draw."""
+    plain = {}
+    for field in fields(snapshot):
+        value = getattr(snapshot, field.name)
+        if isinstance(value, np.ndarray):
+            dtype = {"f": "<f4", "b": "|b1"}.get(value.dtype.kind, "<i4")
+            value = [dtype, value.shape, value.astype(dtype).tobytes()]
+        plain[field.name] = asdict(value) if isinstance(value, Figures) else value
+    return plain
+
+
+def from_plain(plain: dict[str, Any]) -> Snapshot:
+    values = {}
+    for field in fields(Snapshot):
+        value = plain[field.name]
+        if field.type is np.ndarray:
+            dtype, shape, data = value
+            value = np.frombuffer(data, dtype).reshape(shape)
+        values[field.name] = Figures(**value) if field.type is Figures else value
+    return Snapshot(**values)
