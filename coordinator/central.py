@@ -1,4 +1,4 @@
-"""The `central` protocol, the baseline: sites forward every report, the coordinator solves alone."""
+"""The `central` baseline: sites forward every report, and the coordinator solves alone."""
 
 import numpy as np
 

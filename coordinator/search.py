@@ -157,7 +157,7 @@ class Search:
             batch = Batch(base_m, whole.movers, whole.moved_m[first : min(first + size, allowed)])
             self.batch = batch
             scores = yield batch
-            hits = np.flatnonzero(probe.until(scores)) if probe.until else ()
+            hits = np.flatnonzero(probe.until(scores)) if probe.until else []
             counted = scores[: hits[0] + 1] if len(hits) else scores
             self.batch, self.answered = None, (batch, counted, len(hits) > 0)
             answers.append(counted)

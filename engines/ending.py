@@ -72,5 +72,5 @@ class Referee:
             ("sites", "drones", "users"), best[1:], self._everyone, strict=True
         ):
             if heard < there:
-                return f"A coordinator reached only {heard} of {there} {noun}: the links lose too much."
+                return f"Only {heard} of {there} {noun} were reached: the links lose too much."
         return None

@@ -60,7 +60,7 @@ class Scene:
         self._update_air()
 
     def delivered(self, t_s: float) -> Service:
-        """From the stations and hosts that the agents really have. A partition cuts backhaul too."""
+        """From the stations and hosts that agents really have. A partition cuts backhaul too."""
         station = np.array([max(user.station, -1) for user in self.users])
         host = [drone.host if self._linked(drone) else -1 for drone in self.drones]
         return self.world.delivered(t_s, station, np.array(host, int))

@@ -10,7 +10,7 @@ class Send(NamedTuple):
 
 
 class Timer(NamedTuple):
-    """Hands `event` back to the agent. With no delay, after all else that is due at this instant."""
+    """Hands `event` back to the agent. With no delay: after all else that is due by now."""
 
     delay_s: float
     event: Any

@@ -45,7 +45,7 @@ def _select(rank: np.ndarray, user: np.ndarray, low: int, high: int, place: int)
             split += np.uint64(_beats(this_rank, this_user, pivot_rank, pivot_user))
         rank[last], user[last] = rank[split], user[split]
         rank[split], user[split] = pivot_rank, pivot_user
-        found = np.int64(split)
+        found = int(np.int64(split))
         if found == place:
             return
         low, high = (found + 1, high) if found < place else (low, found)

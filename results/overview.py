@@ -36,8 +36,8 @@ def draw_overview(run: Run, airspace: Airspace) -> Figure:
     )
     _draw_map(figure, figure.add_axes((0.065, 0.14, 0.44, 0.78)), run, airspace)
     course, rates = (
-        figure.add_axes((0.665, 0.58, 0.32, 0.32)),
-        figure.add_axes((0.665, 0.1, 0.32, 0.32)),
+        figure.add_axes((0.665, 0.56, 0.32, 0.31)),
+        figure.add_axes((0.665, 0.09, 0.32, 0.32)),
     )
     _draw_search(course, run) if run.timeline is None else _draw_timeline(course, run)
     _draw_rates(rates, run)
@@ -58,12 +58,15 @@ def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
     if len(served):
         low, high = np.quantile(served["rate_mbps"], [0.02, 0.98])
         norm = LogNorm(min(low, high / 10), high)
-        dots = axes.scatter("x_m", "y_m", size, "rate_mbps", norm=norm, lw=0, data=served, label="")
+        dots = axes.scatter(
+            served["x_m"], served["y_m"], size, served["rate_mbps"], norm=norm, lw=0
+        )
         bar = figure.colorbar(dots, figure.add_axes((0.52, 0.25, 0.012, 0.56)), format=_PLAIN)
         bar.set_label("User's rate (Mbit/s)")
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
     if len(unserved):
-        axes.scatter("x_m", "y_m", size, _UNSERVED, "x", lw=0.8, data=unserved, label="unserved")
+        style = {"marker": "x", "lw": 0.8, "label": "unserved"}
+        axes.scatter(unserved["x_m"], unserved["y_m"], size, _UNSERVED, **style)
     if run.flights is not None:
         for number, (_, flight) in enumerate(run.flights.groupby("id")):
             label = None if number else "flight"
@@ -110,7 +113,7 @@ def _draw_stations(axes: Axes, run: Run) -> None:
             )
     if down.any():
         failed = stations[down]
-        axes.scatter(failed["x_m"], failed["y_m"], 170, "red", "x", zorder=4, label="down")
+        axes.scatter(failed["x_m"], failed["y_m"], 170, "red", marker="x", zorder=4, label="down")
 
 
 def _draw_search(axes: Axes, run: Run) -> None:

@@ -82,5 +82,5 @@ def from_plain(plain: dict[str, Any]) -> Snapshot:
         if field.type is np.ndarray:
             dtype, shape, data = value
             value = np.frombuffer(data, dtype).reshape(shape)
-        values[field.name] = Figures(**value) if field.type is Figures else value
+        values[field.name] = Figures(**plain[field.name]) if field.type is Figures else value
     return Snapshot(**values)

@@ -96,7 +96,7 @@ def flights(layout: Layout, times_s: np.ndarray, positions_m: np.ndarray) -> pd.
 
 
 def _named(numbers: np.ndarray, names: Sequence[str]) -> list[str | None]:
-    return [names[number] if number >= 0 else None for number in numbers.tolist()]
+    return [names[int(number)] if number >= 0 else None for number in numbers]
 
 
 def _add_degrees(table: pd.DataFrame, layout: Layout) -> None:
