@@ -20,15 +20,20 @@ def starting_fleet(
     if len(spots_m) > _MOST_SPOTS:
         chance = demand.users / demand.users.sum()
         spots_m = spots_m[rng.choice(len(spots_m), _MOST_SPOTS, replace=False, p=chance)]
-    covers = np.array([_distances_m(spot_m, demand.xy_m) <= _FOOTPRINT_M for spot_m in spots_m])
-    to_site_m = np.array([_distances_m(spot_m, site_xyz_m).min() for spot_m in spots_m])
+    covers = np.vstack(
+        [
+            _distances_m(some_m, demand.xy_m) <= _FOOTPRINT_M
+            for some_m in np.array_split(spots_m, 16)
+        ]
+    )
+    to_site_m = _distances_m(spots_m, site_xyz_m).min(axis=1)
     nearness = 1 / (1 + to_site_m / _NEAR_SITE_M)
     unclaimed = covers @ demand.users
     claimed = np.zeros(len(demand.users), bool)
     fleet_m = np.empty_like(reach.origin_m)
     fleet_m[:, 2] = (reach.airspace.low_m[2] + reach.airspace.high_m[2]) / 2
     for drone, origin_m in enumerate(reach.origin_m):
-        in_reach = _distances_m(origin_m, spots_m) <= reach.radius_m
+        in_reach = _distances_m(origin_m[None], spots_m)[0] <= reach.radius_m
         appeal = unclaimed * nearness * (in_reach if in_reach.any() else 1)
         spot = int(appeal.argmax())
         fleet_m[drone, :2] = spots_m[spot]
@@ -42,5 +47,6 @@ def starting_fleet(
     return reach.confine(fleet_m)
 
 
-def _distances_m(point_m: np.ndarray, others_m: np.ndarray) -> np.ndarray:
-    return np.hypot(others_m[:, 0] - point_m[0], others_m[:, 1] - point_m[1])
+def _distances_m(points_m: np.ndarray, others_m: np.ndarray) -> np.ndarray:
+    east_m, north_m = (others_m[:, axis] - points_m[:, axis, None] for axis in (0, 1))
+    return np.sqrt(east_m**2 + north_m**2)

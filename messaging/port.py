@@ -52,6 +52,7 @@ class Port:
         self.open = True
         self._peers: dict[str, _Peer] = {}
         self._owing: list[_Peer] = []
+        self._waiting: dict[str, _Peer] = {}
         self._instant_timers = 0
         self._resend_s = float("inf")
         self._set_timer(0.0, self.name, Boot(restarts))
@@ -144,6 +145,7 @@ class Port:
         # Counted from when it has left, or resends would pile up behind it in a slow link's queue.
         due_s = left_s + timeout_s
         unacked[serial] = (due_s, message)
+        self._waiting[peer.name] = peer
         if due_s < self._resend_s:
             self._wake_at(due_s)
 
@@ -154,8 +156,8 @@ class Port:
     def _resend(self, woken_for_s: float) -> None:
         if not self.open or woken_for_s != self._resend_s:
             return
-        waiting = [peer for peer in self._peers.values() if peer.unacked]
-        for peer in waiting:
+        self._waiting = {name: peer for name, peer in self._waiting.items() if peer.unacked}
+        for peer in self._waiting.values():
             for index, (serial, (due_s, message)) in enumerate(list(peer.unacked.items())):
                 if due_s > self._exchange.now_s:
                     continue
@@ -165,7 +167,7 @@ class Port:
                     break
                 self._transmit(peer, serial, message, resent=True)
         self._resend_s = float("inf")
-        due = [due_s for peer in self._peers.values() for due_s, _ in peer.unacked.values()]
+        due = [due_s for peer in self._waiting.values() for due_s, _ in peer.unacked.values()]
         if due:
             self._wake_at(min(due))
 

@@ -4,8 +4,8 @@ A price p on each bit is held as a *level*, log p^(-1/α): the log of the rate t
 at it. That neither overflows at α = 100 nor at 0.01. Three prices nest: a cell's bandwidth, the
 backhaul's, and the backbone's. docs/model.md has the derivation.
 
-A program's users lie in one array, cell after cell, the site's own cell first. `cells` has a row
-for each, with the columns named below.
+`program` has a column for each user, cell after cell, the site's own cell first. `cells` has a row
+for each cell. The kernels call each other, so they must share this file.
 """
 
 from typing import NamedTuple
@@ -14,17 +14,24 @@ import numpy as np
 
 from .jit import kernel, summing_kernel
 
-BAND, BACKHAUL, EVEN_RATE, TILT, WANTED, CARRIED = range(6)
-"""Its bandwidth; its backhaul's efficiency; the highest rate that all its users can have at once
-(inf for a rigid cell); its last tilt; its total at the backbone's price; and what the backhaul
-carries of that."""
+EFFICIENCY, MHZ_PER_MBPS, HANDICAP, DRAG, FREE_RATE, RATE = range(6)
+"""Rows of `program`. The handicap is best efficiency / own − 1, and the drag is how fast a user's
+log rate falls behind the best user's as the tilt grows."""
+
+BAND, BACKHAUL, EVEN_RATE, TILT, LEVEL, LEVEL_SLOPE, WANTED, WANTED_SLOPE, CARRIED = range(9)
+"""Columns of `cells`. Its bandwidth; its backhaul's efficiency; the highest rate that all its users can have at once
+(inf for a rigid cell); its last tilt, the level there and its derivative; its total at the
+backbone's price and its derivative; and what the backhaul carries of that."""
 
 # Past these, the limit's solution is nearer to the optimum than rounding lets the prices get.
 _LINEAR_ALPHA, _MAX_MIN_ALPHA = 1e-6, 1e7
 _ROUNDING = 1e-12
+# From here a Newton step lands within rounding, so it need not be checked.
+_NEARLY = 1e-7
 _MAX_ROOT_STEPS = 400
 
-Search = tuple[float, float, float, float, float]
+Search = tuple[float, float, float, float]
+"""The bracket around a root, the last stride, and the steps so far."""
 
 
 class Bands(NamedTuple):
@@ -37,46 +44,28 @@ class Bands(NamedTuple):
 
 @kernel
 def _new_search(low: float) -> Search:
-    return (low, np.inf, np.nan, np.nan, 0.0)
+    return (low, np.inf, 0.5, 0.0)
 
 
 @kernel
-def _next_guess(x: float, residual: float, search: Search) -> tuple[float, Search]:
+def _next_guess(x: float, residual: float, slope: float, search: Search) -> tuple[float, Search]:
     """One step toward the root of a rising function; NaN once no better guess exists.
 
-    Secant steps, with growing strides until the root is bracketed and bisection if they stall.
+    Newton's, but with bounded strides until the root is bracketed, and bisection if it stalls.
     """
-    low, high, last_x, last_residual, steps = search
+    low, high, stride, steps = search
     low, high = (x, high) if residual < 0 else (low, x)
-    slope = (residual - last_residual) / (x - last_x) if steps else 1.0
     guess = x - residual / slope if slope > 0 else np.nan
     if low > -np.inf and high < np.inf:
-        if not low < guess < high or (steps > 8 and steps % 3 == 0):
+        if not low < guess < high or (steps > 8 and steps % 2 == 0):
             guess = (low + high) / 2
     else:
-        stride = max(8 * abs(x - last_x), 2.0) if steps else np.inf
+        stride = max(8 * stride, 2.0)
         if not abs(guess - x) < stride:
             guess = x - np.sign(residual) * stride
     if not low < guess < high or steps > _MAX_ROOT_STEPS:
         guess = np.nan
-    return guess, (low, high, x, residual, steps + 1)
-
-
-@summing_kernel
-def _total(values: np.ndarray) -> float:
-    total = 0.0
-    for index in range(len(values)):
-        total += values[index]
-    return total
-
-
-@summing_kernel
-def _cap(source: np.ndarray, ceiling: float, rates: np.ndarray) -> float:
-    total = 0.0
-    for user in range(len(rates)):
-        rates[user] = min(source[user], ceiling)
-        total += rates[user]
-    return total
+    return guess, (low, high, abs(guess - x), steps + 1)
 
 
 @summing_kernel
@@ -91,83 +80,110 @@ def _cut_to_total(rates: np.ndarray, target: float) -> None:
         if count == 0 or count >= above:
             break
         level, above = (target - kept) / count, count
-    _cap(rates, level, rates)
+    for user in range(len(rates)):
+        rates[user] = min(rates[user], level)
 
 
 @summing_kernel
-def _fill(demand: np.ndarray, band: float, least: float) -> float:
+def _fill(demand: np.ndarray, first: int, last: int, band: float, least: float) -> float:
     """The scale at which Σ max(least, scale · demand) fills the band."""
-    scale, above = band / _total(demand), len(demand)
+    scale, above = np.inf, last - first + 1
     while True:
         weight, count = 0.0, 0
-        for user in range(len(demand)):
+        for user in range(np.uint64(first), np.uint64(last)):
             over = scale * demand[user] > least
             weight += demand[user] if over else 0.0
             count += over
         if count == 0 or count >= above:
             return scale
-        scale, above = (band - least * (len(demand) - count)) / weight, count
+        scale, above = (band - least * (last - first - count)) / weight, count
 
 
 @summing_kernel
 def _tilted(
-    efficiency: np.ndarray, band: float, least: float, alpha: float, tilt: float, rates: np.ndarray
-) -> tuple[float, float]:
-    """Fill the band at one ratio of its price to that of a bit; return the level and the total.
+    program: np.ndarray, first: int, last: int, band: float, least: float, alpha: float, tilt: float
+) -> tuple[float, float, float, float]:
+    """Fill the band at one ratio of its price to that of a bit.
 
     The tilt is the level less the log of the best user's rate. At 0 all rates are equal, and at
-    inf bits are free.
+    inf bits are free. Returns the level and the total, then their derivatives by the tilt.
     """
-    best = 0.0
-    for user in range(len(rates)):
-        best = max(best, efficiency[user])
+    users = range(np.uint64(first), np.uint64(last))
     mix = -np.expm1(-alpha * tilt) if tilt > 0 else 0.0
-    for user in range(len(rates)):
-        rates[user] = mix * (best - efficiency[user]) / efficiency[user]
-    if alpha == 1 or mix == 0:
-        for user in range(len(rates)):
-            rates[user] = 1 / ((1 + rates[user]) * efficiency[user])
-    elif alpha == 2:
-        for user in range(len(rates)):
-            rates[user] = 1 / (np.sqrt(1 + rates[user]) * efficiency[user])
+    demand, rest = program[RATE], np.exp(-alpha * tilt) if tilt > 0 else 1.0
+    for user in users:
+        demand[user] = 1 / (1 + mix * program[HANDICAP, user])
+        program[DRAG, user] = rest * program[HANDICAP, user] * demand[user]
+    if alpha == 2:
+        for user in users:
+            demand[user] = np.sqrt(demand[user])
     elif alpha == 0.5:
-        for user in range(len(rates)):
-            rates[user] = 1 / ((1 + rates[user]) ** 2 * efficiency[user])
-    else:
-        for user in range(len(rates)):
-            rates[user] = np.exp(-np.log1p(rates[user]) / alpha) / efficiency[user]
-    scale = _fill(rates, band, least)
+        for user in users:
+            demand[user] *= demand[user]
+    elif alpha != 1 and mix > 0:
+        for user in users:
+            demand[user] = np.exp(-np.log1p(mix * program[HANDICAP, user]) / alpha)
+    for user in users:
+        demand[user] *= program[MHZ_PER_MBPS, user]
+    scale = _fill(demand, first, last, band, least)
     level = np.log(scale) + tilt
     ceiling = np.exp(level) if alpha < np.inf else np.inf
-    total = 0.0
-    for user in range(len(rates)):
-        rates[user] = min(ceiling, max(least, scale * rates[user]) * efficiency[user])
-        total += rates[user]
-    return level, total
+    total = capped = spread_mhz = spread_mbps = drag_mhz = drag_mbps = 0.0
+    for user in users:
+        mhz = scale * demand[user]
+        rate = min(ceiling, max(least, mhz) * program[EFFICIENCY, user])
+        mhz, mbps = (mhz, rate) if mhz > least else (0.0, 0.0)
+        total += rate
+        capped += rate - mbps if rate == ceiling else 0.0
+        spread_mhz, drag_mhz = spread_mhz + mhz, drag_mhz + mhz * program[DRAG, user]
+        spread_mbps, drag_mbps = spread_mbps + mbps, drag_mbps + mbps * program[DRAG, user]
+        demand[user] = rate
+    lift = drag_mhz / spread_mhz
+    return level, total, 1 + lift, lift * spread_mbps - drag_mbps + (1 + lift) * capped
 
 
-@kernel
+@summing_kernel
 def _open_cell(
-    efficiency: np.ndarray, cell: np.ndarray, least: float, alpha: float, free: np.ndarray
+    program: np.ndarray, first: int, last: int, cell: np.ndarray, least: float, alpha: float
 ) -> None:
-    """The rates when bits are free. A *rigid* cell meets a price by just capping them."""
-    spare = cell[BAND] - least * len(free)
-    cell[EVEN_RATE], cell[TILT] = np.inf, 1.0
-    if spare > _ROUNDING * cell[BAND] and alpha > 0 and len(free) > 0:
-        tilt = np.inf if alpha < np.inf else 0.0
-        _tilted(efficiency, cell[BAND], least, alpha, tilt, free)
+    """Set the rates at which bits are free. A *rigid* cell meets a price by just capping them."""
+    users = range(np.uint64(first), np.uint64(last))
+    spare = cell[BAND] - least * (last - first)
+    roomy = spare > _ROUNDING * cell[BAND] and last > first
+    cell[EVEN_RATE], best, winners = np.inf, 0.0, 0
+    for user in users if roomy else range(np.uint64(0)):
+        best = max(best, program[EFFICIENCY, user])
+    if roomy and alpha > 0:
+        for user in users:
+            program[MHZ_PER_MBPS, user] = 1 / program[EFFICIENCY, user]
+            program[HANDICAP, user] = (best - program[EFFICIENCY, user]) * program[
+                MHZ_PER_MBPS, user
+            ]
+        _tilted(program, first, last, cell[BAND], least, alpha, np.inf if alpha < np.inf else 0.0)
         if alpha < np.inf:
             cell[EVEN_RATE] = np.nan  # worked out only if a price needs it
-        return
-    best, winners = 0.0, 0
-    for user in range(len(free)):
-        free[user] = least * efficiency[user]
-    if spare > _ROUNDING * cell[BAND]:
-        for value in efficiency:
-            best, winners = (value, 1) if value > best else (best, winners + (value == best))
-        for user in range(len(free)):
-            if efficiency[user] == best:
-                free[user] += best * spare / winners
+    else:
+        for user in users:
+            winners += program[EFFICIENCY, user] == best
+        for user in users:
+            share = spare / winners if program[EFFICIENCY, user] == best else 0.0
+            program[RATE, user] = (least + share) * program[EFFICIENCY, user]
+    total = 0.0
+    for user in users:
+        program[FREE_RATE, user] = program[RATE, user]
+        total += program[RATE, user]
+    cell[WANTED], cell[WANTED_SLOPE] = total, 0.0
+
+
+@summing_kernel
+def _cap(program: np.ndarray, first: int, last: int, ceiling: float) -> tuple[float, float]:
+    """Cap the free rates; return their total, and its derivative by the log of the ceiling."""
+    total = capped = 0.0
+    for user in range(np.uint64(first), np.uint64(last)):
+        program[RATE, user] = min(program[FREE_RATE, user], ceiling)
+        total += program[RATE, user]
+        capped += ceiling if program[FREE_RATE, user] > ceiling else 0.0
+    return total, capped
 
 
 @kernel
@@ -180,30 +196,38 @@ def _price_cell(
     alpha: float,
     goal: float,
     by_total: bool,
-) -> float:
-    """Set a cell's rates for the level `goal`, or for the log of its total; return the total."""
-    efficiency, free, rates = program[0, first:last], program[1, first:last], program[2, first:last]
-    if goal == np.inf:
-        return _cap(free, np.inf, rates)
-    if np.isnan(cell[EVEN_RATE]):
-        cell[EVEN_RATE] = np.exp(_tilted(efficiency, cell[BAND], least, alpha, 0.0, rates)[0])
-    if cell[EVEN_RATE] == np.inf:
-        total = _cap(free, np.inf if by_total else np.exp(goal), rates)
+    tolerance: float,
+) -> tuple[float, float]:
+    """Set a cell's rates for the level `goal`, or for the log of its total, within `tolerance`.
+
+    Returns the total at the goal itself, and its derivative by the level.
+    """
+    if cell[EVEN_RATE] == np.inf or goal == np.inf:
+        totals = _cap(program, first, last, np.inf if by_total else np.exp(goal))
         if by_total:
-            _cut_to_total(rates, np.exp(goal))
-        return total
-    even = np.exp(goal) / (len(rates) if by_total else 1)
+            _cut_to_total(program[RATE, first:last], np.exp(goal))
+        return totals
+    if np.isnan(cell[EVEN_RATE]):
+        level = _tilted(program, first, last, cell[BAND], least, alpha, 0.0)[0]
+        cell[EVEN_RATE], cell[TILT], cell[LEVEL], cell[LEVEL_SLOPE] = np.exp(level), 0.0, level, 2.0
+    even = np.exp(goal) / (last - first if by_total else 1)
     if even <= cell[EVEN_RATE]:
-        rates[:] = even
-        return even * len(rates)
+        program[RATE, first:last] = even
+        return even * (last - first), even * (last - first)
     tilt, search = cell[TILT], _new_search(0.0)
+    if not by_total:
+        tilt = max(tilt + (goal - cell[LEVEL]) / cell[LEVEL_SLOPE], tilt / 4)
+    tilt = tilt if tilt > 0 else 0.5
     while True:
-        level, total = _tilted(efficiency, cell[BAND], least, alpha, tilt, rates)
+        level, total, level_slope, total_slope = _tilted(
+            program, first, last, cell[BAND], least, alpha, tilt
+        )
+        cell[TILT], cell[LEVEL], cell[LEVEL_SLOPE] = tilt, level, level_slope
         residual = (np.log(total) if by_total else level) - goal
-        cell[TILT] = tilt
-        tilt, search = _next_guess(tilt, residual, search)
-        if abs(residual) < _ROUNDING / 10 or np.isnan(tilt):
-            return total
+        slope = total_slope / total if by_total else level_slope
+        tilt, search = _next_guess(tilt, residual, slope, search)
+        if abs(residual) < tolerance or np.isnan(tilt):
+            return total - residual * total_slope / level_slope, total_slope / level_slope
 
 
 @kernel
@@ -234,43 +258,59 @@ def _carry(
     bands: Bands,
     alpha: float,
     level: float,
-) -> float:
-    """Set what each cell wants at the backbone's level, and what is carried; return the total."""
-    least, needed, best, users_per_mhz = bands.min_user_mhz, 0.0, 0.0, 0.0
+    link_level: float,
+) -> tuple[float, float, float]:
+    """Ration the backhaul among what the cells want at the backbone's `level`.
+
+    Returns the site's total, its derivative by that level, and the level of the backhaul's price
+    for the best link, which is a good `link_level` to start from next time.
+    """
+    least, needed, best, users_per_mhz, slope = bands.min_user_mhz, 0.0, 0.0, 0.0, 0.0
     for index in range(len(cells)):
-        cell, first, last = cells[index], start[index], start[index + 1]
-        wanted = _price_cell(program, first, last, cell, least, alpha, level, False)
-        cell[WANTED] = cell[CARRIED] = wanted
+        cells[index, CARRIED] = cells[index, WANTED]
         if index > 0:
-            needed += max(bands.min_backhaul_mhz, wanted / cell[BACKHAUL])
-            best = max(best, cell[BACKHAUL])
-            users_per_mhz += (last - first) / cell[BACKHAUL]
-    if needed > bands.backhaul_mhz * (1 + _ROUNDING):
-        all_guaranteed = bands.min_backhaul_mhz * (len(cells) - 1) * (1 + _ROUNDING)
-        # With one drone, or no spare backhaul, there is nothing to weigh.
-        if alpha == 0 or len(cells) == 2 or all_guaranteed >= bands.backhaul_mhz:
-            _carry_greedily(cells, bands)
-        else:
-            link_level, search = np.log(bands.backhaul_mhz / users_per_mhz), _new_search(-np.inf)
-            while not np.isnan(link_level):
-                needed = 0.0
-                for index in range(1, len(cells)):
-                    cell, first, last = cells[index], start[index], start[index + 1]
-                    own = link_level - np.log(best / cell[BACKHAUL]) / alpha
-                    if level < np.inf:  # prices add
-                        own = min(own, level) - np.log1p(np.exp(-alpha * abs(own - level))) / alpha
-                    bought = _price_cell(program, first, last, cell, least, alpha, own, False)
-                    guaranteed = bands.min_backhaul_mhz * cell[BACKHAUL]
-                    cell[CARRIED] = min(cell[WANTED], max(guaranteed, bought))
-                    needed += max(guaranteed, cell[CARRIED]) / cell[BACKHAUL]
-                residual = np.log(needed / bands.backhaul_mhz)
-                if abs(residual) < _ROUNDING / 2:
-                    break
-                link_level, search = _next_guess(link_level, residual, search)
+            needed += max(bands.min_backhaul_mhz, cells[index, WANTED] / cells[index, BACKHAUL])
+            best = max(best, cells[index, BACKHAUL])
+            users_per_mhz += (start[index + 1] - start[index]) / cells[index, BACKHAUL]
+    all_guaranteed = bands.min_backhaul_mhz * (len(cells) - 1) * (1 + _ROUNDING)
+    if needed <= bands.backhaul_mhz * (1 + _ROUNDING):
+        pass
+    elif alpha == 0 or len(cells) == 2 or all_guaranteed >= bands.backhaul_mhz:
+        _carry_greedily(cells, bands)  # with one drone or no spare, there is nothing to weigh
+    else:
+        guess = np.log(bands.backhaul_mhz / users_per_mhz) if np.isnan(link_level) else link_level
+        search = _new_search(-np.inf)
+        while not np.isnan(guess):
+            link_level = guess
+            # Derivatives of the bandwidth needed and of the rates carried, by each of the levels.
+            needed = mhz_by_link = mhz_by_level = mbps_by_link = mbps_by_level = 0.0
+            for index in range(1, len(cells)):
+                cell, first, last = cells[index], start[index], start[index + 1]
+                own, link_share = link_level - np.log(best / cell[BACKHAUL]) / alpha, 1.0
+                if level < np.inf:  # prices add
+                    both = min(own, level) - np.log1p(np.exp(-alpha * abs(own - level))) / alpha
+                    own, link_share = both, np.exp(alpha * (both - own))
+                bought, rise = _price_cell(
+                    program, first, last, cell, least, alpha, own, False, _NEARLY
+                )
+                guaranteed = bands.min_backhaul_mhz * cell[BACKHAUL]
+                cell[CARRIED] = min(cell[WANTED], max(guaranteed, bought))
+                needed += max(guaranteed, cell[CARRIED]) / cell[BACKHAUL]
+                if bought > guaranteed:
+                    mbps_by_link += rise * link_share
+                    mbps_by_level += rise * (1 - link_share)
+                    mhz_by_link += rise * link_share / cell[BACKHAUL]
+                    mhz_by_level += rise * (1 - link_share) / cell[BACKHAUL]
+            slope = mbps_by_level - mbps_by_link * mhz_by_level / mhz_by_link
+            residual = np.log(needed / bands.backhaul_mhz)
+            if abs(residual) < _ROUNDING:
+                break
+            guess, search = _next_guess(link_level, residual, mhz_by_link / needed, search)
     total = 0.0
     for index in range(len(cells)):
         total += cells[index, CARRIED]
-    return total
+        slope += cells[index, WANTED_SLOPE] if cells[index, CARRIED] == cells[index, WANTED] else 0
+    return total, slope, link_level
 
 
 @kernel
@@ -282,33 +322,43 @@ def _solve(
     alpha: float,
     backbone_mbps: float,
 ) -> None:
-    """`program` has three rows: efficiencies, room for the free rates, and room for the answer."""
-    least, users = bands.min_user_mhz, start[len(cells)]
+    least, users, level = bands.min_user_mhz, start[len(cells)], np.inf
     for index in range(len(cells)):
-        first, last = start[index], start[index + 1]
-        _open_cell(program[0, first:last], cells[index], least, alpha, program[1, first:last])
-    level = np.inf
-    total = _carry(program, start, cells, bands, alpha, level)
+        _open_cell(program, start[index], start[index + 1], cells[index], least, alpha)
+    total, _, link_level = _carry(program, start, cells, bands, alpha, level, np.nan)
     if total > backbone_mbps and 0 < alpha < np.inf:
         guess, search = np.log(backbone_mbps / users), _new_search(-np.inf)
         while not np.isnan(guess):
             level = guess
-            total = _carry(program, start, cells, bands, alpha, level)
+            for index in range(len(cells)):
+                cell, first, last = cells[index], start[index], start[index + 1]
+                wanted = _price_cell(
+                    program, first, last, cell, least, alpha, level, False, _NEARLY
+                )
+                cell[WANTED], cell[WANTED_SLOPE] = wanted
+            total, slope, link_level = _carry(
+                program, start, cells, bands, alpha, level, link_level
+            )
             residual = np.log(total / backbone_mbps)
             if abs(residual) < 10 * _ROUNDING:
                 break
-            guess, search = _next_guess(level, residual, search)
+            guess, search = _next_guess(level, residual, slope / total, search)
     rationed = False
     for index in range(1, len(cells)):
         rationed |= cells[index, CARRIED] < cells[index, WANTED]
-    if rationed:
-        for index in range(1, len(cells)):
-            cell, first, last = cells[index], start[index], start[index + 1]
-            short = cell[CARRIED] < cell[WANTED]
-            goal = np.log(cell[CARRIED]) if short else level
-            _price_cell(program, first, last, cell, least, alpha, goal, short)
+    for index in range(len(cells) if rationed or level < np.inf else 0):
+        cell, first, last = cells[index], start[index], start[index + 1]
+        short = cell[CARRIED] < cell[WANTED]
+        goal = np.log(cell[CARRIED]) if short else level
+        _price_cell(program, first, last, cell, least, alpha, goal, short, _ROUNDING / 10)
     if total > backbone_mbps:
-        _cut_to_total(program[2, :users], backbone_mbps)
+        _cut_to_total(program[RATE, :users], backbone_mbps)
+
+
+@kernel
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @kernel
@@ -334,7 +384,7 @@ def allocate(
     for probe in range(probes):
         first, last = cell_start[probe * stations], cell_start[(probe + 1) * stations]
         most_users = max(most_users, last - first)
-    program, cells = np.empty((3, most_users)), np.empty((drones + 1, 6))
+    program, cells = np.empty((6, most_users)), np.empty((drones + 1, 9))
     start, source = np.zeros(drones + 2, np.int64), np.empty(drones + 1, np.int64)
     for probe in range(probes):
         for site in sites:
@@ -348,11 +398,11 @@ def allocate(
             for index in range(count):
                 links = efficiency[cell_start[source[index]] : cell_start[source[index] + 1]]
                 start[index + 1] = start[index] + len(links)
-                _cap(links, np.inf, program[0, start[index] : start[index + 1]])
+                _copy(links, program[EFFICIENCY, start[index] :])
             if start[count] == 0:
                 continue
             _solve(program, start, cells[:count], bands, alpha, backbone_mbps[site])
             for index in range(count):
-                links = rates[cell_start[source[index]] : cell_start[source[index] + 1]]
-                _cap(program[2, start[index] : start[index + 1]], np.inf, links)
+                links = program[RATE, start[index] : start[index + 1]]
+                _copy(links, rates[cell_start[source[index]] :])
     return rates

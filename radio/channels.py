@@ -9,6 +9,7 @@ from .jit import kernel
 from .losses import FREE_SPACE, AirToGround, Loss, PowerLaw
 
 _TABLE_PIECES = 4096
+_BITS_PER_NAT = 1 / np.log(2)
 
 
 def linear(level_db: np.ndarray | float) -> np.ndarray:
@@ -22,7 +23,9 @@ def decibels(ratio: np.ndarray) -> np.ndarray:
 
 def efficiency(sinr: np.ndarray) -> np.ndarray:
     """Shannon's bit/s/Hz, kept above 0 so that the allocation can divide by it."""
-    return np.maximum(np.log1p(sinr) * (1 / np.log(2)), 1e-40)
+    bits = np.log1p(sinr)
+    bits *= _BITS_PER_NAT
+    return np.maximum(bits, 1e-40, out=bits)
 
 
 @dataclass(frozen=True, eq=False)

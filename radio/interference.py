@@ -37,11 +37,12 @@ def link_signals(
     `snr` and `drone_hearing` leave out the stations in `movers`, whose signals are in
     moved_snr[probe, mover, user].
     """
-    users = np.uint32(station.shape[1])
+    users, probe = np.uint32(station.shape[1]), np.uint32(0)
     link_snr, link_sinr = np.empty(len(links)), np.empty(len(links))
     for link in range(len(links)):
-        probe = np.uint32(links[link]) // users
-        user = np.uint32(links[link]) - probe * users
+        user = np.uint32(links[link] - probe * users)
+        if user >= users:  # links come probe by probe, so this division is rare
+            probe, user = divmod(np.uint32(links[link]), users)
         server = np.uint32(station[probe, user])
         signal = snr[user, server]
         if server < sites:
