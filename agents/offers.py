@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..messaging.effects import Malformed
 from ..messaging.messages import OFFER
 from ..radio.jit import kernel
 
@@ -61,7 +62,7 @@ def columns(
     for index in range(len(offers)):
         offer = offers[index]
         if not (0 <= offer.cell < cells and offer.user >= 0 and 0 <= offer.home < sites):
-            raise ValueError("an offer names no cell, no user or no home")
+            raise Malformed("an offer names no cell, no user or no home")
         cell[index], user[index], snr[index] = offer.cell, offer.user, offer.snr
     return cell, user, snr
 
@@ -98,7 +99,7 @@ def raise_cutoffs(
 ) -> None:
     """Take each of the cutoffs [probe, one of `stations`] that is stricter; mark its probe."""
     if not rank.shape == user.shape == (len(cut_rank), len(stations)):
-        raise ValueError("cutoffs do not fit the batch")
+        raise Malformed("cutoffs do not fit the batch")
     for probe in range(len(rank)):
         for index, station in enumerate(stations):
             known = (cut_rank[probe, station], -cut_user[probe, station])

@@ -6,7 +6,10 @@ from typing import Annotated
 
 import typer
 
+from .node import keys, node
 from .run import run
+from .study import study
+from .ui import ui
 
 app = typer.Typer(
     add_completion=False,
@@ -42,4 +45,8 @@ def init(
 
 
 app.command()(run)
+app.command()(ui)
+app.command()(study)
 app.command()(init)
+app.command()(node)
+app.command()(keys)

@@ -37,6 +37,8 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 
     def show(state: Progress) -> None:
         nonlocal next_s
+        if state.note:
+            console.print(state.note, soft_wrap=True)
         if monotonic() < next_s or (state.fair_rate_mbps is None and state.t_s < 1):
             return
         text = f"Clock {state.t_s:,.1f} s, {state.probes:,} probes"
@@ -85,6 +87,9 @@ def print_table(summary: dict[str, Any]) -> None:
     console.print(traffic)
     if timed:
         console.print(f"{summary['handovers']:,} handovers, {summary['flown_m']:,.0f} m flown")
+    if live := summary.get("live"):
+        trips = ", ".join(f"{link} {ms:.3g} ms" for link, ms in live["round_trip_ms"].items())
+        console.print(f"{live['processes']} processes; round trips: {trips or 'none'}")
     if summary["down"]:
         console.print(f"Down at the end, in both columns: {', '.join(summary['down'])}")
 

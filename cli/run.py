@@ -35,11 +35,30 @@ def run(
     ] = False,
     as_json: Annotated[bool, Option("--json", help="Print summary.json, not the table.")] = False,
     trace: Annotated[bool, Option("--trace", help="Keep every message, and a replay.")] = False,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="live: site processes on this host.")
+    ] = None,
+    speed: Annotated[
+        float | None, Option(metavar="X", help="live: times faster than real time.")
+    ] = None,
+    nodes: Annotated[
+        int | None, Option(metavar="N", help="live: `padd node`s to wait for.")
+    ] = None,
+    listen: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="live: where nodes join.")
+    ] = None,
+    key: Annotated[
+        Path | None, Option(metavar="FILE", help="live: run.key of `padd keys`.")
+    ] = None,
+    join_timeout_s: Annotated[
+        float | None, Option(metavar="S", help="live: how long to wait for nodes.")
+    ] = None,
 ) -> None:
     """Run a scenario, print its figures and write its folder."""
     from ..coordinator.strategies.registry import check_strategy
+    from ..engines.live.options import Live
     from ..results.folder import TRACE_NAME, new_folder, unused_folder
-    from ..scenarios import load_scenario
+    from ..scenarios import InputError, load_scenario
     from ..scenarios.layout import build_layout
     from ..scenarios.loading import parse_setting
     from .display import print_table, progress_bar
@@ -53,8 +72,21 @@ def run(
         "seed": seed,
     }
     overrides = (_PAPER if paper else {}) | dict(map(parse_setting, settings or []))
-    loaded = load_scenario(scenario, overrides | {k: v for k, v in flags.items() if v is not None})
+    loaded = load_scenario(scenario, overrides | _given(flags))
     check_strategy(loaded.placement.strategy)
+    live_flags = _given(
+        {
+            "workers": workers,
+            "speed": speed,
+            "nodes": nodes,
+            "listen": listen,
+            "key": key,
+            "join_timeout_s": join_timeout_s,
+        }
+    )
+    if live_flags and engine != "live":
+        raise InputError(f"--{next(iter(live_flags)).replace('_', '-')} needs --engine live.")
+    live = Live(**live_flags) if engine == "live" else None
     for note in build_layout(loaded).notes:
         print(note, file=sys.stderr)
     name = sites.stem if sites and scenario == "ppp" else Path(scenario).resolve().stem
@@ -65,7 +97,7 @@ def run(
 
         trace_file = draft.path / TRACE_NAME if trace else None
         try:
-            result = simulate(loaded, engine, trace=trace_file, progress=show)
+            result = simulate(loaded, engine, trace=trace_file, live=live, progress=show)
         except RunFailed as failure:
             result = failure.run
         write_files(result, draft.path)
@@ -74,6 +106,16 @@ def run(
     else:
         print_table(result.summary)
     print(f"Written to {draft.folder}", file=sys.stderr if as_json else sys.stdout)
+    if live and not result.summary["live"]["kept_up"]:
+        lag_s = result.summary["live"]["lag_s"]
+        print(
+            f"padd: The run could not keep up, and fell {lag_s:.3g} s behind; lower --speed.",
+            file=sys.stderr,
+        )
     if result.summary["failure"]:
         print(f"padd: The run failed. {result.summary['failure']}", file=sys.stderr)
         raise typer.Exit(1)
+
+
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}

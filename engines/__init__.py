@@ -1,20 +1,27 @@
 """Run a scenario. See docs/python.md."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ..results.run import Run, RunFailed
-from .simulation import simulate
-
 if TYPE_CHECKING:
+    from ..results.run import Run, RunFailed
+    from .live.options import Live
     from .model import NetworkModel
+    from .simulation import simulate
 
-__all__ = ["NetworkModel", "Run", "RunFailed", "simulate"]
+__all__ = ["Live", "NetworkModel", "Run", "RunFailed", "simulate"]
+
+_MODULES = {
+    "Live": ".live.options",
+    "NetworkModel": ".model",
+    "Run": "..results.run",
+    "RunFailed": "..results.run",
+    "simulate": ".simulation",
+}
 
 
 def __getattr__(name: str) -> Any:
-    """Mesa takes a second to import, and `direct` does not need it."""
-    if name == "NetworkModel":
-        from .model import NetworkModel
-
-        return NetworkModel
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    """Imported on demand: Mesa and numba take a second each, and bad input need not wait."""
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name], __name__), name)

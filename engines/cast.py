@@ -5,10 +5,21 @@ from functools import partial
 import mesa
 
 from ..agents import SiteAgent
+from ..agents.pace import Pace
 from ..coordinator.agent import CoordinatorAgent
 from ..coordinator.duties import Office
 from ..coordinator.leader import Leader
-from ..messaging.names import COORDINATOR, number
+from ..messaging.names import COORDINATOR, number, site_name
+from ..results.journal import Journal
+from .world import World
+
+
+def ground_names(world: World) -> list[str]:
+    return [*map(site_name, range(world.site_count)), COORDINATOR]
+
+
+def office_of(world: World, pace: Pace, journal: Journal) -> Office:
+    return Office(world.brief, pace, int(world.layout.users.at(0.0).present.sum()), journal)
 
 
 def ground_agent(name: str, model: mesa.Model, office: Office) -> SiteAgent | CoordinatorAgent:
@@ -17,3 +28,8 @@ def ground_agent(name: str, model: mesa.Model, office: Office) -> SiteAgent | Co
         return CoordinatorAgent(model, office.pace, lead)
     central = brief.scenario.network.protocol == "central"
     return SiteAgent(model, number(name), brief.system, brief.drones, office.pace, central, lead)
+
+
+def forget_model(model: mesa.Model) -> None:
+    """Mesa 3.3 would keep a model that had agents alive for ever, through their counter."""
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)

@@ -21,7 +21,7 @@ class Referee:
         self._world = world = scene.world
         self._everyone = (world.site_count, world.drone_count, len(world.population(0.0).ids))
         self._changed_s = self._progress_s = 0.0
-        self._finished_plans = self._rounds = 0
+        self._rounds = 0
 
     def note_change(self, t_s: float) -> None:
         """What coordinators concluded before a fault began or healed no longer counts."""
@@ -47,8 +47,8 @@ class Referee:
         verdicts = [verdict for verdict in journal.verdicts.values() if verdict]
         if verdicts and len(verdicts) == len(journal.verdicts):
             since_s = min(verdict.since_s for verdict in verdicts)
-            whole = len(verdicts) == 1 and verdicts[0][1:] == self._everyone
-            # With someone missing, wait until every silence has had time to be noticed.
+            whole = len(verdicts) == 1 and verdicts[0][1:] == self._expected()
+            # With someone missing who is not down, wait until every silence has had time to be noticed.
             if since_s >= self._changed_s + (0 if whole else self.pace.patience_s):
                 return Ending(self._shortfall(verdicts))
         scenario, pace = self._world.scenario, self.pace
@@ -61,15 +61,20 @@ class Referee:
             return Ending("Fifty plans in a row were cut short by agents that fell silent.")
         return None
 
+    def _expected(self) -> tuple[int, int, int]:
+        down = [name[0] for name in self._scene.crashed]
+        sites, drones, users = self._everyone
+        return sites - down.count("g"), drones - down.count("d"), users
+
     def _shortfall(self, verdicts: list[Verdict]) -> str | None:
-        """Missing agents are the scenario's own doing if it has faults, and a failure if not."""
+        """Missing agents are a failure, unless the scenario's own faults explain them."""
         if not any(verdict.users for verdict in verdicts):
             return "No coordinator heard from any user: the links lose too much."
-        if self._scene.crashed or self._scene.islands:
+        if self._scene.islands:
             return None
         best = max(verdicts, key=lambda verdict: verdict[1:])
         for noun, heard, there in zip(
-            ("sites", "drones", "users"), best[1:], self._everyone, strict=True
+            ("sites", "drones", "users"), best[1:], self._expected(), strict=True
         ):
             if heard < there:
                 return f"Only {heard} of {there} {noun} were reached: the links lose too much."

@@ -1,8 +1,16 @@
 """Which agents are down or cut off, and when that changes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Protocol
 
+from ..messaging.effects import Handler
+from ..messaging.exchange import Exchange
 from ..scenarios.settings import Fault
+
+
+class Fallible(Handler, Protocol):
+    def crash(self, now_s: float) -> None:
+        """Lose all that is not kept on disk."""
 
 
 class Faults:
@@ -19,6 +27,17 @@ class Faults:
     def islands(self, t_s: float) -> list[frozenset[str]]:
         """Groups whose members reach only each other."""
         return [frozenset(fault.targets) for fault in self._active(t_s, "partition")]
+
+    def apply(self, exchange: Exchange, agents: Mapping[str, Fallible]) -> None:
+        """Crash, restart and cut off the agents of one process, as the exchange's time demands."""
+        crashed, exchange.islands = self.crashed(exchange.now_s), self.islands(exchange.now_s)
+        for name, agent in agents.items():
+            port = exchange.ports[name]
+            if port.open and name in crashed:
+                port.open = False
+                agent.crash(exchange.now_s)
+            elif not port.open and name not in crashed:
+                exchange.start(agent)
 
     def healed(self, agent: str, t_s: float) -> list[Fault]:
         """The same faults, but with any crash of `agent` that is under way ending at `t_s`."""

@@ -1,11 +1,13 @@
 """From a scenario's `[network]` to plain link parameters, and the pace that follows from them."""
 
+from random import Random
 from typing import Any
 
 from ..agents.pace import Pace
 from ..messaging.links import CLASSES, LinkPlan, LinkSettings, link_class
 from ..scenarios.layout import Layout
 from ..scenarios.settings import LinkOverride, Network, Scenario
+from ..scenarios.streams import stream
 
 _LATENCY_SHAPE = ("latency_ms", "distribution", "spread_ms")
 
@@ -21,6 +23,11 @@ def link_plan(network: Network, layout: Layout) -> LinkPlan:
         {name: _settings(keys, layout) for name, keys in by_class.items()},
         {ends: _settings(keys, layout) for ends, keys in by_pair.items()},
     )
+
+
+def link_chance(scenario: Scenario, process: int = 0) -> Random:
+    """Python's generator, which is ten times quicker than NumPy's for one number at a time."""
+    return Random(int(stream(scenario.seed, "links", process).integers(2**63)))
 
 
 def pace_of(scenario: Scenario, plan: LinkPlan, real_trip_s: float = 0.0) -> Pace:

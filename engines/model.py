@@ -9,10 +9,12 @@ import mesa
 
 from ..agents import DroneAgent, SiteAgent
 from ..messaging.names import COORDINATOR
+from ..messaging.traffic import Record
 from ..results.run import Run
 from ..results.snapshot import Snapshot
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.settings import Fault
+from .cast import forget_model
 from .recorder import Progress
 from .simulated import Simulation
 from .world import World
@@ -33,6 +35,7 @@ class NetworkModel(mesa.Model):
         *,
         step_size: StepSize = "round",
         trace: str | Path | None = None,
+        keep_messages: int = 0,
     ) -> None:
         settings = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
         super().__init__(rng=settings.seed)
@@ -41,6 +44,8 @@ class NetworkModel(mesa.Model):
         self._simulation = simulation = Simulation(
             World(settings), self, Path(trace) if trace else None
         )
+        if keep_messages:
+            simulation.keep_recent_messages(keep_messages)
         self.users, self.drones = simulation.scene.users, simulation.scene.drones
         self.sites = [a for a in simulation.ground_agents.values() if isinstance(a, SiteAgent)]
         self.coordinator = simulation.ground_agents[COORDINATOR]
@@ -106,6 +111,12 @@ class NetworkModel(mesa.Model):
         with self._lock:
             return self._simulation.snapshot()
 
+    def recent_messages(self) -> list[Record]:
+        """The last `keep_messages` whose fate is known, then those in flight, as a trace's rows."""
+        with self._lock:
+            simulation = self._simulation
+            return [*(simulation.recent or ()), *map(list, simulation.exchange.in_flight())]
+
     def result(self) -> Run:
         """The run so far. Before its end, the summary's `failure` says that it was stopped."""
         with self._lock:
@@ -116,8 +127,7 @@ class NetworkModel(mesa.Model):
             if not self._closed:
                 self._closed, self.running = True, False
                 self._simulation.close()
-                # Mesa 3.3 would keep the model alive for ever through this.
-                getattr(mesa.Agent, "_ids", {}).pop(self, None)
+                forget_model(self)
 
     def __enter__(self) -> Self:
         return self

@@ -28,6 +28,8 @@ class Progress:
     probes: int
     fair_rate_mbps: float | None
     """Of the latest accepted fleet."""
+    note: str | None = None
+    """Something to tell the user once, such as a node that has joined."""
 
 
 def ticks_s(period_s: float, until_s: float) -> list[float]:

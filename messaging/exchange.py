@@ -38,12 +38,9 @@ class Exchange:
         self._encode = Encoder().encode
 
     def start(self, agent: Handler) -> None:
-        """Boot an agent, or boot it again after `crash`."""
+        """Boot an agent, or boot it again after its port was closed."""
         earlier = self.ports.get(agent.name)
         self.ports[agent.name] = Port(agent, self, earlier.restarts + 1 if earlier else 0)
-
-    def crash(self, name: str) -> None:
-        self.ports[name].open = False
 
     def replan_links(self, plan: LinkPlan) -> None:
         """Packets on their way keep their times, and ports must find out for themselves."""
@@ -62,8 +59,10 @@ class Exchange:
 
     def run_instant(self) -> None:
         """Move the clock to the next event, and run all that is due then."""
-        events = self._events
-        self.now_s = now_s = events[0][0]
+        self.run_due(self._events[0][0])
+
+    def run_due(self, now_s: float) -> None:
+        events, self.now_s = self._events, now_s
         while events and events[0][0] <= now_s:
             _, _, action, argument = heappop(events)
             action(argument)

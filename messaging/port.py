@@ -33,14 +33,15 @@ def give_up_s(round_trip_s: float) -> float:
 class _Peer:
     __slots__ = (
         "echo_s", "floor", "name", "next_serial", "owed", "round_trip_s", "seen", "silent_tries",
-        "unacked", "variation_s",
+        "trips", "trips_s", "unacked", "variation_s",
     )  # fmt: skip
 
     def __init__(self, name: str, first_serial: int, round_trip_s: float) -> None:
         self.name, self.next_serial = name, first_serial
         self.round_trip_s, self.variation_s = round_trip_s, round_trip_s / 4
         self.unacked: dict[int, tuple[float, Any]] = {}
-        self.silent_tries = self.floor = 0
+        self.silent_tries = self.floor = self.trips = 0
+        self.trips_s = 0.0
         self.seen: set[int] = set()
         self.owed: list[int] = []
         self.echo_s = 0.0
@@ -57,10 +58,9 @@ class Port:
         self._resend_s = float("inf")
         self._set_timer(0.0, self.name, Boot(restarts))
 
-    def round_trips_s(self) -> dict[str, float]:
-        """Smoothed, for the peers that have been sent something."""
-        first = self.restarts * _SERIALS_PER_LIFE
-        return {name: p.round_trip_s for name, p in self._peers.items() if p.next_serial > first}
+    def round_trips(self) -> list[tuple[str, str, int, float]]:
+        """(this agent, a peer, the round trips measured to it, their total time)."""
+        return [(self.name, p.name, p.trips, p.trips_s) for p in self._peers.values() if p.trips]
 
     def receive(self, packet: Packet) -> None:
         sender, _, serial, floor, sent_s, acks, echo_s, message = packet
@@ -69,7 +69,9 @@ class Port:
         if acks:
             for acknowledged in acks:
                 peer.unacked.pop(acknowledged, None)
-            error_s = max(self._exchange.now_s - echo_s, 0.0) - peer.round_trip_s
+            trip_s = max(self._exchange.now_s - echo_s, 0.0)
+            peer.trips, peer.trips_s = peer.trips + 1, peer.trips_s + trip_s
+            error_s = trip_s - peer.round_trip_s
             peer.variation_s += (abs(error_s) - peer.variation_s) / 4
             peer.round_trip_s += error_s / 8
         if floor > peer.floor:

@@ -19,9 +19,9 @@ EFFICIENCY, MHZ_PER_MBPS, HANDICAP, DRAG, FREE_RATE, RATE = range(6)
 log rate falls behind the best user's as the tilt grows."""
 
 BAND, BACKHAUL, EVEN_RATE, TILT, LEVEL, LEVEL_SLOPE, WANTED, WANTED_SLOPE, CARRIED = range(9)
-"""Columns of `cells`. Its bandwidth; its backhaul's efficiency; the highest rate that all its users can have at once
-(inf for a rigid cell); its last tilt, the level there and its derivative; its total at the
-backbone's price and its derivative; and what the backhaul carries of that."""
+"""Columns of `cells`: its bandwidth; its backhaul's efficiency; the highest rate that all its users
+can have at once (inf for a rigid cell); its last tilt, the level there and its derivative; its
+total at the backbone's price and its derivative; and what the backhaul carries of that."""
 
 # Past these, the limit's solution is nearer to the optimum than rounding lets the prices get.
 _LINEAR_ALPHA, _MAX_MIN_ALPHA = 1e-6, 1e7

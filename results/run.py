@@ -18,7 +18,7 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The summary and the tables of docs/results.md. The last two are None unless time ran."""
+    """The summary and the tables of docs/results.md. A table that does not apply is None."""
 
     summary: dict[str, Any]
     scenario: Scenario = field(repr=False)
@@ -28,6 +28,7 @@ class Run:
     timeline: pd.DataFrame | None = field(repr=False)
     flights: pd.DataFrame | None = field(repr=False)
     _layout: Layout = field(repr=False)
+    round_trips: pd.DataFrame | None = field(default=None, repr=False)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         """Write the run's folder, whole or not at all. Only `overwrite` replaces an earlier run."""
@@ -57,7 +58,7 @@ def write_files(run: Run, folder: Path) -> None:
     for name, content in export_scenario(run.scenario).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    for name in ("stations", "users", "search", "timeline", "flights"):
+    for name in ("stations", "users", "search", "timeline", "flights", "round_trips"):
         if (table := getattr(run, name)) is not None:
             write_table(table, folder / f"{name}.csv")
     if run._layout.projection is not None:

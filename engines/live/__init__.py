@@ -1,0 +1,1 @@
+"""The `live` engine: the same agents in separate processes, over TCP, on the wall clock."""

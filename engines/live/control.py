@@ -1,0 +1,120 @@
+"""What the run and its nodes tell each other. None of it reaches an agent."""
+
+from typing import Annotated, Any, Literal
+
+import msgpack
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
+
+from ...messaging.effects import Malformed
+from ...messaging.tcp import Endpoint
+from ...results.journal import Iteration, Plan, Verdict
+
+Count = tuple[int, int]
+Counts = tuple[
+    tuple[int, int, int, int], list[tuple[str, Count]], list[tuple[tuple[str, str], Count]]
+]
+Row = tuple[float, float | None, str, str, str, int, bool, str]
+
+
+class Join(BaseModel):
+    """Never to change, so that a node of any version can be refused by name."""
+
+    kind: Literal["join"] = "join"
+    protocol: int
+    version: str
+    name: str
+
+
+class Refusal(BaseModel):
+    """Never to change either."""
+
+    kind: Literal["refusal"] = "refusal"
+    reason: str
+
+
+class Welcome(BaseModel):
+    kind: Literal["welcome"] = "welcome"
+    files: dict[str, bytes]
+    agents: list[str]
+    process: int
+    speed: float
+    traced: bool
+    trusted: list[str]
+    inbox_host: str = ""
+    """Where a worker listens. A node listens on its own address toward the run."""
+
+
+class Clock(BaseModel):
+    """A node asks with its own time; the run answers with both."""
+
+    kind: Literal["clock"] = "clock"
+    node_s: float
+    run_s: float = 0.0
+
+
+class Ready(BaseModel):
+    kind: Literal["ready"] = "ready"
+    endpoint: Endpoint
+
+
+class Start(BaseModel):
+    """An empty host in an endpoint stands for the run's own."""
+
+    kind: Literal["start"] = "start"
+    zero_s: float
+    endpoints: dict[str, Endpoint]
+    world: Endpoint
+
+    def seen_from(self, run_host: str) -> tuple[dict[str, Endpoint], Endpoint]:
+        def resolved(endpoint: Endpoint) -> Endpoint:
+            return endpoint._replace(host=endpoint.host or run_host)
+
+        return {name: resolved(at) for name, at in self.endpoints.items()}, resolved(self.world)
+
+
+class Status(BaseModel):
+    """What a node has added to the record since its last status."""
+
+    kind: Literal["status"] = "status"
+    iterations: list[Iteration]
+    plans: list[Plan]
+    effort: tuple[int, int, int]
+    """Probes, speculative probes and rounds."""
+    verdicts: dict[str, Verdict | None]
+    traffic: Counts
+    records: list[Row]
+    lag_s: float
+
+
+class Farewell(BaseModel):
+    kind: Literal["farewell"] = "farewell"
+    round_trips: list[tuple[str, str, int, float]]
+    busy_s: float
+    memory_mb: float | None
+
+
+class Trouble(BaseModel):
+    kind: Literal["trouble"] = "trouble"
+    reason: str
+    bad_input: bool
+
+
+class Signal(BaseModel):
+    kind: Literal["alive", "stop"]
+
+
+Control = Join | Refusal | Welcome | Clock | Ready | Start | Status | Farewell | Trouble | Signal
+_READER: TypeAdapter[Control] = TypeAdapter(Annotated[Control, Field(discriminator="kind")])
+_MAX_ITEMS = 1 << 20
+
+
+def pack(message: Control) -> bytes:
+    return msgpack.Packer().pack(message.model_dump())
+
+
+def unpack(payload: bytes) -> Control:
+    try:
+        plain: Any = msgpack.unpackb(payload, max_array_len=min(_MAX_ITEMS, len(payload)))
+        return _READER.validate_python(plain)
+    except (ValueError, TypeError, ValidationError, msgpack.UnpackException) as error:
+        raise Malformed(str(error)) from error

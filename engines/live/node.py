@@ -1,0 +1,119 @@
+"""A node: one process that runs some sites, or the coordinator, of a live run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mesa
+import zmq
+
+from ...messaging.keys import Keys
+from ...messaging.tcp import Endpoint, Sockets, TcpWire
+from ...messaging.traffic import Record, Traffic
+from ...results.journal import Journal
+from ...scenarios.errors import InputError
+from ...scenarios.export import unpack_scenario
+from ..cast import ground_agent, office_of
+from ..faults import Faults
+from ..world import World
+from . import control
+from .uplink import NodeFailed, Uplink
+from .wall import WallExchange, peak_memory_mb
+from .warmup import warm_up
+
+_STATUS_EVERY_S = 0.2
+_STOP = control.Signal(kind="stop")
+
+
+def run_node(
+    host: str,
+    port: int,
+    keys: Keys | None,
+    name: str,
+    patience_s: float,
+    say: Callable[[str], None],
+) -> None:
+    """Serve until the run ends. Raises `NodeFailed` if it is refused, or the run falls silent."""
+    sockets = Sockets(keys)
+    try:
+        uplink = Uplink(sockets, Endpoint(host, port, keys.run if keys else ""), patience_s)
+        welcome = uplink.join(name)
+        say(f"Joined, to run {', '.join(welcome.agents)}.")
+        with TemporaryDirectory(prefix="padd-node-") as folder:
+            try:
+                node = _Node(uplink, sockets, welcome, Path(folder))
+                node.get_ready(keys.public if keys else "", host)
+                node.serve()
+            except NodeFailed:
+                raise
+            except Exception as error:
+                bad_input = isinstance(error, InputError)
+                reason = str(error) if bad_input else f"{type(error).__name__}: {error}"
+                uplink.send(control.Trouble(reason=reason, bad_input=bad_input))
+                raise
+    finally:
+        sockets.close()
+
+
+class _Node:
+    def __init__(
+        self, uplink: Uplink, sockets: Sockets, welcome: control.Welcome, folder: Path
+    ) -> None:
+        self._uplink, self._speed = uplink, welcome.speed
+        world = World(unpack_scenario(welcome.files, folder))
+        warm_up(world.scenario.network.protocol)
+        sockets.trust(welcome.trusted)
+        self._wire = TcpWire(sockets, welcome.inbox_host or uplink.own_host())
+        self._exchange = WallExchange(world, self._wire, Traffic(), welcome.speed, welcome.process)
+        self._journal, self._faults = Journal(), Faults(world.scenario.faults)
+        self._records: list[Record] = []
+        self._exchange.on_record = self._records.append if welcome.traced else None
+        model, office = mesa.Model(rng=0), office_of(world, self._exchange.pace, self._journal)
+        self._agents = {name: ground_agent(name, model, office) for name in welcome.agents}
+        self._told = (0, 0)
+
+    def get_ready(self, public_key: str, run_host: str) -> None:
+        uplink, offset_s = self._uplink, self._uplink.clock_offset_s()
+        uplink.send(
+            control.Ready(endpoint=Endpoint(uplink.own_host(), self._wire.port, public_key))
+        )
+        start = uplink.expect(control.Start)
+        self._wire.route(*start.seen_from(run_host))
+        self._exchange.wait_for_zero(start.zero_s + offset_s)
+
+    def serve(self) -> None:
+        exchange, uplink, poller = self._exchange, self._uplink, zmq.Poller()
+        poller.register(self._wire.inbox, zmq.POLLIN)
+        poller.register(uplink.socket, zmq.POLLIN)
+        for t_s in self._faults.changes_s():
+            exchange.schedule(t_s, lambda _: self._faults.apply(exchange, self._agents))
+        for agent in self._agents.values():
+            exchange.start(agent)
+        status_s = 0.0
+        while uplink.receive() != _STOP:
+            exchange.turn(poller, status_s)
+            if exchange.now_s >= status_s:
+                status_s = exchange.now_s + _STATUS_EVERY_S * self._speed
+                uplink.send(self._status())
+        self._records += exchange.in_flight() if exchange.on_record else []
+        uplink.send(self._status())
+        trips, busy_s = exchange.round_trips(), exchange.busy_s
+        uplink.send(control.Farewell(round_trips=trips, busy_s=busy_s, memory_mb=peak_memory_mb()))
+
+    def _status(self) -> control.Status:
+        journal, (iterations, plans) = self._journal, self._told
+        status = control.Status.model_validate(
+            {
+                "iterations": journal.iterations[iterations:],
+                "plans": journal.plans[plans:],
+                "effort": (journal.probes, journal.speculative_probes, journal.rounds),
+                "verdicts": journal.verdicts,
+                "traffic": self._exchange.traffic.take(),
+                "records": self._records,
+                "lag_s": self._exchange.lag_s,
+            }
+        )
+        self._told = (len(journal.iterations), len(journal.plans))
+        journal.probes = journal.speculative_probes = journal.rounds = 0
+        self._records.clear()
+        return status

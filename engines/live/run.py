@@ -1,0 +1,182 @@
+"""The run's own process: the world with its users and drones, and the record of everything."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import mesa
+import pandas as pd
+import zmq
+
+from ...messaging.links import link_class
+from ...messaging.tcp import TcpWire
+from ...results.run import Run
+from ...scenarios.export import export_scenario
+from ...scenarios.settings import Fault
+from ..cast import forget_model
+from ..ending import Ending
+from ..recorder import Progress, Recorder
+from ..stage import Stage
+from ..world import World
+from . import control
+from .crew import Crew, Member, trouble
+from .options import Live
+from .wall import WallExchange, peak_memory_mb
+from .warmup import warm_up
+
+_CHECK_EVERY_S = 0.1
+_FAREWELL_S = 5.0
+
+
+def run_live(
+    world: World, options: Live, trace: Path | None, report: Callable[[Progress], None]
+) -> Run:
+    recorder, model = Recorder(world, "live"), mesa.Model(rng=world.scenario.seed)
+
+    def say(note: str) -> None:
+        report(replace(recorder.progress(0.0), note=note))
+
+    crew = Crew(options, world.site_count, recorder.traffic, say)
+    try:
+        warm_up(world.scenario.network.protocol)  # before the workers, so that only one compiles
+        stage = _LiveStage(world, model, recorder, crew, options.speed)
+        try:
+            return stage.play(trace, report)
+        finally:
+            stage.close()
+    finally:
+        crew.close()
+        forget_model(model)
+
+
+class _LiveStage(Stage):
+    def __init__(
+        self, world: World, model: mesa.Model, recorder: Recorder, crew: Crew, speed: float
+    ) -> None:
+        self._crew, self._speed, self._wire = crew, speed, TcpWire(crew.sockets, crew.host)
+        self._wall = WallExchange(world, self._wire, recorder.traffic, speed, process=0)
+        super().__init__(world, model, self._wall.pace, recorder, self._wall)
+        self._absent: dict[Member, Fault] = {}
+        self._farewells: dict[Member, control.Farewell] = {}
+        self._trouble: str | None = None
+
+    def play(self, trace: Path | None, report: Callable[[Progress], None]) -> Run:
+        scenario = self.world.scenario
+        self.begin(trace)
+        failure = self._crew.assemble(export_scenario(scenario), traced=trace is not None)
+        if failure:
+            self.ending = Ending(failure)
+        else:
+            self._start()
+            self._keep_time(report)
+            self._take_leave()
+        self.recorder.journal.iterations.sort(key=lambda row: row.t_s)
+        run, trips = self.result(scenario), self._round_trips()
+        run.summary["live"] = self._figures(trips)
+        return replace(run, round_trips=trips)
+
+    def _start(self) -> None:
+        start, host = self._crew.start(self._wire.port), self._crew.own_host
+        self._wire.route(*start.seen_from(host))
+        self._wall.wait_for_zero(start.zero_s)
+
+    def _keep_time(self, report: Callable[[Progress], None]) -> None:
+        wall, poller, check_s = self._wall, zmq.Poller(), 0.0
+        poller.register(self._wire.inbox, zmq.POLLIN)
+        while self.ending is None:
+            wall.turn(poller, min(check_s, self._next_appointment_s()))
+            self._follow_schedule()
+            if wall.now_s >= check_s:
+                check_s = wall.now_s + _CHECK_EVERY_S * self._speed
+                self._read_news()
+                self._note_absences()
+                self._trace_round()
+                self._judge()
+                self.ending = Ending(self._trouble) if self._trouble else self.ending
+                report(self.recorder.progress(self._clock_s()))
+
+    def _read_news(self) -> None:
+        journal, wall = self.recorder.journal, self._wall
+        for member, message in self._crew.news():
+            if isinstance(message, control.Status):
+                journal.iterations += message.iterations
+                journal.plans += message.plans
+                journal.probes += message.effort[0]
+                journal.speculative_probes += message.effort[1]
+                journal.rounds += message.effort[2]
+                self._forget_verdicts(member)
+                journal.verdicts |= message.verdicts
+                self.recorder.traffic.add(message.traffic)
+                wall.lag_s = max(wall.lag_s, message.lag_s)
+                for record in message.records if wall.on_record else ():
+                    wall.on_record(list(record))  # pyright: ignore[reportOptionalCall]
+            elif isinstance(message, control.Farewell):
+                self._farewells[member] = message
+            elif isinstance(message, control.Trouble):
+                self._trouble = trouble(member, message)
+
+    def _note_absences(self) -> None:
+        """A process that is gone is a crash of its agents: their radios fall silent.
+
+        No agent is told. A node that was only cut off is back when it is heard again.
+        """
+        absent = {}
+        for member in self._crew.members:
+            if member.gone():
+                self._forget_verdicts(member)
+                crash = Fault(kind="crash", targets=tuple(member.agents), at_s=0.0, until_s=None)
+                absent[member] = crash
+        if absent != self._absent:
+            self._absent = absent
+            self.set_faults([*self.world.scenario.faults, *absent.values()])
+
+    def _forget_verdicts(self, member: Member) -> None:
+        for name in member.agents:
+            self.recorder.journal.verdicts.pop(name, None)
+
+    def _take_leave(self) -> None:
+        crew, deadline_s = self._crew, monotonic() + _FAREWELL_S
+        crew.tell_all(control.Signal(kind="stop"))
+        while monotonic() < deadline_s:
+            awaited = [one for one in crew.members if one not in self._farewells and not one.gone()]
+            crew.socket.poll(20)
+            self._read_news()
+            if not awaited:
+                return
+
+    def _round_trips(self) -> pd.DataFrame:
+        """By pair of agents, with all users as one."""
+        measured = self._wall.round_trips()
+        measured += [row for farewell in self._farewells.values() for row in farewell.round_trips]
+        sums = defaultdict(lambda: [0, 0.0])
+        for sender, receiver, trips, total_s in measured:
+            ends = ("users" if name[0] == "u" else name for name in (sender, receiver))
+            entry = sums[(*ends, link_class(sender, receiver))]
+            entry[:] = entry[0] + trips, entry[1] + total_s
+        rows = [(*key, n, 1e3 * total_s / n) for key, (n, total_s) in sorted(sums.items())]
+        return pd.DataFrame(rows, columns=["sender", "receiver", "link", "round_trips", "mean_ms"])
+
+    def _figures(self, trips: pd.DataFrame) -> dict[str, Any]:
+        journal, wall, farewells = self.recorder.journal, self._wall, self._farewells
+        solves = (journal.probes + journal.speculative_probes) * self.world.site_count
+        sites_busy_s = sum(
+            one.busy_s for member, one in farewells.items() if member.agents[0][0] == "g"
+        )
+        memories_mb = [peak_memory_mb(), *(one.memory_mb for one in farewells.values())]
+        return {
+            "processes": 1 + len(self._crew.members),
+            "speed": self._speed,
+            "lag_s": wall.lag_s,
+            "kept_up": wall.lag_s <= wall.pace.report_s / 2,
+            "compute_ms": 1e3 * sites_busy_s / solves if solves else None,
+            "peak_memory_mb": max(filter(None, memories_mb), default=None),
+            "round_trip_ms": {
+                link: float(
+                    (rows["mean_ms"] * rows["round_trips"]).sum() / rows["round_trips"].sum()
+                )
+                for link, rows in trips.groupby("link")
+            },
+        }

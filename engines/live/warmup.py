@@ -1,0 +1,17 @@
+"""Load every kernel before the clock starts, or a site that compiles would be taken for dead."""
+
+from ...scenarios import load_scenario
+from ..model import NetworkModel
+
+_TINY = {
+    "sites.positions_m": [[500, 500], [1700, 2500], [2500, 2000]],
+    "users.count": 24,
+    "drones.count": 2,
+    "radio.max_users": 5,
+    "placement.max_probes": 4,
+}
+
+
+def warm_up(protocol: str) -> None:
+    with NetworkModel(load_scenario("stadium", _TINY | {"network.protocol": protocol})) as model:
+        model.run_model()
