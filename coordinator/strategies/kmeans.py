@@ -2,11 +2,9 @@
 
 import numpy as np
 from scipy.cluster import vq
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from .best import Best
-from .sampling import random_spots
+from .sampling import random_spots, to_nearest_drones
 from .seam import Problem, Steps
 
 _SPOTS_PER_DRONE = 50
@@ -29,9 +27,7 @@ def _centres_m(problem: Problem) -> np.ndarray:
     spots_m = random_spots(problem, problem.ground.demand, power, _SPOTS_PER_DRONE * drones)
     centres_m, _ = vq.kmeans(spots_m, spots_m[:drones])
     centres_m = np.vstack([centres_m, spots_m])[:drones]  # SciPy drops empty clusters
-    # Near centres matter when time runs, since a drone cannot reach every one.
-    _, nearest = linear_sum_assignment(cdist(problem.start_m[:, :2], centres_m, "sqeuclidean"))
-    return centres_m[nearest]
+    return to_nearest_drones(problem, centres_m)
 
 
 def _altitudes_m(problem: Problem) -> np.ndarray:

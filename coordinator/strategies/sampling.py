@@ -1,6 +1,8 @@
 """Random places that several strategies draw."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from ...radio.demand import Demand
 from .seam import Problem
@@ -37,3 +39,9 @@ def random_spots(problem: Problem, demand: Demand, power: float, count: int) -> 
     squares = problem.rng.choice(len(demand.users), count, p=need(demand, power))
     within = problem.rng.uniform(-0.5, 0.5, (count, 2))
     return demand.xy_m[squares] + within * problem.settings.demand_square_m
+
+
+def to_nearest_drones(problem: Problem, places_m: np.ndarray) -> np.ndarray:
+    """A place for each drone, reordered for short flights: when time runs, far ones are barred."""
+    flights_m2 = cdist(problem.start_m[:, :2], places_m[:, :2], "sqeuclidean")
+    return places_m[linear_sum_assignment(flights_m2)[1]]
