@@ -26,7 +26,7 @@ class Airspace:
 
     def allows(self, xyz_m: np.ndarray) -> np.ndarray:
         xyz_m = np.asarray(xyz_m, float)
-        inside = ((xyz_m >= self.low_m) & (xyz_m <= self.high_m)).all(axis=-1)
+        inside = np.asarray(((xyz_m >= self.low_m) & (xyz_m <= self.high_m)).all(axis=-1))
         return inside if self._free is None else inside & self._free.holds(xyz_m[..., :2])
 
     def confine(self, xyz_m: np.ndarray) -> np.ndarray:

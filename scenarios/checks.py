@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
+from ..radio.losses import ENVIRONMENTS
 from . import limits
 from .errors import InputError, check_limit, counted, shown, suggestion
 from .layout import Layout
@@ -13,7 +14,7 @@ from .settings import LinkOverride, Network, Scenario
 _MODELS = {
     "attachment": ("snr",),
     "ground_model": ("power-law", "log-distance", "uma"),
-    "air_model": ("suburban", "urban", "dense-urban", "high-rise"),
+    "air_model": tuple(ENVIRONMENTS),
 }
 _ROUNDING = 1 + 1e-12
 
@@ -106,7 +107,12 @@ def _links(network: Network) -> Iterator[tuple[str, Network]]:
     """Each class of link and each pair, with what it inherits filled in."""
 
     def merged(base: Network, override: LinkOverride) -> Network:
-        return base.model_copy(update=override.model_dump(exclude_none=True, exclude={"between"}))
+        given = override.model_dump(exclude_none=True, exclude={"between"})
+        if given.keys() & {"latency_ms", "distribution", "spread_ms"}:
+            given.setdefault("latency_file", None)
+        if override.distribution == "constant":
+            given.setdefault("spread_ms", 0.0)
+        return base.model_copy(update=given)
 
     yield "network", network
     classes = {
@@ -114,11 +120,14 @@ def _links(network: Network) -> Iterator[tuple[str, Network]]:
     }
     for name, link in classes.items():
         yield f"network.{name}", link
+    pairs: dict[frozenset[str], Network] = {}
     for number, pair in enumerate(network.pairs):
         kinds = {end[:1] for end in pair.between}
         by_kind = (("u", "user_station"), ("d", "site_drone"), ("c", "site_coordinator"))
         name = next((name for kind, name in by_kind if kind in kinds), "site_site")
-        yield f"network.pairs.{number}", merged(classes[name], pair)
+        ends = frozenset(pair.between)
+        pairs[ends] = merged(pairs.get(ends, classes[name]), pair)
+        yield f"network.pairs.{number}", pairs[ends]
 
 
 def _check_link(name: str, link: Network) -> None:

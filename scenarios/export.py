@@ -1,6 +1,7 @@
 """A scenario as a set of files that gives the same run in any folder."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
@@ -26,11 +27,10 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
             names[path] = f"inputs/{len(names)}/{own}" if taken else f"inputs/{own}"
         return names[path]
 
-    settings = scenario.model_dump(exclude_none=True)
     frame = frame_of(scenario)
-    settings["area"] |= {"size_m": frame.size_m, "corner_m": frame.corner_m}
-    if frame.centre is not None:
-        settings["area"]["centre"] = frame.centre
+    centre = frame.centre or scenario.area.centre
+    area = scenario.area.model_copy(update=asdict(frame) | {"centre": centre})
+    settings = scenario.model_copy(update={"area": area}).model_dump(exclude_none=True)
     if scenario.sites.file is not None:
         del settings["sites"]["positions_m"]
     files = {SCENARIO_FILE: tomli_w.dumps(_tidy(map_files(settings, name_of_copy))).encode()}

@@ -39,7 +39,7 @@ class Frame:
         return Projection(self.centre, _pair(self.low_m + np.array(self.size_m) / 2))
 
     def holds(self, xy_m: np.ndarray) -> np.ndarray:
-        return ((xy_m >= self.low_m) & (xy_m <= self.high_m)).all(axis=-1)
+        return np.asarray(((xy_m >= self.low_m) & (xy_m <= self.high_m)).all(axis=-1))
 
     def metres(self, points: np.ndarray, geographic: bool) -> np.ndarray:
         """Points [n, 2] that are x, y, or latitude, longitude if `geographic`."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .errors import InputError
 from .plugins import is_plugin, split_plugin
 
 _FILE_KEYS = ("file", "latency_file", "no_fly_file")
@@ -21,7 +22,9 @@ def map_files(data: Any, rename: Callable[[Path], Any], key: str = "") -> Any:
     if isinstance(data, list | tuple):
         return [map_files(value, rename) for value in data]
     if key in _FILE_KEYS and isinstance(data, str | Path):
-        return str(rename(Path(data))) if data != "" else None
+        if data == "":
+            raise InputError(f"A setting {key} is empty; name a file, or leave it out.")
+        return str(rename(Path(data)))
     if key in _PLUGIN_KEYS and isinstance(data, str) and is_plugin(data):
         file, function = split_plugin(data)
         return f"{rename(file)}:{function}"

@@ -26,18 +26,21 @@ SCENARIO_FILE = "scenario.toml"
 def load_scenario(
     name_or_path: str | os.PathLike[str] | Scenario = "ppp",
     overrides: Mapping[str, Any] | None = None,
+    *,
+    folder: Path | None = None,
 ) -> Scenario:
     """Load a built-in scenario, a TOML file, a run folder or another scenario, and check it all.
 
     `overrides` maps dotted keys to values, as in `{"drones.count": 3}`; None restores a default.
-    A path in a file is relative to that file, and one in `overrides` to the working directory.
+    A path in a file is relative to that file, and one in `overrides` to `folder`, by default the
+    working directory.
     Raises `InputError` if a setting or a file cannot be used.
     """
     data = _base_settings(name_or_path)
-    changes = dict(_flattened(overrides or {}))
+    changes = dict(flattened(overrides or {}))
     for place, value in changes.items():
         _assign(data, place, value)
-    data = map_files(data, partial(_absolute, Path.cwd()))
+    data = map_files(data, partial(_absolute, folder or Path.cwd()))
     if type(data.get("format")) is int and data["format"] > FORMAT:
         raise InputError(
             f"The scenario has format {data['format']}, and this version of padd reads format "
@@ -115,7 +118,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
     return value
 
 
-def _flattened(
+def flattened(
     overrides: Mapping[str, Any], above: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], Any]]:
     for key, value in _plain(overrides).items():
@@ -123,7 +126,7 @@ def _flattened(
         if len(place) > MAX_NESTING:
             raise InputError(f"Unknown setting {shown(key)}.")
         if isinstance(value, dict) and value and place[-1] not in FREE_TABLES:
-            yield from _flattened(value, place)
+            yield from flattened(value, place)
         else:
             yield place, value
 

@@ -79,16 +79,16 @@ Distribution = Literal["constant", "uniform", "normal", "log-normal"]
 class LinkOverride(Section):
     """The keys of `Network` that describe a link. What is left out comes from there."""
 
-    latency_ms: float | None = Field(None, ge=0, le=MAX_LATENCY_MS)
+    latency_ms: float | None = Field(default=None, ge=0, le=MAX_LATENCY_MS)
     distribution: Distribution | None = None
-    spread_ms: float | None = Field(None, ge=0, le=MAX_LATENCY_MS)
+    spread_ms: float | None = Field(default=None, ge=0, le=MAX_LATENCY_MS)
     latency_file: Path | None = None
-    jitter_ms: float | None = Field(None, ge=0, le=MAX_LATENCY_MS)
-    loss: float | None = Field(None, ge=0, le=1)
-    loss_burst: float | None = Field(None, ge=1, le=1000)
-    duplication: float | None = Field(None, ge=0, le=1)
-    reordering: float | None = Field(None, ge=0, le=1)
-    bit_rate_mbps: float | None = Field(None, ge=1e-3, le=1e9)
+    jitter_ms: float | None = Field(default=None, ge=0, le=MAX_LATENCY_MS)
+    loss: float | None = Field(default=None, ge=0, le=1)
+    loss_burst: float | None = Field(default=None, ge=1, le=1000)
+    duplication: float | None = Field(default=None, ge=0, le=1)
+    reordering: float | None = Field(default=None, ge=0, le=1)
+    bit_rate_mbps: float | None = Field(default=None, ge=1e-3, le=1e9)
 
 
 class PairOverride(LinkOverride):

@@ -67,8 +67,9 @@ def input_error(error: ValidationError, model: type[BaseModel]) -> InputError:
 def section_of(field: FieldInfo) -> type[BaseModel] | None:
     """The class of a setting that is a table, or a list of tables."""
     for candidate in (field.annotation, *get_args(field.annotation)):
-        is_class = get_origin(candidate) is None and isinstance(candidate, type)
-        if is_class and issubclass(candidate, BaseModel):
+        if get_origin(candidate) is not None:
+            continue
+        if isinstance(candidate, type) and issubclass(candidate, BaseModel):
             return candidate
     return None
 

@@ -1,22 +1,17 @@
 """The ground plan of the air space when there are no-fly zones."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 
 from .errors import InputError, check_limit, counted
 from .limits import MAX_ZONE_CORNERS
+from .visibility import VisibilityGraph
 
 CLEARANCE_M = 1e-3
 """Drones keep this far from a zone, so that neither its edge nor rounding lets them in."""
-
-
-class _Graph(NamedTuple):
-    corners_m: np.ndarray
-    edges: np.ndarray
-    """[2, n]: the pairs of corners that a shortest way may join."""
 
 
 class FreeRegion:
@@ -51,7 +46,7 @@ class FreeRegion:
         if self._core.is_empty:
             raise InputError("The no-fly zones cover the whole area.")
         shapely.prepare(self._region)
-        self._graphs: dict[float, _Graph] = {}
+        self._graphs: dict[float, VisibilityGraph] = {}
         self.outlines_m = [outline for part in _polygons(barred) for outline in _outlines(part)]
 
         notes = []
@@ -74,66 +69,16 @@ class FreeRegion:
         return shapely.get_coordinates(lines)[::2]
 
     def route(self, from_m: np.ndarray, to_m: np.ndarray) -> np.ndarray | None:
-        ends_m = np.array([from_m, to_m])
-        if not self.holds(ends_m).all():
+        if not self.holds(np.array([from_m, to_m])).all():
             return None
-        if (from_m == to_m).all() or self._clear(from_m[None], to_m[None])[0]:
-            return ends_m
         # Turning a little wide keeps points along the way allowed in spite of rounding. Only a
         # gap of millimetres needs the corners themselves.
         for wide_m in (CLEARANCE_M, 0.0):
             if wide_m not in self._graphs:
-                self._graphs[wide_m] = self._visibility(wide_m)
-            if (way_m := self._shortest(self._graphs[wide_m], ends_m)) is not None:
+                self._graphs[wide_m] = VisibilityGraph(self._region, wide_m)
+            if (way_m := self._graphs[wide_m].shortest_way(from_m, to_m)) is not None:
                 return way_m
         return None
-
-    def _clear(self, from_m: np.ndarray, to_m: np.ndarray) -> np.ndarray:
-        legs_m = np.stack(np.broadcast_arrays(from_m, to_m), axis=1)
-        return np.asarray(shapely.covers(self._region, shapely.linestrings(legs_m)), bool)
-
-    def _visibility(self, wide_m: float) -> _Graph:
-        """Shortest ways turn only at corners that jut into the region, and graze them."""
-        rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(self._region)]
-        at_m = np.vstack(rings)
-        back = _unit(np.vstack([np.roll(ring, 1, axis=0) for ring in rings]) - at_m)
-        on = _unit(np.vstack([np.roll(ring, -1, axis=0) for ring in rings]) - at_m)
-        juts = _cross(back, on) > 0  # the region lies to the left of every ring
-        at_m, back, on = at_m[juts], back[juts], on[juts]
-        pairs = [np.empty((2, 0), int)]
-        for one in range(len(at_m)):
-            rest = slice(one + 1, None)
-            way = _unit(at_m[rest] - at_m[one])
-            grazes = (_cross(way, back[one]) * _cross(way, on[one]) > -1e-9) & (
-                _cross(way, back[rest]) * _cross(way, on[rest]) > -1e-9
-            )
-            others = np.flatnonzero(grazes) + one + 1
-            pairs.append(np.array([np.full(len(others), one), others]))
-        edges = np.hstack(pairs)
-        outward = _unit(on - back)[:, ::-1] * (-1, 1)
-        corners_m = at_m + wide_m * outward
-        return _Graph(corners_m, edges[:, self._clear(corners_m[edges[0]], corners_m[edges[1]])])
-
-    def _shortest(self, graph: _Graph, ends_m: np.ndarray) -> np.ndarray | None:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
-        start, goal = len(graph.corners_m), len(graph.corners_m) + 1
-        points_m = np.vstack([graph.corners_m, ends_m])
-        edges = [graph.edges]
-        for end in (start, goal):
-            seen = np.flatnonzero(self._clear(points_m[end][None], graph.corners_m))
-            edges.append(np.array([np.full(len(seen), end), seen]))
-        one, other = np.hstack(edges).astype(np.int32)
-        lengths_m = np.hypot(*(points_m[one] - points_m[other]).T)
-        links = csr_array((lengths_m, (one, other)), shape=(goal + 1, goal + 1))
-        _, towards_goal = dijkstra(links, directed=False, indices=goal, return_predecessors=True)
-        way = [start]
-        while way[-1] != goal:
-            if towards_goal[way[-1]] < 0:
-                return None
-            way.append(int(towards_goal[way[-1]]))
-        return points_m[way]
 
 
 def _polygons(geometry: Any) -> list[Any]:
@@ -146,11 +91,3 @@ def _outlines(polygon: Any) -> list[np.ndarray]:
         return [shapely.get_coordinates(polygon)[:-1]]
     triangles = _polygons(shapely.constrained_delaunay_triangles(polygon))
     return [shapely.get_coordinates(triangle)[:-1] for triangle in triangles]
-
-
-def _cross(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
-
-
-def _unit(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.maximum(np.hypot(*vectors.T), 1e-300)[:, None]

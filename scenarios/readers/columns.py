@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ..errors import InputError, listed, shown, suggestion
+from ..limits import MAX_COLUMNS
 from .positions import Kind
 from .table import Table, Wanted
 
@@ -69,7 +70,7 @@ def position_header(kind: Kind, given: Mapping[str, str]) -> Wanted:
     }
 
     def fits(cells: Sequence[str]) -> bool:
-        names = [plain(cell) for cell in cells]
+        names = [plain(cell) for cell in cells[:MAX_COLUMNS]]
         return any(
             all(any(map(patterns[role].fullmatch, names)) for role in pair) for pair in _PAIRS
         )

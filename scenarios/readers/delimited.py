@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, check_limit
+from ..limits import MAX_COLUMNS
 from .table import TITLE_ROWS, Row, Table, Wanted, data_rows
 from .text import lines_of, opened_text
 
@@ -29,12 +30,13 @@ def delimited_table(path: Path, wanted: Wanted, encoding: str | None) -> Iterato
         if any("\0" in line for line in head):
             raise InputError(f"{path} is not a text file; save it as CSV, xlsx or GeoJSON.")
         if head and _CELL_ROW.fullmatch(head[0]):
-            above, delimiter = 0, ","
-            rows = chain([(0, _CELL_HEADER.split(","))], _rows(chain(head, lines), ",", 0, path))
+            above, delimiter = -1, ","
+            rows = _rows(chain([_CELL_HEADER], head, lines), ",", above, path)
         else:
             above, delimiter = _find_header(head, wanted, path)
             rows = _rows(chain(head[above:], lines), delimiter, above, path)
         _, header = next(rows)
+        check_limit(len(header), MAX_COLUMNS, f"{path} has {{}} columns")
         body = _no_wider(data_rows(rows, header), len(header), path)
         yield Table(path, header, body, semicolons=delimiter == ";")
 

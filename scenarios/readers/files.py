@@ -1,7 +1,9 @@
 """Tells a file's format from its content, and reads each file once."""
 
+import gc
 import re
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
 from pathlib import Path
 from typing import Literal
@@ -18,7 +20,7 @@ from .ns2 import ns2_positions
 from .positions import Kind, Positions
 from .table import Table
 from .tabular import located, table_positions
-from .text import Stamp, opened, opened_text, stamp
+from .text import Stamp, is_read_as_windows_1252, opened, opened_text, stamp
 from .workbook import workbook_table
 
 Format = Literal["text", "xlsx", "geojson", "xml", "ns-2"]
@@ -58,8 +60,25 @@ def _positions(file: Stamp, how: str, kind: Kind) -> Positions:
         if source.where or source.columns:
             raise InputError(f"{path} is an ns-2 file, with no columns for users.where to name.")
         return located(ns2_positions(path, source.encoding), source.crs or "local", kind)
-    with _table(path, form, source, kind) as table:
+    with _collector_paused(form == "geojson"), _table(path, form, source, kind) as table:
+        if form != "xlsx" and is_read_as_windows_1252(path, source.encoding):
+            table.notes.append(
+                f"{path.name} is not UTF-8 and is read as Windows-1252 ({kind}.encoding)."
+            )
         return table_positions(table, source, kind)
+
+
+@contextmanager
+def _collector_paused(pause: bool) -> Iterator[None]:
+    """A large JSON document has no cycles, and searching it for them doubles the time."""
+    pause = pause and gc.isenabled()
+    if pause:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pause:
+            gc.enable()
 
 
 def _table(path: Path, form: Format, source: Source, kind: Kind) -> AbstractContextManager[Table]:

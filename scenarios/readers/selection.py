@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError, counted, listed
 from .columns import find_column
+from .numerals import tidy
 from .table import Row, Table
 
 
@@ -33,7 +34,7 @@ def selected_batches(table: Table, where: Mapping[str, Any], key: str) -> Iterat
         among = "among the rows that match so far, " if column != next(iter(wanted)) else ""
         raise InputError(
             f"No row of {table.file} matches {key}; {among}{table.header[column]} holds "
-            f"{listed(sorted(seen[column]))}."
+            f"{listed(sorted(seen[column])) or 'nothing'}."
         )
     if wanted:
         table.notes.append(f"{key} keeps {kept:,} of {counted(total, 'row')} of {table.file.name}.")
@@ -42,7 +43,7 @@ def selected_batches(table: Table, where: Mapping[str, Any], key: str) -> Iterat
 @lru_cache(maxsize=4096)
 def _comparable(cell: str) -> str:
     """So that 7, 07 and 7.0 are equal, as are LTE and lte."""
-    text = " ".join(cell.split()).casefold()
+    text = tidy(cell).casefold()
     whole, _, fraction = text.replace(",", ".").partition(".")
     if whole.removeprefix("-").isdecimal() and (not fraction or fraction.isdecimal()):
         return f"{whole.lstrip('0') or 0}.{fraction.rstrip('0')}"

@@ -13,6 +13,8 @@ from ..limits import MAX_ROWS
 TITLE_ROWS = 100
 """How far down a header is looked for."""
 _BATCH_ROWS = 5_000
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # and not a spreadsheet's #DIV/0!
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
 
 
@@ -107,11 +109,10 @@ def data_rows(
 
 def _holds_no_data(cells: list[str], header: list[str]) -> bool:
     filled = [text for cell in cells if (text := cell.strip().strip("\x1a\ufeff"))]
-    is_comment = len(filled) == 1 and filled[0].startswith("#")
+    is_comment = len(filled) == 1 and _COMMENT.match(filled[0]) is not None
     return not filled or is_comment or filled == header
 
 
 def one_line(name: str) -> str:
     """A name without line breaks, spare spaces and control characters, which XML cannot hold."""
-    name = " ".join(name.split())
-    return name if name.isprintable() else "".join(filter(str.isprintable, name))
+    return _CONTROLS.sub("", " ".join(name.split()))

@@ -14,7 +14,7 @@ from .coordinates import LOCAL, look_like_degrees, to_degrees
 from .numerals import Numerals
 from .positions import Kind, Positions
 from .selection import selected_batches
-from .table import Table, one_line
+from .table import Row, Table, one_line
 from .traces import Trace
 
 _UNITS = {
@@ -27,6 +27,7 @@ _UNITS = {
     "power_dbm": "dbm",
     "backbone_mbps": "mbps",
 }
+_TOTALS = ("total", "totals", "grand_total", "sum", "suma", "summe", "mean", "average")
 _SITE_VALUES = ("height_m", "power_dbm", "backbone_mbps")
 
 
@@ -56,6 +57,7 @@ def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
     export = CellExport.of(table) if kind == "sites" else None
     batches: dict[str, list[np.ndarray]] = defaultdict(list)
     names: list[str] = []
+    rows: list[Row] = []
     for rows in selected_batches(table, source.where, f"{kind}.where"):
         lines = [line for line, _ in rows]
         batches["lines"].append(np.array(lines))
@@ -70,6 +72,10 @@ def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
         elif "name" in roles:
             names += [one_line(cells[roles["name"]]) for _, cells in rows]
     numerals.finish()
+    line, last = rows[-1]
+    for column in (0, roles.get("name", 0)):
+        if plain(last[column]) in _TOTALS:
+            raise table.bad_cell(line, column, last[column], "looks like a summary; remove the row")
 
     values = {role: np.concatenate(parts) for role, parts in batches.items()}
     for role in _SITE_VALUES:
@@ -83,7 +89,7 @@ def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
         "latitude" in roles,
         values.pop("lines"),
         table.line_word,
-        tuple(names) or None,
+        tuple(names) if any(names) else None,
         values,
         None if export is None else export.masts(),
     )

@@ -29,6 +29,16 @@ _TOML_SLIPS = (
     ("\xa0", "the line holds a no-break space"),
     (r"= *-?\d+,\d+\s*(#|$)", "write numbers with a decimal point"),
 )
+# UTF-8 where the bytes are valid and Windows-1252 where not, since files get pasted together.
+_LEGACY = "padd-windows-1252"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_LEGACY, _as_windows_1252)
 
 
 class Stamp(NamedTuple):
@@ -74,7 +84,8 @@ def opened_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
     encoding = _encoding_of(stamp(path), encoding)
     with _unpacked(path) as file:
         try:
-            text = io.TextIOWrapper(file, encoding)
+            codec, errors = ("utf-8", _LEGACY) if encoding == _LEGACY else (encoding, "strict")
+            text = io.TextIOWrapper(file, codec, errors)
         except (LookupError, ValueError):
             raise InputError(f"{shown(encoding)} is not the name of a text encoding.") from None
         try:
@@ -84,6 +95,10 @@ def opened_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
             raise InputError(
                 f"{path} is not text in {encoding.removesuffix('-sig')}; save it as UTF-8."
             ) from None
+
+
+def is_read_as_windows_1252(path: Path, encoding: str | None) -> bool:
+    return _encoding_of(stamp(path), encoding) == _LEGACY
 
 
 def lines_of(text: TextIO, path: Path) -> Iterator[str]:
@@ -156,4 +171,4 @@ def _encoding_of(file: Stamp, stated: str | None) -> str:
     if is_utf8:
         return "utf-8"
     declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", head, re.IGNORECASE)
-    return declared[1].decode() if declared else "cp1252"
+    return declared[1].decode() if declared else _LEGACY

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from ..errors import InputError
+from .columns import plain
 from .numerals import Numerals, tidy
 from .table import Table
 
@@ -64,11 +65,23 @@ class Times:
         if self._form == "number":
             if np.abs(readings).max() >= _MILLISECONDS_FROM:
                 raise self._refusal("is too large for seconds; for ms, set users.columns.time_ms")
+            if self._look_like_days(readings[0]):
+                raise self._refusal(
+                    "looks like a spreadsheet's count of days; format the column as dates, or "
+                    "name it t_s if it holds seconds"
+                )
             return readings[0]
         whole = [(each - each.min()).round(6) for each in readings if not np.isnan(each).any()]
         if not whole or not np.allclose(whole[0], whole[-1], rtol=0, atol=1e-5):
             raise self._refusal("may have the day or the month first; write dates as 2025-05-17")
         return whole[0]
+
+    def _look_like_days(self, values: np.ndarray) -> bool:
+        """Spreadsheets count days from 1900, so that a minute is 0.0007."""
+        has_unit = "_" in plain(self._table.header[self._column]).removeprefix("time_stamp")
+        steps = np.diff(np.unique(values))
+        in_range = values.min() > 30_000 and values.max() < 70_000
+        return bool(not has_unit and in_range and steps.size and np.median(steps) < 0.05)
 
     def _refusal(self, problem: str) -> InputError:
         return self._table.bad_cell(self._first[0], self._column, self._first[1], problem)
@@ -78,7 +91,7 @@ class Times:
             return _NO_TIME
         date = _DATE.fullmatch(text)
         if date is None:
-            return (_clock_s(text),) * 2
+            return _clock_s(text), _clock_s(text)
         first, mark, second, third, clock, zone = date.groups()
         if len(first) == 4:
             orders = [(first, second, third)] * 2

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError, check_limit, listed, shown, suggestion
-from ..limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES
+from ..limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES, MAX_FILE_BYTES
 from .table import TITLE_ROWS, Table, Wanted, as_cell, data_rows
 from .text import opened
 
@@ -66,7 +66,9 @@ def _rows(sheet: Any, path: Path) -> Iterator[tuple[int, list[str]]]:
     with _refusing_damage(path):
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
             check_limit(number, _SHEET_ROWS, f"{path} has a row {{}}")
-            yield number, [as_cell(value) for value in values]
+            if any(value is not None for value in values[MAX_COLUMNS:]):
+                check_limit(len(values), MAX_COLUMNS, f"{path} has {{}} columns")
+            yield number, [as_cell(value) for value in values[:MAX_COLUMNS]]
 
 
 @contextmanager
