@@ -38,6 +38,7 @@ class Leader:
         self._now_s = self._drones_checked_s = now_s
         self._office.journal.verdicts[self._name] = None
         if self.term != FIRST_TERM:
+            self._office.journal.fresh_starts += 1
             self._outbox += self.membership.heartbeats()
         self._outbox.append(Timer(self._office.pace.heartbeat_s, Beat(self.term)))
         self._start_tasks(first=self.term == FIRST_TERM)
@@ -90,6 +91,7 @@ class Leader:
 
     def _start_over(self) -> None:
         """What was being worked out counted on someone who has failed."""
+        self._office.journal.fresh_starts += self.duties.searching
         self._stop_tasks()
         self._start_tasks(first=False)
 

@@ -7,7 +7,9 @@ from ..results.journal import Journal, Verdict
 from .scene import Scene
 
 # With no batch answered for this many spells of patience, none ever will be.
-_STALL_PATIENCES = 20
+_STALL_PATIENCES = 10
+# Beyond what real failures can explain, silence is being mistaken for death again and again.
+_SPARE_FRESH_STARTS = 50
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,12 @@ class Referee:
         self._world = world = scene.world
         self._everyone = (world.site_count, world.drone_count, len(world.population(0.0).ids))
         self._changed_s = self._progress_s = 0.0
-        self._rounds = 0
+        self._rounds = self._fresh_starts = 0
 
     def note_change(self, t_s: float) -> None:
         """What coordinators concluded before a fault began or healed no longer counts."""
         self._changed_s = self._progress_s = t_s
+        self._fresh_starts = self._journal.fresh_starts
 
     def ending(self, t_s: float, faults_pending: bool) -> Ending | None:
         world = self._world
@@ -48,7 +51,7 @@ class Referee:
         if verdicts and len(verdicts) == len(journal.verdicts):
             since_s = min(verdict.since_s for verdict in verdicts)
             whole = len(verdicts) == 1 and verdicts[0][1:] == self._expected()
-            # With someone missing who is not down, wait until every silence has had time to be noticed.
+            # If someone is missing who is not down, give every silence time to be noticed.
             if since_s >= self._changed_s + (0 if whole else self.pace.patience_s):
                 return Ending(self._shortfall(verdicts))
         scenario, pace = self._world.scenario, self.pace
@@ -57,8 +60,13 @@ class Referee:
             return Ending(
                 f"No round finished in {t_s - self._progress_s:.0f} s: the links are too poor."
             )
-        if sum(not plan.finished for plan in journal.plans[-50:]) == 50:
-            return Ending("Fifty plans in a row were cut short by agents that fell silent.")
+        fresh_starts = journal.fresh_starts - self._fresh_starts
+        if fresh_starts > _SPARE_FRESH_STARTS + 3 * sum(self._everyone[:2]) * (
+            1 + len(self._scene.islands)
+        ):
+            return Ending(
+                f"Coordinators had to start afresh {fresh_starts} times: the links are too poor."
+            )
         return None
 
     def _expected(self) -> tuple[int, int, int]:

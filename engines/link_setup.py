@@ -1,27 +1,19 @@
 """From a scenario's `[network]` to plain link parameters, and the pace that follows from them."""
 
 from random import Random
-from typing import Any
 
 from ..agents.pace import Pace
-from ..messaging.links import CLASSES, LinkPlan, LinkSettings, link_class
+from ..messaging.links import LinkPlan, LinkSettings
 from ..scenarios.layout import Layout
-from ..scenarios.settings import LinkOverride, Network, Scenario
+from ..scenarios.links import class_links, pair_links
+from ..scenarios.settings import Network, Scenario
 from ..scenarios.streams import stream
-
-_LATENCY_SHAPE = ("latency_ms", "distribution", "spread_ms")
 
 
 def link_plan(network: Network, layout: Layout) -> LinkPlan:
-    general = {key: getattr(network, key) for key in LinkOverride.model_fields}
-    by_class = {name: _laid_over(general, getattr(network, name)) for name in CLASSES}
-    by_pair: dict[frozenset[str], dict[str, Any]] = {}
-    for pair in network.pairs:
-        ends = frozenset(pair.between)
-        by_pair[ends] = _laid_over(by_pair.get(ends) or by_class[link_class(*ends)], pair)
     return LinkPlan(
-        {name: _settings(keys, layout) for name, keys in by_class.items()},
-        {ends: _settings(keys, layout) for ends, keys in by_pair.items()},
+        {name: _settings(link, layout) for name, link in class_links(network).items()},
+        {ends: _settings(link, layout) for ends, link in pair_links(network).items()},
     )
 
 
@@ -41,25 +33,18 @@ def pace_of(scenario: Scenario, plan: LinkPlan, real_trip_s: float = 0.0) -> Pac
     )
 
 
-def _laid_over(keys: dict[str, Any], override: LinkOverride) -> dict[str, Any]:
-    given = {key: value for key in keys if (value := getattr(override, key)) is not None}
-    if any(key in given for key in _LATENCY_SHAPE):  # it would be ignored beside an inherited file
-        keys = keys | {"latency_file": None}
-    return keys | given
-
-
-def _settings(keys: dict[str, Any], layout: Layout) -> LinkSettings:
-    file = keys["latency_file"]
+def _settings(link: Network, layout: Layout) -> LinkSettings:
+    file = link.latency_file
     measured_s = tuple((layout.latency_samples_ms[file] / 1e3).tolist()) if file else ()
     return LinkSettings(
-        latency_s=sum(measured_s) / len(measured_s) if file else keys["latency_ms"] / 1e3,
-        distribution=keys["distribution"],
-        spread_s=0.0 if keys["distribution"] == "constant" else keys["spread_ms"] / 1e3,
+        latency_s=sum(measured_s) / len(measured_s) if file else link.latency_ms / 1e3,
+        distribution=link.distribution,
+        spread_s=link.spread_ms / 1e3,
         measured_s=measured_s,
-        jitter_s=keys["jitter_ms"] / 1e3,
-        loss=keys["loss"],
-        loss_burst=keys["loss_burst"],
-        duplication=keys["duplication"],
-        reordering=keys["reordering"],
-        bit_rate_bps=(keys["bit_rate_mbps"] or float("inf")) * 1e6,
+        jitter_s=link.jitter_ms / 1e3,
+        loss=link.loss,
+        loss_burst=link.loss_burst,
+        duplication=link.duplication,
+        reordering=link.reordering,
+        bit_rate_bps=(link.bit_rate_mbps or float("inf")) * 1e6,
     )

@@ -1,6 +1,5 @@
 """Packets as msgpack. Whatever the bytes, `decode` gives a well-typed packet or `Malformed`."""
 
-from collections.abc import Callable
 from math import prod
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -11,12 +10,9 @@ from .effects import Malformed
 from .messages import MESSAGE_TYPES
 
 MAX_PACKET_BYTES = 256 << 20
-# msgpack reserves room for a list before reading it, so a claimed length must be bounded.
-_MAX_LIST_LENGTH = 1 << 14
 MAX_ACKS = 1 << 10
 _HEADER_TYPES = (int, str, str, int, int, float, tuple, float)
-_HEADER = len(_HEADER_TYPES)
-_ONLY_INT = {int}
+_HEADER, _ACKS = len(_HEADER_TYPES), _HEADER_TYPES.index(tuple)
 
 
 class Packet(NamedTuple):
@@ -33,44 +29,41 @@ class Packet(NamedTuple):
     message: Any
 
 
-def _array_reader(dtype: np.dtype, dimensions: int) -> Callable[[tuple], np.ndarray]:
-    types = (bytes, *[int] * dimensions)
-
-    def read(field: tuple) -> np.ndarray:
-        shape = field[1:]
-        if tuple(map(type, field)) != types or prod(shape) * dtype.itemsize != len(field[0]):
-            raise Malformed("an array does not fit its shape")
-        return np.ndarray(shape, dtype, bytearray(field[0]))
-
-    return read
-
-
-def _numbers_reader(length: int | None) -> Callable[[tuple], tuple]:
-    def read(field: tuple) -> tuple:
-        if not _ONLY_INT.issuperset(map(type, field)) or length not in (None, len(field)):
-            raise Malformed("a list is not of whole numbers, or not as long as it must be")
-        return field
-
-    return read
-
-
 class _Form:
     """How one type of message lies on the wire, worked out from its annotations."""
 
     def __init__(self, number: int, message_type: type) -> None:
         self.number, self.message_type = number, message_type
-        self.arrays: list[tuple[int, np.dtype]] = []
-        self.readers: list[tuple[int, Callable[[tuple], Any]]] = []
-        types = []
-        for index, hint in enumerate(get_type_hints(message_type, include_extras=True).values()):
-            types.append(tuple if get_origin(hint) else hint)
+        self.arrays: list[tuple[int, np.dtype, int]] = []
+        """Each one's place in the packet, its dtype and its dimensions."""
+        self.numbers: list[tuple[int, int | None]] = [(_ACKS, None)]
+        """Each list's place, and its length if that is fixed."""
+        types = list(_HEADER_TYPES)
+        for hint in get_type_hints(message_type, include_extras=True).values():
             match get_args(hint):
                 case (_, dtype, dimensions):
-                    self.arrays.append((index, dtype))
-                    self.readers.append((index, _array_reader(dtype, dimensions)))
+                    self.arrays.append((len(types), dtype, dimensions))
                 case (_, length):
-                    self.readers.append((index, _numbers_reader(length)))
-        self.types = (*_HEADER_TYPES, *types)
+                    self.numbers.append((len(types), length))
+            types.append(tuple if get_origin(hint) else hint)
+        self.types = tuple(types)
+
+    def fits(self, fields: tuple) -> bool:
+        def types_of(values: tuple) -> tuple:
+            return tuple(map(type, values))
+
+        return (
+            types_of(fields) == self.types
+            and all(
+                types_of(fields[at]) == (int,) * (length or len(fields[at]))
+                for at, length in self.numbers
+            )
+            and all(
+                types_of(fields[at]) == (bytes, *[int] * dimensions)
+                and prod(fields[at][1:]) * dtype.itemsize == len(fields[at][0])
+                for at, dtype, dimensions in self.arrays
+            )
+        )
 
 
 _FORM_BY_NUMBER = {number: _Form(number, kind) for number, kind in enumerate(MESSAGE_TYPES)}
@@ -87,28 +80,44 @@ class Encoder:
         """`header` is a `Packet` without its message."""
         form = _FORM_BY_TYPE[type(message)]
         fields = [form.number, *header, *message]
-        for index, dtype in form.arrays:
-            values = message[index]
+        for at, dtype, _ in form.arrays:
+            values = fields[at]
             if values.dtype is not dtype:
                 values = values.astype(dtype, copy=False)
-            fields[_HEADER + index] = (values.tobytes(), *values.shape)
+            fields[at] = (values.tobytes(), *values.shape)
         return self._pack(fields)
 
 
 def decode(payload: bytes) -> Packet:
-    if len(payload) > MAX_PACKET_BYTES:
-        raise Malformed("the packet is too large")
+    fields = unpack_whole(payload)
     try:
-        fields = msgpack.unpackb(
-            payload, use_list=False, max_array_len=_MAX_LIST_LENGTH, max_map_len=0, max_ext_len=0
-        )
-        form = _FORM_BY_NUMBER[fields[0]]
-        if tuple(map(type, fields)) != form.types or not _ONLY_INT.issuperset(map(type, fields[6])):
-            raise Malformed("a field has the wrong type")
-        body = list(fields[_HEADER:])
-        for index, read in form.readers:
-            body[index] = read(body[index])
-    except (ValueError, TypeError, LookupError, OverflowError, msgpack.UnpackException) as error:
-        raise Malformed(str(error)) from error
-    message = tuple.__new__(form.message_type, body)
-    return tuple.__new__(Packet, (*fields[1:_HEADER], message))
+        if _FORM_BY_NUMBER[fields[0]].fits(fields):
+            return _packet(fields)
+    except (ValueError, TypeError, LookupError, OverflowError) as error:
+        raise Malformed(f"not a packet: {error}") from error
+    raise Malformed("a field has the wrong type or shape")
+
+
+def decode_own(payload: bytes) -> Packet:
+    """Without the checks, for bytes that this process encoded."""
+    return _packet(msgpack.unpackb(payload, use_list=False))
+
+
+def unpack_whole(payload: bytes) -> Any:
+    """msgpack reserves room for a list before it reads it, so first see that all of it is there."""
+    try:
+        walker = msgpack.Unpacker(max_buffer_size=min(len(payload) + 1, MAX_PACKET_BYTES))
+        walker.feed(payload)
+        walker.skip()
+        return msgpack.unpackb(payload, use_list=False, max_ext_len=0)
+    except (ValueError, TypeError, msgpack.UnpackException) as error:
+        raise Malformed(f"not msgpack: {error}") from error
+
+
+def _packet(fields: tuple) -> Packet:
+    form, values = _FORM_BY_NUMBER[fields[0]], list(fields)
+    for at, dtype, _ in form.arrays:
+        field = fields[at]
+        values[at] = np.ndarray(field[1:], dtype, bytearray(field[0]))
+    values[_HEADER:] = (tuple.__new__(form.message_type, values[_HEADER:]),)
+    return tuple.__new__(Packet, values[1:])

@@ -6,7 +6,7 @@ from itertools import count
 from random import Random
 from typing import Any, Protocol
 
-from .codec import Encoder, decode
+from .codec import Encoder, decode_own
 from .effects import Handler
 from .links import Link, LinkPlan
 from .messages import Ack
@@ -111,7 +111,7 @@ class Exchange:
             arrived = self._wire.carry(record[SENDER], record[RECEIVER], payload)
             if arrived is not None and port is not None:
                 self.deliveries += 1
-                port.receive(decode(arrived))
+                port.receive(decode_own(arrived))
 
     def _close(self, record: Record, fate: str) -> None:
         record[FATE] = fate

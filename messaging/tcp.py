@@ -1,4 +1,4 @@
-"""ZeroMQ sockets between processes. With keys, every one of them is encrypted and checks its peer."""
+"""ZeroMQ sockets between processes. With keys, each is encrypted and checks its peer."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple

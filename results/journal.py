@@ -53,5 +53,21 @@ class Journal:
     """The rows add up to less only while an iteration is under way."""
     speculative_probes: int = 0
     rounds: int = 0
+    fresh_starts: int = 0
+    """How often a coordinator took over, or dropped a plan for a failure."""
     verdicts: dict[str, Verdict | None] = field(default_factory=dict)
     """By whoever leads now; None while it is at work."""
+
+    def take_counts(self) -> tuple[int, int, int, int]:
+        """For another process to add to its own. They restart at 0."""
+        counts = (self.probes, self.speculative_probes, self.rounds, self.fresh_starts)
+        self.probes = self.speculative_probes = self.rounds = self.fresh_starts = 0
+        return counts
+
+    def add_counts(
+        self, probes: int, speculative_probes: int, rounds: int, fresh_starts: int
+    ) -> None:
+        self.probes += probes
+        self.speculative_probes += speculative_probes
+        self.rounds += rounds
+        self.fresh_starts += fresh_starts

@@ -2,18 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterator
 
-from ..radio.losses import ENVIRONMENTS
+from ..radio.losses import ENVIRONMENTS, ground_losses
 from . import limits
 from .errors import InputError, check_limit, counted, shown, suggestion
 from .layout import Layout
+from .links import class_links, pair_links
 from .plugins import is_plugin
-from .settings import LinkOverride, Network, Scenario
+from .settings import Network, Scenario
 
 _MODELS = {
     "attachment": ("snr",),
-    "ground_model": ("power-law", "log-distance", "uma"),
+    "ground_model": tuple(ground_losses(exponent=3)),
     "air_model": tuple(ENVIRONMENTS),
 }
 _ROUNDING = 1 + 1e-12
@@ -23,8 +23,13 @@ def check_settings(scenario: Scenario) -> None:
     """What can be checked without opening a file."""
     _check_radio(scenario)
     _check_heights(scenario)
-    for name, link in _links(scenario.network):
-        _check_link(name, link)
+    network = scenario.network
+    _check_link("network", network)
+    for name, link in class_links(network).items():
+        _check_link(f"network.{name}", link)
+    pairs = pair_links(network)
+    for number, pair in enumerate(network.pairs):
+        _check_link(f"network.pairs.{number}", pairs[frozenset(pair.between)])
     time = scenario.time
     check_limit(
         time.duration_s / time.sample_s,
@@ -101,33 +106,6 @@ def _check_heights(scenario: Scenario) -> None:
             f"drones.altitude_m starts at {lowest_m:g} m, which must be above users.height_m "
             f"({scenario.users.height_m:g} m)."
         )
-
-
-def _links(network: Network) -> Iterator[tuple[str, Network]]:
-    """Each class of link and each pair, with what it inherits filled in."""
-
-    def merged(base: Network, override: LinkOverride) -> Network:
-        given = override.model_dump(exclude_none=True, exclude={"between"})
-        if given.keys() & {"latency_ms", "distribution", "spread_ms"}:
-            given.setdefault("latency_file", None)
-        if override.distribution == "constant":
-            given.setdefault("spread_ms", 0.0)
-        return base.model_copy(update=given)
-
-    yield "network", network
-    classes = {
-        name: merged(network, value) for name, value in network if isinstance(value, LinkOverride)
-    }
-    for name, link in classes.items():
-        yield f"network.{name}", link
-    pairs: dict[frozenset[str], Network] = {}
-    for number, pair in enumerate(network.pairs):
-        kinds = {end[:1] for end in pair.between}
-        by_kind = (("u", "user_station"), ("d", "site_drone"), ("c", "site_coordinator"))
-        name = next((name for kind, name in by_kind if kind in kinds), "site_site")
-        ends = frozenset(pair.between)
-        pairs[ends] = merged(pairs.get(ends, classes[name]), pair)
-        yield f"network.pairs.{number}", pairs[ends]
 
 
 def _check_link(name: str, link: Network) -> None:

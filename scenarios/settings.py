@@ -18,7 +18,8 @@ class Radio(Section):
         "snr", "How links are ranked: snr, or FILE.py:FUNCTION for your own rule."
     )
     ground_model: str = setting(
-        "power-law", "Site to user: power-law, log-distance, uma, or FILE.py:FUNCTION."
+        "power-law",
+        "Site to user: power-law, log-distance, uma, uma-los, uma-nlos, or FILE.py:FUNCTION.",
     )
     air_model: str = setting(
         "dense-urban",

@@ -6,6 +6,13 @@ from padd.scenarios import load_scenario
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
+_TOWN = {
+    "users.count": 120,
+    "drones.count": 3,
+    "radio.max_users": 12,
+    "placement.lattice_m": [300, 300, 130],
+}
+TOWN_FLAGS = [word for key, value in _TOWN.items() for word in ("--set", f"{key}={value}")]
 
 
 def case(name, **overrides):
@@ -22,12 +29,9 @@ def case(name, **overrides):
 
 def town(name="stadium", **overrides):
     """A small, crowded network: stations fill up, and a run takes a moment."""
-    settings = {
-        "users.count": 120,
-        "drones.count": 3,
-        "radio.max_users": 12,
-        "placement.lattice_m": [300, 300, 130],
-    }
+    settings = dict(_TOWN)
+    if "users__file" in overrides:
+        del settings["users.count"]
     return load_scenario(name, settings | _dotted(overrides))
 
 

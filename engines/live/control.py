@@ -1,10 +1,11 @@
 """What the run and its nodes tell each other. None of it reaches an agent."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import msgpack
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
+from ...messaging.codec import unpack_whole
 from ...messaging.effects import Malformed
 from ...messaging.tcp import Endpoint
 from ...results.journal import Iteration, Plan, Verdict
@@ -78,8 +79,8 @@ class Status(BaseModel):
     kind: Literal["status"] = "status"
     iterations: list[Iteration]
     plans: list[Plan]
-    effort: tuple[int, int, int]
-    """Probes, speculative probes and rounds."""
+    effort: tuple[int, int, int, int]
+    """The journal's counters."""
     verdicts: dict[str, Verdict | None]
     traffic: Counts
     records: list[Row]
@@ -105,7 +106,6 @@ class Signal(BaseModel):
 
 Control = Join | Refusal | Welcome | Clock | Ready | Start | Status | Farewell | Trouble | Signal
 _READER: TypeAdapter[Control] = TypeAdapter(Annotated[Control, Field(discriminator="kind")])
-_MAX_ITEMS = 1 << 20
 
 
 def pack(message: Control) -> bytes:
@@ -114,7 +114,6 @@ def pack(message: Control) -> bytes:
 
 def unpack(payload: bytes) -> Control:
     try:
-        plain: Any = msgpack.unpackb(payload, max_array_len=min(_MAX_ITEMS, len(payload)))
-        return _READER.validate_python(plain)
-    except (ValueError, TypeError, ValidationError, msgpack.UnpackException) as error:
+        return _READER.validate_python(unpack_whole(payload))
+    except ValidationError as error:
         raise Malformed(str(error)) from error

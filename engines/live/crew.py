@@ -181,8 +181,8 @@ class Crew:
         reason = None if places else "the run has all the nodes that it waits for"
         if (join.protocol, join.version) != (PROTOCOL_VERSION, version("padd-sim")):
             reason = (
-                f"it has protocol version {join.protocol} (padd {join.version[:40]!r}), and the run has "
-                f"{PROTOCOL_VERSION} (padd {version('padd-sim')!r})"
+                f"it has protocol version {join.protocol} (padd {join.version[:40]!r}), "
+                f"and the run has {PROTOCOL_VERSION} (padd {version('padd-sim')!r})"
             )
         if reason:
             refusal = control.Refusal(reason=f"The node {join.name[:80]!r} is refused: {reason}.")

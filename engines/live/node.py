@@ -106,7 +106,7 @@ class _Node:
             {
                 "iterations": journal.iterations[iterations:],
                 "plans": journal.plans[plans:],
-                "effort": (journal.probes, journal.speculative_probes, journal.rounds),
+                "effort": journal.take_counts(),
                 "verdicts": journal.verdicts,
                 "traffic": self._exchange.traffic.take(),
                 "records": self._records,
@@ -114,6 +114,5 @@ class _Node:
             }
         )
         self._told = (len(journal.iterations), len(journal.plans))
-        journal.probes = journal.speculative_probes = journal.rounds = 0
         self._records.clear()
         return status

@@ -104,9 +104,7 @@ class _LiveStage(Stage):
             if isinstance(message, control.Status):
                 journal.iterations += message.iterations
                 journal.plans += message.plans
-                journal.probes += message.effort[0]
-                journal.speculative_probes += message.effort[1]
-                journal.rounds += message.effort[2]
+                journal.add_counts(*message.effort)
                 self._forget_verdicts(member)
                 journal.verdicts |= message.verdicts
                 self.recorder.traffic.add(message.traffic)

@@ -1,0 +1,28 @@
+"""Link settings with what they inherit: a pair from its class, and a class from `[network]`."""
+
+from .settings import LinkOverride, Network
+
+_CLASS_BY_END = (("u", "user_station"), ("d", "site_drone"), ("c", "site_coordinator"))
+
+
+def class_links(network: Network) -> dict[str, Network]:
+    overrides = {name: value for name, value in network if isinstance(value, LinkOverride)}
+    return {name: _laid_over(network, override) for name, override in overrides.items()}
+
+
+def pair_links(network: Network) -> dict[frozenset[str], Network]:
+    classes, pairs = class_links(network), {}
+    for pair in network.pairs:
+        ends, kinds = frozenset(pair.between), {end[:1] for end in pair.between}
+        name = next((name for kind, name in _CLASS_BY_END if kind in kinds), "site_site")
+        pairs[ends] = _laid_over(pairs.get(ends, classes[name]), pair)
+    return pairs
+
+
+def _laid_over(base: Network, override: LinkOverride) -> Network:
+    given = override.model_dump(exclude_none=True, exclude={"between"})
+    if given.keys() & {"latency_ms", "distribution", "spread_ms"}:
+        given.setdefault("latency_file", None)  # or they would be ignored
+    if override.distribution == "constant":
+        given.setdefault("spread_ms", 0.0)
+    return base.model_copy(update=given)

@@ -1,0 +1,123 @@
+"""The knowledge rule, checked on what really crosses the sockets."""
+
+from collections import defaultdict
+
+import mesa
+import numpy as np
+import pytest
+from support import town
+
+from padd.engines import NetworkModel
+from padd.engines.cast import ground_agent, office_of
+from padd.engines.link_setup import link_plan, pace_of
+from padd.engines.world import World
+from padd.messaging.codec import Encoder, decode
+from padd.messaging.effects import Send
+from padd.messaging.inproc import InprocWire
+from padd.results.journal import Journal
+
+
+def wire_tap(monkeypatch, scenario):
+    packets, carry = [], InprocWire.carry
+
+    def tapped(self, sender, receiver, payload):
+        arrived = carry(self, sender, receiver, payload)
+        packets.append(decode(arrived))
+        return arrived
+
+    with monkeypatch.context() as patch, NetworkModel(scenario) as model:
+        patch.setattr(InprocWire, "carry", tapped)
+        model.run_model()
+        return packets, model.result()
+
+
+def leaks(packets, run):
+    """The types of message to the coordinator that hold a user's coordinate."""
+    secrets = run.users[["x_m", "y_m"]].to_numpy()
+    return {
+        type(packet.message).__name__
+        for packet in packets
+        for value in packet.message
+        if packet.receiver == "coordinator" and np.isin(value, secrets).any()
+    }
+
+
+def test_no_position_reaches_the_coordinator_unless_the_protocol_is_central(monkeypatch):
+    assert leaks(*wire_tap(monkeypatch, town())) == set()
+    assert leaks(*wire_tap(monkeypatch, town(network__protocol="central"))) == {"Forward"}
+
+
+def test_no_array_by_user_reaches_the_coordinator(monkeypatch):
+    """With ten times the users, no array that it gets is larger than batch, drones or map allow."""
+    scenario = town(
+        users__count=1200,
+        radio__max_users=100,
+        placement__batch=4,
+        placement__max_probes=12,
+        placement__demand_square_m=1100,
+    )
+    packets, _ = wire_tap(monkeypatch, scenario)
+    longest = defaultdict(int)
+    for packet in packets:
+        if packet.receiver == "coordinator":
+            assert packet.sender[0] == "g"
+            for field, value in packet.message._asdict().items():
+                if isinstance(value, np.ndarray):
+                    longest[field] = max(longest[field], len(value))
+    limits = {
+        "beacons": 3,
+        "load": 4,
+        "own_mbps": 4,
+        "hosted_mbps": 12,
+        "indicators": 3,
+        "demand": 9,
+    }
+    assert longest.keys() == limits.keys()
+    assert all(longest[field] <= limit for field, limit in limits.items())
+    assert any(
+        p.sender[0] == p.receiver[0] == "g" and "Offers" in str(type(p.message)) for p in packets
+    )
+
+
+def test_renumbering_the_users_changes_nothing_that_the_coordinator_sees(monkeypatch, tmp_path):
+    """So no id reaches it, in whatever field."""
+    xy_m = np.random.default_rng(0).uniform(0, 3162, (120, 2))
+
+    def seen(order):
+        file = tmp_path / f"users-{order[0]}.csv"
+        np.savetxt(file, xy_m[order], "%.2f", ",", header="x_m,y_m", comments="")
+        scenario = town("ppp", users__file=str(file), radio__ground_shadowing_db=0)
+        packets = [p for p in wire_tap(monkeypatch, scenario)[0] if p.receiver == "coordinator"]
+        return np.concatenate([np.ravel(v) for packet in packets for v in packet.message])
+
+    np.testing.assert_allclose(
+        seen(np.arange(120)), seen(np.arange(120)[::-1]), rtol=1e-7, atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("site", [6, 9])
+def test_a_site_fed_only_its_recorded_messages_gives_the_same_answers(site):
+    scenario, inputs, outputs = town(network__loss=0.1, network__jitter_ms=4), [], []
+
+    def on_the_wire(effects):
+        header = ("", "", 0, 0, 0.0, [], 0.0)
+        sends = [effect for effect in effects if isinstance(effect, Send)]
+        return [(send.receiver, Encoder().encode(header, send.message)) for send in sends]
+
+    with NetworkModel(scenario) as model:
+        handle = model.sites[site].handle
+
+        def recorded(*arguments):
+            effects = handle(*arguments)
+            inputs.append(arguments)
+            outputs.append(on_the_wire(effects))
+            return effects
+
+        model.sites[site].handle = recorded
+        model.run_model()
+    # The twin's world has quite other users, so it cannot be reading them.
+    elsewhere = World(town("ppp", seed=99, network__loss=0.1, network__jitter_ms=4))
+    pace = pace_of(scenario, link_plan(scenario.network, elsewhere.layout))
+    twin = ground_agent(f"g{site}", mesa.Model(), office_of(elsewhere, pace, Journal()))
+    assert [on_the_wire(twin.handle(*arguments)) for arguments in inputs] == outputs
+    assert sum(map(len, outputs)) > 100
