@@ -1,0 +1,169 @@
+"""A study's folder: whose results it holds, and a record of every finished run.
+
+Records are only ever appended, a line each, and reach the disk before the run counts as done.
+Everything else in the folder is derived from them.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from filelock import FileLock, Timeout
+
+from ..scenarios.errors import InputError, listed
+from .loading import Study
+from .points import described
+from .task import Record, this_build
+
+FORMAT = 1
+MANIFEST, RECORDS, _LOCK = "study.json", "records.jsonl", ".study.lock"
+_DRAFT = ".draft"
+
+
+class Records:
+    """Holds where each record lies, not the record, so a large study needs little memory."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._offsets: dict[tuple[int, int], int] = {}
+        self.failed: set[tuple[int, int]] = set()
+        file.seek(0)
+        offset = 0
+        for number, line in enumerate(file, 1):
+            if not line.endswith(b"\n"):  # torn by a kill: that run never counted as done
+                file.truncate(offset)
+                break
+            try:
+                self._note(Record(**json.loads(line)), offset)
+            except (ValueError, TypeError):
+                raise InputError(
+                    f"Line {number} of {file.name} is damaged; delete that line, and its run is "
+                    "made again."
+                ) from None
+            offset += len(line)
+
+    def __contains__(self, point_and_seed: tuple[int, int]) -> bool:
+        return point_and_seed in self._offsets
+
+    def add(self, record: Record) -> None:
+        offset = self._file.seek(0, os.SEEK_END)
+        self._file.write(json.dumps(vars(record), separators=(",", ":")).encode() + b"\n")
+        self._file.flush()
+        os.fsync(self._file.fileno())
+        self._note(record, offset)
+
+    def read(self, point: int, seed: int) -> Record:
+        self._file.seek(self._offsets[point, seed])
+        return Record(**json.loads(self._file.readline()))
+
+    def _note(self, record: Record, offset: int) -> None:
+        """A later record of the same run, a retry, takes the place of the earlier."""
+        run = (record.point, record.seed)
+        self._offsets[run] = offset
+        self.failed.add(run) if record.failure else self.failed.discard(run)
+
+
+@contextmanager
+def open_folder(folder: Path, study: Study) -> Iterator[Records]:
+    """Take the folder for this study alone. Raises `InputError` if it belongs to another."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder.")
+    entries = {entry.name for entry in folder.iterdir()} if folder.exists() else set()
+    if MANIFEST not in entries and entries - {_LOCK, _DRAFT}:
+        raise InputError(f"{folder} is not empty and holds no study; choose another folder.")
+    lock = FileLock(folder / _LOCK, timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another padd study is at work in {folder}.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror}.") from None
+    try:
+        _claim(folder, study)
+        with (folder / RECORDS).open("a+b") as file:
+            yield Records(file)
+    finally:
+        lock.release()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield where to write, so that `path` is always whole."""
+    draft = path.with_name(_DRAFT)
+    yield draft
+    with draft.open("ab") as file:
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _claim(folder: Path, study: Study) -> None:
+    path, manifest = folder / MANIFEST, _manifest(study)
+    if path.exists():
+        try:
+            earlier = json.loads(path.read_bytes())
+            has_runs = (folder / RECORDS).exists() and (folder / RECORDS).stat().st_size > 0
+            change = _change(earlier, manifest) if has_runs else None
+            dropped = set() if change else set(earlier["figures"]) - set(manifest["figures"])
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is damaged; choose another folder.") from None
+        if change:
+            raise InputError(
+                f"{folder} holds results {change}; choose another folder, or delete that one."
+            )
+        for figure in (*folder.glob("*.png"), *folder.glob("*.pdf")):
+            if figure.stem in dropped:
+                figure.unlink()
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _manifest(study: Study) -> dict[str, Any]:
+    digest = cache(lambda content: hashlib.sha256(content).hexdigest())
+    return {
+        "format": FORMAT,
+        "padd": this_build(),
+        "compare_hosts": study.settings.compare_hosts,
+        "figures": [chart.settings.name for chart in study.charts],
+        "points": [
+            {
+                "name": described(point.labels),
+                "engine": point.engine,
+                "scenario": point.files["scenario.toml"].decode(),
+                "inputs": {
+                    name: digest(content)
+                    for name, content in point.files.items()
+                    if name != "scenario.toml"
+                },
+            }
+            for point in study.points
+        ],
+    }
+
+
+def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
+    """The first difference that bears on a run. Names, figures and the baseline bear on none."""
+    if old["format"] != new["format"]:
+        return f"in format {old['format']}, and this padd keeps format {new['format']}"
+    if old["padd"] != new["padd"]:
+        return f"of padd {old['padd']}, and this is {new['padd']}"
+    if old["compare_hosts"] != new["compare_hosts"]:
+        return "with another compare_hosts"
+    if len(old["points"]) != len(new["points"]):
+        return "of a study with other arms or varied values"
+    for before, now in zip(old["points"], new["points"], strict=True):
+        if before["engine"] != now["engine"]:
+            return f"of the engine {before['engine']}"
+        if before["scenario"] != now["scenario"]:
+            lines = now["scenario"].splitlines()
+            gone = [line.strip() for line in before["scenario"].splitlines() if line not in lines]
+            return "of other settings" + (f" ({listed(gone, 3)})" if gone else "")
+        for name, digest in now["inputs"].items():
+            if before["inputs"][name] != digest:
+                return f"from before {Path(name).name} changed"
+    return None

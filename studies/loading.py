@@ -1,0 +1,139 @@
+"""From a name or a file to a study whose every point is known to be sound."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from ..scenarios import InputError, Scenario, load_scenario
+from ..scenarios.errors import check_limit, listed, shown, suggestion
+from ..scenarios.export import export_scenario
+from ..scenarios.loading import BUILT_IN as BUILT_IN_SCENARIOS
+from ..scenarios.readers.text import read_toml
+from ..scenarios.validation import validated
+from .charts import Chart, plan_charts
+from .points import Labels, Point, described, find_baselines, label_of
+from .settings import ARM, FORMAT, Arm, StudySettings
+
+BUILT_IN_FOLDER = Path(__file__).parent / "builtin"
+BUILT_IN = tuple(sorted(path.stem for path in BUILT_IN_FOLDER.glob("*.toml")))
+MAX_POINTS = 10_000
+MAX_RUNS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    settings: StudySettings
+    seeds: range
+    points: list[Point]
+    baselines: dict[Point, Point]
+    """What each point is compared with, if anything."""
+    charts: list[Chart]
+    notes: list[str]
+    """What the user should be told about the input, a sentence each."""
+
+
+def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -> Study:
+    """Load a built-in study or a TOML file, and check all of it. Raises `InputError`."""
+    path = _locate("study", os.fspath(name_or_path), Path.cwd(), BUILT_IN)
+    path = Path(BUILT_IN_FOLDER / f"{path}.toml" if path in BUILT_IN else path)
+    data = read_toml(path)
+    if not data:
+        raise InputError(f"{path} holds no settings.")
+    data |= {} if seeds is None else {"seeds": seeds}
+    if type(data.get("format")) is int and data["format"] > FORMAT:
+        raise InputError(f"The study has format {data['format']}, which needs a newer padd.")
+    settings = validated(StudySettings, data)
+    arms = settings.arms or (Arm(name=path.stem),)
+    _check_arms(settings, arms)
+
+    points, first_seeds, notes = [], set[int](), dict[str, None]()
+    contents: dict[bytes, bytes] = {}  # one copy of an input file serves all points
+    for arm in arms:
+        seen: dict[frozenset[tuple[str, bytes]], Labels] = {}
+        for labels, scenario, its_notes in _scenarios(settings, arm, path.parent):
+            exported = export_scenario(scenario).items()
+            files = {name: contents.setdefault(content, content) for name, content in exported}
+            twin = seen.setdefault(frozenset(files.items()), labels)
+            if twin is not labels:
+                raise InputError(
+                    f"({described(twin)}) and ({described(labels)}) are the same scenario; "
+                    "remove one."
+                )
+            timed, engine = scenario.time.duration_s > 0, arm.engine or settings.engine
+            points.append(Point(len(points), labels, engine, timed, files))
+            first_seeds.add(scenario.seed)
+            notes |= dict.fromkeys(its_notes)
+    if len(first_seeds) > 1:
+        raise InputError("Every arm runs on the same seeds, so seed can be given only in [set].")
+    baselines = find_baselines(points, settings.baseline)
+    charts = plan_charts(settings, points, baselines)
+    if not charts:
+        notes["Too much varies for a default figure; [[figures]] chooses what to draw."] = None
+    seed_range = range(min(first_seeds), min(first_seeds) + settings.seeds)
+    return Study(path.stem, settings, seed_range, points, baselines, charts, list(notes))
+
+
+def _locate(noun: str, name: str, folder: Path, built_in: tuple[str, ...]) -> str:
+    """A built-in name as it is, and a path made absolute."""
+    if name in built_in:
+        return name
+    path = folder / os.path.expanduser(name)  # noqa: PTH111 - leaves an unknown ~name alone
+    if "\\" in name and not os.path.lexists(path):  # written on Windows
+        path = folder / name.replace("\\", "/")
+    if "\0" in name or not name or not (path.suffix or os.path.lexists(path)):
+        raise InputError(
+            f"{shown(name)} is neither a file nor a built-in {noun} ({listed(built_in)}); "
+            f"{suggestion(name, built_in)}"
+        )
+    return str(path)
+
+
+def _check_arms(settings: StudySettings, arms: tuple[Arm, ...]) -> None:
+    names = [arm.name for arm in arms]
+    for arm in arms:
+        varied = settings.vary | arm.vary
+        if names.count(arm.name) > 1:
+            raise InputError(f"Two arms are named {shown(arm.name)}.")
+        if "seed" in varied:
+            raise InputError("seed cannot vary; seeds says how many seeds every arm runs on.")
+        if twice := (settings.set.keys() & settings.vary.keys()) | (arm.set.keys() & varied.keys()):
+            raise InputError(f"{min(twice)} is both set and varied; remove one of the two.")
+        unused = [key for key in (*varied, *arm.set) if key.split(".")[0] == "network"]
+        if unused and all((one.engine or settings.engine) == "direct" for one in arms):
+            raise InputError(
+                f'{unused[0]} has no effect on "direct", which sends no messages; '
+                'set engine = "simulated".'
+            )
+    points = sum(prod(map(len, (settings.vary | arm.vary).values())) for arm in arms)
+    check_limit(points, MAX_POINTS, "The study has {} combinations of settings")
+    check_limit(points * settings.seeds, MAX_RUNS, "The study has {} runs")
+
+
+def _scenarios(
+    settings: StudySettings, arm: Arm, folder: Path
+) -> Iterator[tuple[Labels, Scenario, tuple[str, ...]]]:
+    from ..engines.world import World  # slow to import, and the file's own checks come first
+
+    base = _locate("scenario", arm.scenario or settings.scenario, folder, BUILT_IN_SCENARIOS)
+    varied = settings.vary | arm.vary
+    for values in product(*varied.values()):
+        chosen = dict(zip(varied, values, strict=True))
+        labels: Labels = {ARM: arm.name} if settings.arms else {}
+        labels |= {key: label_of(value) for key, value in chosen.items()}
+        overrides: dict[str, Any] = {}
+        for key, value in (*settings.set.items(), *arm.set.items(), *chosen.items()):
+            overrides.pop(key, None)  # they apply in order, and the last word must come last
+            overrides[key] = value
+        try:
+            scenario = load_scenario(base, overrides, folder=folder)
+            notes = World(scenario).layout.notes  # also checks the strategy and loads plug-ins
+        except InputError as error:
+            if not labels:
+                raise
+            raise InputError(f"With {described(labels)}: {error}") from None
+        yield labels, scenario, notes

@@ -1,0 +1,66 @@
+"""The figures of a run that a study can draw, with the words for their axes."""
+
+BESIDE_FAIR_RATE = ("unserved", "jain", "outage")
+"""A fair rate covers only served users, so it is never shown without these."""
+
+_SERVICE = {
+    "fair_rate_mbps": ("Fair rate", "Mbit/s"),
+    "unserved": ("Unserved users", ""),
+    "jain": ("Jain's index", ""),
+    "outage": ("Outage", "share"),
+    "total_mbps": ("Throughput", "Mbit/s"),
+    "min_mbps": ("Minimum rate", "Mbit/s"),
+}
+_OF_SERVED_ONLY = ("fair_rate_mbps", "min_mbps", "utility")
+_GROUND = {f"ground_{key}": (f"{name}, ground", unit) for key, (name, unit) in _SERVICE.items()}
+_PLANNED = {"planned_fair_rate_mbps": ("Planned fair rate", "Mbit/s")}
+_SAMPLED = _SERVICE | _GROUND | _PLANNED | {"information_age_s": ("Age of reports", "s")}
+_MOVEMENT = {"handovers": ("Handovers", ""), "flown_m": ("Distance flown", "m")}
+_USERS = {"users": ("Users", ""), "utility": ("Utility", "")}
+
+OF_EVERY_RUN = {
+    **_SERVICE,
+    **_USERS,
+    **_GROUND,
+    **_PLANNED,
+    "iterations": ("Iterations", ""),
+    "probes": ("Probes", ""),
+    "speculative_probes": ("Speculative probes", ""),
+    "plans": ("Plans finished", ""),
+    "converged_s": ("Time to converge", "s"),
+    "messages_sent": ("Messages", ""),
+    "messages_dropped": ("Messages dropped", ""),
+    "messages_resent": ("Messages resent", ""),
+    "messages_bytes": ("Traffic", "bytes"),
+    "busiest_agent_messages": ("Busiest agent", "messages"),
+    "busiest_agent_bytes": ("Busiest agent", "bytes"),
+    "search_wall_s": ("Search wall time", "s"),
+    "run_wall_s": ("Run wall time", "s"),
+}
+OF_RUNS_IN_TIME = {f"mean_{key}": words for key, words in _SAMPLED.items()} | _MOVEMENT
+OF_HOSTS = {
+    "hosts_ratio": ("Fair worth", "exact ÷ GAP-knap"),
+    "hosts_worst_ratio": ("Fair worth, worst", "exact ÷ GAP-knap"),
+    "hosts_utility_ratio": ("Objective", "exact ÷ GAP-knap"),
+    "hosts_worst_utility_ratio": ("Objective, worst", "exact ÷ GAP-knap"),
+    "hosts_optimal": ("GAP-knap optimal", "share"),
+}
+OF_TIMELINES = _SAMPLED | _USERS | _MOVEMENT | {"messages": ("Messages", "")}
+WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_HOSTS | OF_TIMELINES
+"""Name and unit."""
+
+
+def headline(timed: bool) -> list[str]:
+    """The fair rate and what stands beside it; for a run in time, their means over the run."""
+    return with_companions(("mean_fair_rate_mbps" if timed else "fair_rate_mbps",))
+
+
+def with_companions(metrics: tuple[str, ...]) -> list[str]:
+    companions = [
+        metric.removesuffix(rate).removesuffix("planned_") + companion
+        for metric in metrics
+        for rate in _OF_SERVED_ONLY
+        if metric.endswith(rate)
+        for companion in BESIDE_FAIR_RATE
+    ]
+    return list(dict.fromkeys([*metrics, *companions]))

@@ -1,0 +1,75 @@
+"""Make the runs that a folder lacks, then its tables, figures and report."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..scenarios.errors import InputError
+from .cluster import run_on_cluster
+from .figures import save_figure
+from .folder import Records, open_folder
+from .loading import Study
+from .local import run_locally, usable_cores
+from .report import write_report
+from .tables import Results, tabulate, write_tables
+from .task import Task, this_build
+
+
+@dataclass(frozen=True)
+class Progress:
+    runs: int
+    done: int
+    """Failed runs too."""
+    failed: int
+
+
+def run_study(
+    study: Study,
+    folder: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: Callable[[Progress], None] = lambda _: None,
+    tell: Callable[[str], None] = lambda _: None,
+) -> Results:
+    """`progress` hears of the start and of every run, and `tell` of anything else worth saying."""
+    if workers is not None and scheduler is not None:
+        raise InputError("A cluster has its own workers; give workers or a scheduler, not both.")
+    if workers is not None and workers < 1:
+        raise InputError(f"A study needs at least 1 worker, not {workers}.")
+    folder, runs = Path(folder), len(study.points) * len(study.seeds)
+    with open_folder(folder, study) as records:
+        left = sum(1 for _ in _tasks(study, records, retry_failed))
+        done = runs - left
+        failed = 0 if retry_failed else sum(seed in study.seeds for _, seed in records.failed)
+        progress(Progress(runs, done, failed))
+        if left:
+            tasks = _tasks(study, records, retry_failed)
+            if scheduler is None:
+                finished = run_locally(tasks, min(workers or usable_cores(), left))
+            else:
+                finished = run_on_cluster(tasks, scheduler, tell)
+            with closing(finished):
+                for record in finished:
+                    records.add(record)
+                    done, failed = done + 1, failed + bool(record.failure)
+                    progress(Progress(runs, done, failed))
+        results = tabulate(study, records)
+        write_tables(results, folder)
+        for chart in study.charts:
+            save_figure(chart, study, results, folder)
+        write_report(study, results, folder)
+    return results
+
+
+def _tasks(study: Study, records: Records, retry_failed: bool) -> Iterator[Task]:
+    """Seed by seed, so that the pace so far is a fair guide to the rest."""
+    hosts = study.settings.compare_hosts
+    for seed in study.seeds:
+        for point in study.points:
+            run = (point.number, seed)
+            if run not in records or (retry_failed and run in records.failed):
+                yield Task(*run, point.engine, hosts, this_build(), point.files)
