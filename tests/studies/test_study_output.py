@@ -1,0 +1,67 @@
+"""Figures, the report and the command."""
+
+import re
+from html import escape
+
+import pandas as pd
+import pytest
+from study_support import study_in, write_study
+from typer.testing import CliRunner
+
+from padd.cli.app import app
+from padd.studies import run_study
+from padd.studies.figures import draw
+
+ODD = r"=1+1 <script>$\oops$ [bold]"
+
+
+def test_a_figure_draws_the_summary_with_units_and_what_stands_beside_it(tmp_path, tables_only):
+    tail = '[vary]\n"users.position_error_m" = [50, 0]\nalpha = [1, 2]\nradio.max_users = [3, 90]'
+    figure = """
+[[figures]]
+name = "f"
+x = "users.position_error_m"
+y = "fair_rate_mbps"
+where.alpha = 2
+"""
+    study = study_in(tmp_path, "", tail + figure)
+    results = run_study(study, tmp_path / "out")
+    drawing = draw(study.charts[0], study, results)
+    titles = [axes.get_ylabel() for axes in drawing.axes]
+    assert titles == ["Fair rate\n(Mbit/s)", "Unserved users", "Jain's index", "Outage\n(share)"]
+    assert drawing.axes[-1].get_xlabel() == "Position error (m)"
+    legend = [text.get_text() for text in drawing.legends[0].texts]
+    assert legend == ["radio.max_users = 3", "radio.max_users = 90"]
+    line, _, (bars,) = drawing.axes[0].containers[1]
+    rows = [results.of(study.points[number], "fair_rate_mbps") for number in (7, 3)]
+    assert list(line.get_ydata()) == [row["mean"] for row in rows]
+    for bar, row in zip(bars.get_segments(), rows, strict=True):
+        assert bar[:, 1] == pytest.approx([row["mean_low"], row["mean_high"]])
+
+
+def test_the_command_reports_failures_and_keeps_text_as_text(tmp_path, in_process):
+    (tmp_path / "bad.py").write_text("def bad(problem):\n    yield int('<b>')\n")
+    tail = f"""
+"time.duration_s" = 4
+[[arms]]
+name = '{ODD}'
+[[arms]]
+name = "broken"
+set.placement.strategy = "bad.py:bad"
+"""
+    path = write_study(tmp_path, f"title = '{ODD}'\nbaseline = '{ODD}'", tail, seeds=2)
+    out = tmp_path / "out"
+    outcome = CliRunner().invoke(app, ["study", str(path), "--out", str(out)])
+    assert outcome.exit_code == 1
+    assert "2 of 4 runs failed and are in no mean" in outcome.stderr
+    assert ODD in outcome.stdout
+    for name in ("runs", "summary", "timeline"):
+        assert pd.read_csv(out / f"{name}.csv")["arm"][0] == f"'{ODD}"
+    for name in ("fair-rate", "timeline"):
+        assert (out / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (out / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    page = (out / "report.html").read_text("utf-8")
+    assert f"<h1>{escape(ODD)}</h1>" in page
+    assert "<script>" not in page and "<b>" not in page
+    assert "2 of 4 runs failed" in page and "invalid literal" in page
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', page)} == {"data:", "#fail"}
