@@ -10,10 +10,12 @@ import numpy as np
 from .best import Best
 from .seam import Problem, Steps
 
-# As shares of each coordinate's range.
-_FIRST_STEP = 0.2
-_LAST_STEP = 1e-3
-_LEAST_POPULATION = 16
+# Chosen by benchmarks/placement_tuning.py. Steps are shares of each coordinate's range.
+FIRST_STEP = 0.2
+LAST_STEP = 0.01
+FIRST_POPULATION = 24
+
+_MOST_POPULATION = 1024
 
 
 def cma_es(problem: Problem) -> Steps:
@@ -22,7 +24,7 @@ def cma_es(problem: Problem) -> Steps:
     low_m, high_m = problem.bounds_m()
     free = high_m > low_m  # a fixed altitude is no variable
     span_m = (high_m - low_m)[free]
-    population = max(_LEAST_POPULATION, 4 + int(3 * np.log(free.sum())))
+    population = FIRST_POPULATION
     while problem.probes_left:
         search = _evolution((best.fleet_m - low_m)[free] / span_m, population, problem.rng)
         while True:
@@ -35,14 +37,14 @@ def cma_es(problem: Problem) -> Steps:
             search.tell(shares, (-np.log(rates_mbps)).tolist())
             if search.stop():
                 break
-        population = min(2 * population, 1024)
+        population = min(2 * population, _MOST_POPULATION)
 
 
 def _evolution(start: np.ndarray, population: int, rng: np.random.Generator) -> Any:
     options = {
         "bounds": [0, 1],
         "popsize": population,
-        "tolx": _LAST_STEP,
+        "tolx": LAST_STEP,
         "tolfun": 1e-5,
         # By default cma seeds NumPy's global generator, prints, and reads and writes files.
         "randn": lambda *shape: rng.standard_normal(shape),
@@ -51,7 +53,7 @@ def _evolution(start: np.ndarray, population: int, rng: np.random.Generator) -> 
         "verb_log": 0,
         "signals_filename": "",
     }
-    return _cma.CMAEvolutionStrategy(np.clip(start, 0, 1), _FIRST_STEP, options)
+    return _cma.CMAEvolutionStrategy(np.clip(start, 0, 1), FIRST_STEP, options)
 
 
 def _import_cma() -> ModuleType:

@@ -24,7 +24,7 @@ def _centres_m(problem: Problem) -> np.ndarray:
     """Restarts range from weighing all users alike to favouring those the sites serve badly."""
     drones = len(problem.start_m)
     power = problem.rng.uniform()
-    spots_m = random_spots(problem, problem.ground.demand, power, _SPOTS_PER_DRONE * drones)
+    spots_m = random_spots(problem, problem.ground_demand, power, _SPOTS_PER_DRONE * drones)
     centres_m, _ = vq.kmeans(spots_m, spots_m[:drones])
     centres_m = np.vstack([centres_m, spots_m])[:drones]  # SciPy drops empty clusters
     return to_nearest_drones(problem, centres_m)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
+    from ...radio.demand import Demand
     from ...radio.evaluator import Findings
     from ...scenarios.settings import Placement
     from ..reach import Reach
@@ -71,6 +72,12 @@ class Problem:
     probes_left: float
     """Kept up to date. A `Probe` with none left ends the strategy."""
     _reach: Reach
+
+    @property
+    def ground_demand(self) -> Demand:
+        """Where the users are, and how well the sites alone serve them."""
+        assert self.ground.demand is not None
+        return self.ground.demand
 
     @property
     def low_m(self) -> np.ndarray:

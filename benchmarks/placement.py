@@ -1,0 +1,118 @@
+"""How good the strategies' placements are. Every run is seeded, and none is timed."""
+
+import argparse
+import json
+from itertools import product
+from pathlib import Path
+from statistics import fmean
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from placement_instances import KINDS, SIDE_M, fair_rate_mbps, kind_of, town
+from scipy import stats
+
+from padd.engines import simulate
+from padd.scenarios import load_scenario
+
+RIVALS = ("padd", "monte-carlo", "kmeans", "repulsion-attraction", "cma-es")
+CASES = Path(__file__).parents[1] / "tests" / "cases"
+# Lower numbers served to develop and tune the strategies.
+FIRST_TOWN = 100
+_TOWNS_OF_A_KIND = 4
+
+
+def rivals(runs: int, probes: int) -> None:
+    """The lead of padd-plus over each rival, paired by town; * where it is not surely ahead."""
+    _print_head("α", "Drones", *RIVALS)
+    for alpha, drones in product((0.0, 1.0, np.inf), (3, 5, 10)):
+        towns = [
+            town(FIRST_TOWN + run) | {"alpha": alpha, "drones.count": drones} for run in range(runs)
+        ]
+        log_rates = {
+            name: np.log([fair_rate_mbps(each, name, probes) for each in towns])
+            for name in ("padd-plus", *RIVALS)
+        }
+        leads = [_lead(log_rates["padd-plus"] - log_rates[name]) for name in RIVALS]
+        _print_row(f"{alpha:g}", drones, *leads)
+
+
+def cases(runs: int, probes: int, strategies: list[str]) -> None:
+    """Per cent of the best known on the two fixed cases, over seeds."""
+    _print_head("Strategy", "ppp", "stadium")
+    for name in strategies:
+        _print_row(name, *(_case_shares(case, name, runs, probes) for case in ("ppp", "stadium")))
+
+
+def towns(runs: int, probes: int) -> None:
+    """Per cent that padd-plus reaches in new towns of the best of all its runs, long ones too."""
+    numbers = range(FIRST_TOWN, FIRST_TOWN + _TOWNS_OF_A_KIND * len(KINDS))
+    shares = pd.Series([_town_share(number, runs, probes) for number in numbers])
+    _print_head("Users", "Mean", "Worst town")
+    for kind, own in shares.groupby([kind_of(number) for number in numbers]):
+        _print_row(kind, f"{own.mean():.1f}", f"{own.min():.1f}")
+
+
+def _town_share(number: int, runs: int, probes: int) -> float:
+    """With users from a file and no shadowing, a seed changes the search alone."""
+    settings = town(number) | {"radio.ground_shadowing_db": 0}
+    ground = simulate(load_scenario("ppp", settings | {"placement.strategy": "ground"}), "direct")
+    budgets = [probes] * runs + [10 * probes] * 2
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "users.csv"
+        ground.users[["x_m", "y_m"]].to_csv(file, index=False)
+        settings |= {"users.file": str(file), "crowds": [], "area.size_m": [SIDE_M, SIDE_M]}
+        rates_mbps = [
+            fair_rate_mbps(settings | {"seed": seed}, "padd-plus", budget)
+            for seed, budget in enumerate(budgets)
+        ]
+    return 100 * fmean(rates_mbps[:runs]) / max(rates_mbps)
+
+
+def _case_shares(case: str, strategy: str, runs: int, probes: int) -> str:
+    settings = {
+        "sites.file": str(CASES / case / "sites.csv"),
+        "users.file": str(CASES / case / "users.csv"),
+        "area.size_m": [3162, 3162],
+        "radio.ground_shadowing_db": 0,
+    }
+    best_mbps = json.loads((CASES / case / "known.json").read_text())["best_known"]
+    rates_mbps = [fair_rate_mbps(settings | {"seed": s}, strategy, probes) for s in range(runs)]
+    shares = 100 * np.array(rates_mbps) / best_mbps
+    return f"{shares.mean():.2f} ({shares.min():.2f} to {shares.max():.2f})"
+
+
+def _lead(log_ratios: np.ndarray) -> str:
+    """The geometric mean of the ratios, with Student's 95% interval."""
+    mean = log_ratios.mean()
+    margin = stats.t.ppf(0.975, len(log_ratios) - 1) * stats.sem(log_ratios)
+    ratio, low, high = np.exp([mean, mean - margin, mean + margin])
+    return f"{ratio:.3f} ({low:.3f} to {high:.3f})" + ("" if low > 1 else " *")
+
+
+def _print_head(*names: str) -> None:
+    _print_row(*names)
+    print("|---" * len(names) + "|")
+
+
+def _print_row(*cells: Any) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(required=True)
+    for table, runs in ((rivals, 12), (cases, 10), (towns, 5)):
+        command = commands.add_parser(table.__name__, help=table.__doc__)
+        command.add_argument("--runs", type=int, default=runs)
+        command.add_argument("--probes", type=int, default=5000)
+        if table is cases:
+            command.add_argument("--strategies", nargs="+", default=[*RIVALS, "padd-plus"])
+        command.set_defaults(table=table)
+    options = vars(parser.parse_args())
+    options.pop("table")(**options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""Each strategy does what its name says, and does it well. The full figures are benchmarks."""
+
+import json
+
+import numpy as np
+import pytest
+from support import CASES, case, positions, town
+
+from padd.coordinator import search
+from padd.coordinator.strategies.plus import unfit_drones
+from padd.coordinator.strategies.repulsion_attraction import forces
+from padd.coordinator.strategies.sampling import need, random_fleets
+from padd.engines import simulate
+from padd.radio.demand import Demand
+
+
+def known(name):
+    return json.loads((CASES / name / "known.json").read_text())
+
+
+def fair_rate_mbps(name, strategy):
+    return simulate(case(name, placement__strategy=strategy), "direct").summary["fair_rate_mbps"]
+
+
+def demand(xy_m, users, rate_mbps):
+    return Demand(np.array(xy_m, float), np.array(users), np.zeros(len(users)), np.array(rate_mbps))
+
+
+@pytest.fixture
+def problem_of(monkeypatch):
+    problems = []
+
+    def keep(problem):
+        problems.append(problem)
+        yield from ()
+
+    def capture(scenario):
+        monkeypatch.setattr(search, "find_strategy", lambda _: keep)
+        simulate(scenario, "direct")
+        return problems[0]
+
+    return capture
+
+
+@pytest.mark.parametrize(("name", "share"), [("ppp", 0.98), ("stadium", 0.92)])
+def test_padd_plus_comes_near_the_best_known(name, share):
+    assert fair_rate_mbps(name, "padd-plus") > share * known(name)["best_known"]
+
+
+@pytest.mark.parametrize(
+    ("strategy", "reference"),
+    [
+        ("monte-carlo", "random_5k"),
+        ("cma-es", "cma_es_5k"),
+        ("kmeans", "random_5k"),
+        ("repulsion-attraction", "random_5k"),
+    ],
+)
+def test_baselines_are_no_straw_men(strategy, reference):
+    assert fair_rate_mbps("ppp", strategy) > 0.95 * known("ppp")[reference]
+
+
+def test_the_less_fit_a_drone_the_more_often_it_moves():
+    indicators = np.array([[0.1, 0.2], [0.9, 0.0], [0.0, 0.0], [0.3, 0.5]])
+    turns = np.bincount(unfit_drones(indicators, 4000, np.random.default_rng(0)))
+    assert turns[1] > turns[3] > turns[0] > turns[2] > 0
+
+
+def test_kmeans_puts_a_drone_above_each_crowd():
+    centres_m = np.array([[400, 2700], [1600, 300], [2800, 2400]])
+    crowds = [{"share": 1 / 3, "centre_m": centre_m, "radius_m": 60} for centre_m in centres_m]
+    scenario = town(
+        crowds=crowds, radio__max_users=100, placement__strategy="kmeans", placement__max_probes=200
+    )
+    run = simulate(scenario, "direct")
+    assert run.search["moved"].any()
+    gaps_m = np.linalg.norm(centres_m[:, None] - positions(run)[:, :2], axis=2)
+    assert gaps_m.min(axis=1).max() < 50
+
+
+def test_need_counts_heads_and_favours_the_badly_served():
+    squares = demand(np.zeros((3, 2)), users=[2, 1, 1], rate_mbps=[4.0, 1.0, 0.0])
+    assert need(squares, 0) == pytest.approx([0.5, 0.25, 0.25])
+    assert need(squares, 1) == pytest.approx([0.2, 0.4, 0.4])
+
+
+def test_need_attracts_and_stations_repel(problem_of):
+    problem = problem_of(town(sites__positions_m=[[1500, 1000]]))
+    alone_m = np.array([[1500.0, 1500, 100]])
+    poor_east = demand([[1000, 1500], [2000, 1500]], users=[1, 1], rate_mbps=[5.0, 0.1])
+    east, north = forces(problem, alone_m, poor_east)[0]
+    assert east > 0
+    assert north > 0
+    pair_m = np.vstack([alone_m, [1600, 1500, 100]])
+    assert forces(problem, pair_m, poor_east)[0, 0] < 0
+
+
+def test_random_fleets_do_not_heap_up_beside_a_no_fly_zone(problem_of):
+    west_half_m = [[-10, -10], [1581, -10], [1581, 3200], [-10, 3200]]
+    x_m = random_fleets(problem_of(town(area__no_fly_m=[west_half_m])), 1000)[..., 0]
+    assert np.quantile(x_m, [0, 0.25, 0.5]) == pytest.approx([1581, 1976, 2371], abs=50)
