@@ -1,0 +1,191 @@
+"""One agent's card: what it knows and how old that is, its load, and what holds it back."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..messaging.names import drone_name, number, site_name
+from ..radio.fairness import fair_rate
+from ..scenarios.errors import counted, listed
+from .radio_views import Gains, gains
+from .view import View
+from .words import digits, duration, share
+
+# A capacity binds if 1% more of it gives at least 0.01% more rate.
+_LEAST_GAIN = 0.01
+
+
+class Gauge(NamedTuple):
+    name: str
+    text: str
+    used: float
+    binds: bool
+
+
+@dataclass
+class Card:
+    name: str
+    kind: str
+    own_name: str | None = None
+    """From the user's file."""
+    verdict: str = ""
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    gauges: list[Gauge] = field(default_factory=list)
+
+
+def inspect(view: View, name: str) -> Card | None:
+    """None if the run has no such agent."""
+    if name in view.scenery.fallible(view.snapshot):
+        make = {"c": _coordinator, "g": _site, "d": _drone}[name[0]]
+        card = make(view, name)
+        if name in view.snapshot.crashed:
+            return Card(name, card.kind, card.own_name, "It is down: it hears and sends nothing.")
+        return card
+    is_user = name[:1] == "u" and name[1:].isdecimal()
+    return _user(view, name) if is_user and number(name) < view.scenery.layout.users.count else None
+
+
+def _coordinator(view: View, name: str) -> Card:
+    card = Card(name, "", facts=_leader_facts(view, view.snapshot.knowledge.get(name, {})))
+    if name not in view.snapshot.leaders:
+        card.verdict = "It does not lead now."
+    elif view.scenery.settings.network.protocol == "central":
+        card.verdict = "It is sent every report, and computes alone."
+    else:
+        card.verdict = "It sees sums and indicators, and no user's name or position."
+    return card
+
+
+def _site(view: View, name: str) -> Card:
+    site, snapshot = number(name), view.snapshot
+    card = _station(view, Card(name, "site", _named(view.scenery.layout.site_names, site)), site)
+    hosted = [drone_name(drone) for drone in np.flatnonzero(snapshot.drone_host == site).tolist()]
+    card.facts.append(("Hosts", listed(hosted, most=6) or "no drone"))
+    if known := snapshot.knowledge.get(name):
+        reports = counted(known["reports"], "report")
+        if known["reports"]:
+            ages = (_age(view, known[f"{end}_report_s"]) for end in ("newest", "oldest"))
+            reports += f", {' to '.join(dict.fromkeys(ages))} old"
+        card.facts.append(("Knows", reports))
+        if leading := _leader_facts(view, known):
+            card.kind = "site, leading"
+            card.facts += leading[:2]
+        else:
+            heard = f"{known['leader']}, heard {_age(view, known['leader_heard_s'])} ago"
+            card.facts.append(("Follows", heard))
+    return card
+
+
+def _drone(view: View, name: str) -> Card:
+    drone, snapshot, scenery = number(name), view.snapshot, view.scenery
+    kind = f"drone at {snapshot.drone_xyz_m[drone, 2]:.0f} m"
+    card = Card(name, kind, _named(scenery.layout.drone_names, drone))
+    _station(view, card, scenery.site_count + drone)
+    if (host := snapshot.drone_host[drone]) >= 0:
+        band_mhz, sinr_db = snapshot.backhaul_mhz[drone], snapshot.backhaul_sinr_db[drone]
+        link = f"{digits(band_mhz)} MHz at {sinr_db:.1f} dB"
+        card.facts.append(
+            ("Backhaul", f"{site_name(host)}, {link}" + " (as planned)" * view.anticipates)
+        )
+    else:
+        card.verdict = "It has no backhaul, so it serves nobody."
+    backhaul, interference = snapshot.indicators[drone]
+    if not np.isnan(backhaul):
+        card.facts.append(
+            ("Indicators", f"backhaul {share(backhaul)}, interference {share(interference)}")
+        )
+    if known := snapshot.knowledge.get(name):
+        ordered_s = known["ordered_s"]
+        order = "no order yet" if ordered_s is None else f"an order {_age(view, ordered_s)} old"
+        given = f"its host is {known['host']}" if known["host"] else "it has no host yet"
+        card.facts.append(("Knows", f"{order}; {given}"))
+    return card
+
+
+def _user(view: View, name: str) -> Card:
+    snapshot, scenery = view.snapshot, view.scenery
+    card = Card(name, "user", _named(scenery.layout.user_names, number(name)))
+    rows = np.flatnonzero(snapshot.user_ids == number(name))
+    if not len(rows):
+        card.verdict = "Not in the area now."
+        return card
+    row = int(rows[0])
+    if (station := int(snapshot.user_station[row])) < 0:
+        card.verdict = "Unserved: no working station has room for it, or it has yet to join one."
+    else:
+        _add_limits(view, card, station, gains(scenery.system, snapshot, station, row), "its rate")
+        rate_mbps, band_mhz = snapshot.user_rate_mbps[row], snapshot.user_bandwidth_mhz[row]
+        link = f"{scenery.station_name(station)}, at {snapshot.user_sinr_db[row]:.1f} dB SINR"
+        card.facts.append(("Station", link))
+        card.facts.append(("Rate", f"{digits(rate_mbps)} Mbit/s on {digits(band_mhz)} MHz"))
+    ground_mbps = snapshot.ground_rate_mbps[row]
+    card.facts.append(("No drones", f"{digits(ground_mbps)} Mbit/s" if ground_mbps else "unserved"))
+    if not np.isnan(reported_s := snapshot.user_reported_s[row]):
+        card.facts.append(("Knows", f"its own signals, reported {_age(view, reported_s)} ago"))
+    return card
+
+
+def _station(view: View, card: Card, station: int) -> Card:
+    scenery, snapshot = view.scenery, view.snapshot
+    users, settings = int(view.station_users[station]), scenery.settings
+    load = f"{users:,} of {settings.radio.max_users:,}"
+    if users:
+        rates_mbps = snapshot.user_rate_mbps[snapshot.user_station == station].astype(float)
+        load += f", fair rate {digits(fair_rate(rates_mbps, settings.alpha))} Mbit/s"
+        found = gains(scenery.system, snapshot, station)
+        _add_limits(view, card, station, found, "their fair rate")
+    else:
+        card.verdict = "It serves no user itself."
+        _add_gauges(view, card, station, Gains(0, 0, 0))
+    card.facts.append(("Users", load))
+    return card
+
+
+def _add_limits(view: View, card: Card, station: int, found: Gains, rate: str) -> None:
+    _add_gauges(view, card, station, found)
+    gain, limit = max(zip(found, Gains._fields, strict=True))
+    if gain >= _LEAST_GAIN:
+        card.verdict = f"The {limit} binds: 1% more of it adds {gain:.2g}% to {rate}."
+    else:
+        card.verdict = f"No one limit binds: a little more of any would not raise {rate}."
+
+
+def _add_gauges(view: View, card: Card, station: int, found: Gains) -> None:
+    snapshot, sites, system = view.snapshot, view.scenery.site_count, view.scenery.system
+    site = station if station < sites else int(snapshot.drone_host[station - sites])
+    if site < 0:
+        return
+    hosted, bands = snapshot.drone_host == site, system.bands
+    carried_mbps = view.station_mbps[site] + view.station_mbps[sites:][hosted].sum()
+    band_mhz = bands.ground_mhz if station < sites else bands.drone_mhz
+    loads = (
+        (station, view.station_mhz[station], band_mhz, "MHz"),
+        (site, snapshot.backhaul_mhz[hosted].sum(), bands.backhaul_mhz, "MHz"),
+        (site, carried_mbps, system.backbone_mbps[site], "Mbit/s"),
+    )
+    for limit, gain, (owner, used, whole, unit) in zip(Gains._fields, found, loads, strict=True):
+        name = f"{view.scenery.station_name(owner)} {limit}"
+        text = f"{digits(used)} of {whole:g} {unit}"
+        card.gauges.append(Gauge(name, text, float(used / whole), gain >= _LEAST_GAIN))
+
+
+def _leader_facts(view: View, known: dict[str, Any]) -> list[tuple[str, str]]:
+    if "live_sites" not in known:
+        return []
+    census = counted(known["counted_users"], "user")
+    if known["counted_from_s"] is not None:
+        census += f", by reports {_age(view, known['counted_from_s'])} old on average"
+    alive = ", ".join(counted(len(known[f"live_{kind}s"]), kind) for kind in ("site", "drone"))
+    facts = [("Counts", census), ("Thinks alive", alive), ("Epoch", str(known["epoch"]))]
+    if not np.isnan(view.snapshot.planned_mbps):
+        facts.append(("Plans for", f"a fair rate of {digits(view.snapshot.planned_mbps)} Mbit/s"))
+    return facts
+
+
+def _age(view: View, since_s: float) -> str:
+    return duration(max(view.snapshot.t_s - float(since_s), 0.0))
+
+
+def _named(names: tuple[str, ...] | None, index: int) -> str | None:
+    return names[index] if names else None

@@ -1,0 +1,79 @@
+// The map's legend, drawn with the map's own symbols.
+
+import { SINR_RANGE_DB } from "./map.js";
+import { MARKS, backhaulLink, trailLine } from "./marks.js";
+import { blend, element, plain, rateColour, shape, surface } from "./paint.js";
+
+const CENTRE = [[10, 9]];
+const ACROSS = [
+  [2, 9],
+  [18, 9],
+];
+const NETWORK_KEYS = [
+  ["site", (on) => MARKS.site(on, CENTRE, on.theme.ink, 7)],
+  ["drone", (on) => MARKS.drone(on, CENTRE)],
+  ["trail", (on) => trailLine(on, ACROSS)],
+  ["backhaul, 5", (on) => backhaulLink(on, ...ACROSS, 5)],
+  ["and 50 Mbit/s", (on) => backhaulLink(on, [4, 9], [16, 9], 50)],
+  ["down", (on) => MARKS.down(on, CENTRE, 5)],
+  ["unserved", (on) => MARKS.unserved(on, CENTRE)],
+];
+const SEARCH_KEYS = [
+  ["least fit", (on) => MARKS.leastFit(on, CENTRE, 7)],
+  ["probe out", (on) => MARKS.tried(on, CENTRE)],
+  ["refused", (on) => MARKS.refused(on, CENTRE)],
+  ["taken", (on) => MARKS.taken(on, CENTRE, 6.5)],
+  ["message", (on) => MARKS.message(on, [[10, 9, 0]])],
+  ["dropped", (on) => MARKS.dropped(on, CENTRE)],
+];
+const NO_FLY = [
+  "no-fly",
+  (on) => shape(on, { stroke: on.theme.muted, dash: [3, 3] }, (pen) => pen.rect(3, 3, 14, 12)),
+];
+
+function ramp(name, colourAt, low, high) {
+  const bar = element("span", "ramp");
+  const stops = Array.from({ length: 9 }, (_, stop) => colourAt(stop / 8));
+  bar.style.background = `linear-gradient(to right, ${stops})`;
+  return element("span", "key", element("b", "", name), `≤ ${plain(low)}`, bar, `≥ ${plain(high)}`);
+}
+
+export function drawLegend({ scales, keys }, frame, layers, theme) {
+  const { knows_signals, no_fly_m } = frame.map;
+  const state = JSON.stringify([
+    frame.rate_scale_mbps,
+    layers,
+    theme.ink,
+    no_fly_m.length,
+    devicePixelRatio,
+  ]);
+  if (keys.dataset.state === state) return;
+  keys.dataset.state = state;
+
+  scales.replaceChildren(
+    layers.byStation
+      ? element("span", "key", "Each user has the colour of its station, and a line to it")
+      : ramp(
+          "User's rate, Mbit/s (log)",
+          (share) => rateColour(theme, share),
+          ...frame.rate_scale_mbps,
+        ),
+  );
+  if (layers.sinr) {
+    scales.append(
+      knows_signals
+        ? ramp("SINR, dB", (share) => `rgb(${blend(theme.sinr, share)})`, ...SINR_RANGE_DB)
+        : element("span", "key", "No SINR map: a replay runs no plug-in"),
+    );
+  }
+  keys.replaceChildren();
+  const add = ([name, draw]) => {
+    const canvas = element("canvas");
+    keys.append(element("span", "key", canvas, name));
+    draw(surface(canvas, theme));
+  };
+  NETWORK_KEYS.forEach(add);
+  keys.append(element("hr"));
+  SEARCH_KEYS.forEach(add);
+  if (no_fly_m.length) add(NO_FLY);
+}

@@ -1,0 +1,73 @@
+"""The page: Mesa's SolaraViz, with the stage and the live controls beside it."""
+
+# Solara exports its hooks without saying so.
+# pyright: reportPrivateImportUsage=false
+
+from time import sleep
+from typing import Any
+
+import solara
+from mesa.visualization import SolaraViz
+from mesa.visualization.utils import update_counter
+
+from .controls import LiveControls
+from .live import Launch, LiveModel, Tab
+from .replay import Recording, ReplayModel
+from .stage import Canvas, Stage, asset
+
+subject: Launch | Recording | None = None
+"""What every tab shows. Solara finds the page by this module's name, so the server sets it here."""
+
+_STYLE = "".join(asset(f"{name}.css") for name in ("page", "stage", "panels"))
+_PLAY_INTERVAL_MS = 150
+# Solara gives up on a page that Play changes again during each of its render passes.
+_LEAST_PAUSE_S = 0.025
+
+
+@solara.component
+def Page() -> None:
+    assert subject is not None
+    shown = subject
+    selected: solara.Reactive[str | None] = solara.use_reactive(None)
+    problem = solara.use_reactive("")
+    stage = solara.use_memo(lambda: Stage(selected.set), [])
+
+    def begin() -> tuple[LiveModel | ReplayModel, dict]:
+        if isinstance(shown, Recording):
+            return ReplayModel(shown), {"recording": shown}
+        tab, controls = Tab(shown, shown.settings, problem.set), shown.controls()
+        values = {name: control["value"] for name, control in controls.items()}
+        return LiveModel(tab, **values), {"tab": tab, **controls}
+
+    first, parameters = solara.use_memo(begin, [])
+    model: solara.Reactive[Any] = solara.use_reactive(first)
+    current = model.value
+    # Mesa's Reset closes nothing, and a closed model is also what ends its Play thread.
+    solara.use_effect(lambda: current.close, [current])
+
+    replaying = isinstance(shown, Recording)
+    name = f"padd · replay of {shown.name}" if replaying else "padd · drone relays"
+    with solara.Div(classes=["padd-page", "padd-replay"] if replaying else ["padd-page"]):
+        solara.Title(name)
+        solara.Style(_STYLE)
+        # Mesa's grid would hold the stage to half the width, so it stands outside the grid.
+        SolaraViz(model, model_params=parameters, name=name, play_interval=_PLAY_INTERVAL_MS)
+        if isinstance(current, LiveModel):
+            with solara.Sidebar():
+                LiveControls(current, stage, selected)
+        StageView(current, stage, selected, problem)
+
+
+@solara.component
+def StageView(
+    model: LiveModel | ReplayModel,
+    stage: Stage,
+    selected: solara.Reactive[str | None],
+    problem: solara.Reactive[str],
+) -> None:
+    update_counter.get()
+    solara.use_effect(lambda: update_counter.subscribe(lambda _: sleep(_LEAST_PAUSE_S)), [])
+    canvas = Canvas.element()  # pyright: ignore[reportAttributeAccessIssue]
+    solara.use_effect(lambda: stage.attach(solara.get_widget(canvas)), [])  # pyright: ignore
+    name, text = selected.value, problem.value
+    solara.use_effect(lambda: stage.show(model, name, text))

@@ -1,0 +1,78 @@
+"""A traced run, to be played again. No file of its folder is ever executed."""
+
+from functools import cached_property
+from pathlib import Path
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from ..messaging.traffic import ARRIVED_S, FATE, Record
+from ..results.folder import TRACE_NAME
+from ..results.trace import read_snapshots, read_trace
+from ..scenarios import InputError, load_scenario
+from ..scenarios.loading import SCENARIO_FILE
+from .history import History
+from .scenery import Scenery
+from .view import RECENT_MESSAGES, View
+
+
+class Recording:
+    """Read once, and shared by all tabs."""
+
+    def __init__(self, folder: Path) -> None:
+        if not (folder / TRACE_NAME).exists():
+            raise InputError(
+                f"{folder} holds no trace to replay; make one with padd run --trace. To run a "
+                f"folder's scenario live, name its {SCENARIO_FILE}."
+            )
+        self.folder, self.name = folder, folder.resolve().name
+        self.scenery = Scenery(load_scenario(folder.resolve()), run_plugins=False)
+        self.snapshots, self._history = list(read_snapshots(folder)), History()
+        if not self.snapshots:
+            raise InputError(f"The trace in {folder} holds no snapshots.")
+        first = self.snapshots[0]
+        if len(first.on_air) - len(first.drone_xyz_m) != self.scenery.site_count:
+            raise InputError(f"The trace in {folder} was not made from its {SCENARIO_FILE}.")
+        for snapshot in self.snapshots:
+            self._history.add(snapshot)
+
+    def view(self, place: int, *, messages: bool = True) -> View:
+        snapshot = self.snapshots[place]
+        records = self._messages_by(snapshot.t_s) if messages else []
+        return View(self.scenery, snapshot, self._history, place + 1, records)
+
+    @cached_property
+    def _trace(self) -> pd.DataFrame:
+        return read_trace(self.folder)
+
+    def _messages_by(self, t_s: float) -> list[Record]:
+        """As they stood then: one that arrived later was in flight."""
+        last = int(np.searchsorted(self._trace["sent_s"].to_numpy(), t_s, side="right"))
+        rows = self._trace.iloc[max(last - RECENT_MESSAGES, 0) : last]
+        records = list(map(list, zip(*(rows[column].tolist() for column in rows), strict=True)))
+        for record in records:
+            if np.isnan(record[ARRIVED_S]):
+                record[ARRIVED_S] = None
+            elif record[ARRIVED_S] > t_s:
+                record[FATE] = "in flight"
+        return records
+
+
+class ReplayModel(mesa.Model):
+    """A step is the next snapshot. It keeps `running` at the end, so that Play outlives a seek."""
+
+    def __init__(self, recording: Recording) -> None:
+        super().__init__(rng=0)
+        self.recording, self.place, self.view = recording, 0, recording.view(0)
+
+    def step(self) -> None:
+        self.seek(self.place + 1)
+
+    def seek(self, place: int) -> None:
+        place = min(max(place, 0), len(self.recording.snapshots) - 1)
+        if place != self.place:
+            self.place, self.view = place, self.recording.view(place)
+
+    def close(self) -> None:
+        self.running = False

@@ -1,0 +1,133 @@
+"""What is happening, and the figures of the moment, in plain words."""
+
+import numpy as np
+
+from ..messaging.names import COORDINATOR, drone_name
+from ..radio.service import Figures
+from ..scenarios.errors import counted, listed
+from .view import View
+
+FIGURE_NAMES = ("Fair rate, Mbit/s", "Unserved", "Jain's index", "Outage")
+
+
+def digits(value: float) -> str:
+    """Three significant digits, and no exponent unless the value is tiny."""
+    if value >= 999.5:
+        return f"{value:,.0f}"
+    return f"{value:#.3g}".rstrip(".") if value else "0"
+
+
+def share(value: float) -> str:
+    """Never rounds something down to nothing."""
+    return "under 1%" if 1e-9 < value < 0.005 else f"{max(value, 0):.0%}"
+
+
+def duration(span_s: float) -> str:
+    return f"{span_s * 1e3:.0f} ms" if span_s < 0.9995 else f"{digits(span_s)} s"
+
+
+def clock(view: View) -> str:
+    return f"{view.snapshot.t_s:,.3f} s"
+
+
+def figure_texts(figures: Figures) -> tuple[str, ...]:
+    """In the order of `FIGURE_NAMES`."""
+    fair = digits(figures.fair_rate_mbps)
+    return fair, f"{figures.unserved:,}", f"{figures.jain:.3f}", f"{figures.outage:.1%}"
+
+
+def headline(view: View) -> str:
+    snapshot, drones = view.snapshot, len(view.snapshot.drone_xyz_m)
+    match snapshot.phase:
+        case "gathering":
+            return "Users report what they hear, and the sites count them."
+        case "surveying":
+            return _surveying(view)
+        case "probing":
+            return _probing(view)
+        case "handing over":
+            return "The search is over. Users are told which station to join."
+        case "waiting":
+            return _waiting(view)
+        case "leaderless":
+            return "Nobody leads. Drones keep their orders until a site notices and takes over."
+        case "failed":
+            return "The run could not finish."
+    if view.scenery.timed:
+        return f"The run is over, after {_effort(view)}."
+    if not drones:
+        return "Done: the ground network serves its users alone."
+    if view.scenery.strategy == "padd" and view.scenery.settings.placement.max_probes is None:
+        return f"Done after {_effort(view)}: moving the least fit drone gains too little now."
+    return f"Done after {_effort(view)}."
+
+
+def trouble(view: View) -> str:
+    """Failures under way; empty if there are none."""
+    snapshot, said = view.snapshot, []
+    if snapshot.crashed:
+        said.append(f"Down: {listed(snapshot.crashed, most=6)}.")
+    said += [f"Cut off: {listed(island, most=6)}." for island in snapshot.islands]
+    if snapshot.leaders and snapshot.leaders != [COORDINATOR]:
+        verb = "leads" if len(snapshot.leaders) == 1 else "each lead"
+        said.append(f"{listed(snapshot.leaders, most=6)} {verb}.")
+    if snapshot.figures.unserved:
+        said.append(f"The fair rate leaves out {snapshot.figures.unserved:,} unserved.")
+    return " ".join(said)
+
+
+def _effort(view: View) -> str:
+    snapshot = view.snapshot
+    return f"{counted(snapshot.iterations, 'iteration')} and {counted(snapshot.probes, 'probe')}"
+
+
+def _surveying(view: View) -> str:
+    snapshot = view.snapshot
+    if snapshot.taken and len(snapshot.probed_drones) == 1:
+        return (
+            f"{drone_name(snapshot.probed_drones[0])} takes a better position: the planned fair "
+            f"rate rises to {digits(snapshot.answered_mbps[-1])} Mbit/s."
+        )
+    if not len(snapshot.drone_xyz_m):
+        return "The sites work out what they can give their users."
+    return "The sites work out who is served badly, and what holds each drone back."
+
+
+def _probing(view: View) -> str:
+    snapshot, worst = view.snapshot, view.least_fit
+    movers, count = snapshot.probed_drones.tolist(), len(snapshot.probes_m)
+    if len(movers) != 1:
+        return f"Trying {counted(count, 'placement')} of {counted(len(movers), 'drone')} at once."
+    if movers != [worst]:
+        return f"Trying {counted(count, 'position')} for {drone_name(movers[0])}."
+    backhaul, interference = snapshot.indicators[movers[0]]
+    if backhaul == interference == 1:
+        cause = "it serves nobody"
+    else:
+        culprit = "its backhaul" if backhaul >= interference else "interference"
+        cause = f"{culprit} costs its users {share(max(backhaul, interference))}"
+        if view.scenery.settings.placement.relative_to == "utility":
+            cause += " of their utility"
+    return (
+        f"{drone_name(movers[0])} is the least fit: {cause}. Trying {counted(count, 'position')}."
+    )
+
+
+def _waiting(view: View) -> str:
+    snapshot, scenery = view.snapshot, view.scenery
+    if not scenery.timed:
+        return "The drones are placed. The network waits for anything to change."
+    away = np.linalg.norm(snapshot.drone_xyz_m - snapshot.drone_target_m, axis=1) > 0.5
+    working = snapshot.on_air[scenery.site_count :]
+    flying = list(map(drone_name, np.flatnonzero(away & working).tolist()))
+    again = f"A new plan is made every {scenery.settings.time.replan_s:g} s."
+    if flying:
+        goal = (
+            "flies to its planned position"
+            if len(flying) == 1
+            else "fly to their planned positions"
+        )
+        return f"{listed(flying, most=5)} {goal}. {again}"
+    if not len(away):
+        return "The ground network serves its users alone."
+    return f"The drones hover, and users hand over as signals change. {again}"
