@@ -20,7 +20,7 @@ RIVALS = ("padd", "monte-carlo", "kmeans", "repulsion-attraction", "cma-es")
 CASES = Path(__file__).parents[1] / "tests" / "cases"
 # Lower numbers served to develop and tune the strategies.
 FIRST_TOWN = 100
-_TOWNS_OF_A_KIND = 4
+_TOWNS_OF_A_KIND = 3
 
 
 def rivals(runs: int, probes: int) -> None:

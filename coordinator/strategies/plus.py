@@ -19,7 +19,7 @@ from .seam import Move, Probe, Problem, Steps, Survey
 _PROBES_PER_RACING_DRONE = 80
 _MOST_ENTRANTS = 64
 _RACE_SHARE = 0.55
-_POLISH_SHARE = 0.08
+_POLISH_SHARE = 0.12
 
 _RANK_EXPONENT = 0.7
 _TURNS_PER_SURVEY = 8
@@ -41,7 +41,8 @@ class Temper(NamedTuple):
 
 
 _BOLD = Temper(jump_chance=0.3, step_sizes=(0.05, 0.8), bearable_loss=0.01)
-_FINE = Temper(jump_chance=0.0, step_sizes=(0.01, 0.2), bearable_loss=0.0)
+_STEADY = Temper(jump_chance=0.15, step_sizes=(0.02, 0.6), bearable_loss=0.005)
+_FINE = Temper(jump_chance=0.0, step_sizes=(0.01, 0.15), bearable_loss=0.0)
 
 
 class Candidate(NamedTuple):
@@ -68,7 +69,7 @@ def padd_plus(problem: Problem) -> Steps:
         del field[(len(field) + 1) // 2 :]
 
     probes = problem.probes_left - _POLISH_SHARE * budget
-    winner = yield from search.improve(field[0], _BOLD, probes)
+    winner = yield from search.improve(field[0], _STEADY, probes)
     yield from search.improve(winner, _FINE, problem.probes_left)
 
 
