@@ -8,7 +8,6 @@ from functools import partial
 from typing import NamedTuple
 
 import solara
-from mesa.visualization.utils import force_update
 
 from ..engines.model import StepSize
 from ..scenarios import InputError
@@ -28,7 +27,7 @@ def LiveControls(model: LiveModel, stage: Stage, selected: solara.Reactive[str |
             model.tab.report("")
         except (InputError, OSError) as error:
             model.tab.report(str(error))
-        force_update()
+        stage.refresh()
 
     def download(name: str, archive: Callable[[LiveModel], bytes]) -> None:
         attempt(lambda: stage.download(f"padd-{name}.zip", archive(model)))

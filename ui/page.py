@@ -3,11 +3,10 @@
 # Solara exports its hooks without saying so.
 # pyright: reportPrivateImportUsage=false
 
-from time import sleep
 from typing import Any
 
 import solara
-from mesa.visualization import SolaraViz
+from mesa.visualization import SolaraViz, solara_viz
 from mesa.visualization.utils import update_counter
 
 from .controls import LiveControls
@@ -20,8 +19,11 @@ subject: Launch | Recording | None = None
 
 _STYLE = "".join(asset(f"{name}.css") for name in ("page", "stage", "panels"))
 _PLAY_INTERVAL_MS = 150
-# Solara gives up on a page that Play changes again during each of its render passes.
-_LEAST_PAUSE_S = 0.025
+
+# Rendering the page wipes what is being typed in its boxes, and at a short play interval makes
+# Solara give up. So a step must render nothing: the stage only listens to Mesa's counter, and
+# Mesa's count of steps, for which the stage has the clock, is left out.
+solara_viz.ShowSteps = lambda _: None
 
 
 @solara.component
@@ -65,9 +67,8 @@ def StageView(
     selected: solara.Reactive[str | None],
     problem: solara.Reactive[str],
 ) -> None:
-    update_counter.get()
-    solara.use_effect(lambda: update_counter.subscribe(lambda _: sleep(_LEAST_PAUSE_S)), [])
+    solara.use_effect(lambda: update_counter.subscribe(lambda _: stage.refresh()), [])
     canvas = Canvas.element()  # pyright: ignore[reportAttributeAccessIssue]
     solara.use_effect(lambda: stage.attach(solara.get_widget(canvas)), [])  # pyright: ignore
     name, text = selected.value, problem.value
-    solara.use_effect(lambda: stage.show(model, name, text))
+    solara.use_effect(lambda: stage.show(model, name, text), [model, name, text])

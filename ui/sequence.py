@@ -5,6 +5,7 @@ travels are cut out and marked, since a protocol of milliseconds would vanish be
 """
 
 from collections import Counter
+from operator import itemgetter
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -19,6 +20,8 @@ _MOST_SITE_LANES = 12
 _MOST_ARROWS = 500
 _MOST_ON_MAP = 1500
 _SHORTEST_HOP_S = 1e-4
+_SHARED_LANES = {"g": "other sites", "d": "drones", "u": "users"}
+_LOOK = itemgetter(TYPE, FATE, RESENT)
 _ARRIVING = ("delivered", "in flight", "duplicate")
 
 
@@ -36,20 +39,22 @@ class Arrow(NamedTuple):
     travel_ms: float | None
 
 
+class _LaneOf(dict[str, int]):
+    """An agent without a lane of its own shares that of its kind."""
+
+    def __missing__(self, name: str) -> int:
+        return self.setdefault(name, self[_SHARED_LANES[name[0]]])
+
+
 def sequence(view: View, selected: str | None, acks: bool) -> dict[str, Any]:
     now_s = view.snapshot.t_s
     records = [record for record in view.messages if acks or record[TYPE] != "Ack"]
-    records.sort(key=lambda record: record[SENT_S])
+    records.sort(key=itemgetter(SENT_S))
     hop_s = _usual_hop_s(records)
     lanes = _lanes(view, records, selected)
-    lane_of = {name: lane for lane, name in enumerate(lanes)}
-
-    def lane(name: str) -> int:
-        pooled = {"d": "drones", "u": "users"}.get(name[0], "other sites")
-        return lane_of[name if name in lane_of else pooled]
-
+    lane_of = _LaneOf({name: lane for lane, name in enumerate(lanes)})
     alike = Counter(
-        (r[SENT_S], r[ARRIVED_S], lane(r[SENDER]), lane(r[RECEIVER]), r[TYPE], r[FATE], r[RESENT])
+        (r[SENT_S], r[ARRIVED_S], lane_of[r[SENDER]], lane_of[r[RECEIVER]], *_LOOK(r))
         for r in records
     )
     arrows, gaps, busy_from_s, cut_s = [], [], now_s, 0.0

@@ -56,6 +56,10 @@ class Stage:
             self._wishes = replace(self._wishes, selected=selected)
             self._send_if_due()
 
+    def refresh(self) -> None:
+        with self._lock:
+            self._send_if_due()
+
     def download(self, name: str, content: bytes) -> None:
         if self._canvas is not None:
             self._canvas.send({"kind": "file", "name": name}, [content])

@@ -8,13 +8,14 @@ import subprocess
 import sys
 import time
 import zipfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 from support import town
 from ui_support import traced
@@ -106,6 +107,16 @@ class Tab:
         box.fill(text)
         box.press("Enter")
 
+    def insist(self, action, condition):
+        """Solara wipes a box that is filled just as the page renders, so this may type again."""
+
+        def done():
+            action()
+            with suppress(BrowserTimeout):
+                return self.page.wait_for_function(self._about_frame(condition), timeout=5000)
+
+        eventually(done)
+
     def read(self, expression):
         return self.page.evaluate(self._about_frame(expression))
 
@@ -177,9 +188,13 @@ def test_step_play_change_latency_fail_inspect_and_download(server, open_tab):
 
     tab.press("▶")
     tab.until("frame.course.t_s.length > 4")
-    tab.type("Latency (ms)", "40")
+    box = tab.page.get_by_label("Latency (ms)", exact=True)
+    box.fill("40")
+    tab.until(f"frame.course.t_s.length > {tab.read('frame.course.t_s.length') + 3}")
+    assert box.input_value() == "40", "a step wiped what was being typed"
+    box.press("Enter")
     tab.until("Math.round(frame.sequence.hop_ms) === 40")
-    tab.type("Loss (0–1)", "7")
+    tab.insist(lambda: tab.type("Loss (0–1)", "7"), "frame.problem")
     expect(tab.part("problem")).to_contain_text("It stays 0.")
 
     tab.click_on("g2")
@@ -209,16 +224,15 @@ def test_tabs_are_independent_and_resets_leak_nothing(server, open_tab):
     other.step()
     clock = other.part("clock").inner_text()
     one.page.bring_to_front()
-    one.type("Drones", "many")
-    one.press("Reset")
-    expect(one.part("problem")).to_contain_text("Drones must be a whole number")
-    one.type("Drones", "2")
+
+    def reset_with(label, text, outcome):
+        one.insist(lambda: (one.type(label, text), one.press("Reset")), outcome)
 
     def reset(seed):
-        one.type("Seed", str(seed))
-        one.press("Reset")
-        expect(one.part("setting")).to_contain_text(f"seed {seed} ")
+        reset_with("Seed", str(seed), f"frame.words.setting.includes('seed {seed} ')")
 
+    reset_with("Drones", "many", "frame.problem.includes('Drones must be a whole number')")
+    reset_with("Drones", "2", "frame.map.drones_m.length === 2")
     reset(1)
     descriptors, threads = held_by(server.process)
     for seed in range(2, 22):
@@ -230,7 +244,6 @@ def test_tabs_are_independent_and_resets_leak_nothing(server, open_tab):
     eventually(lambda: held_by(server.process)[0] <= descriptors + 4)
     eventually(lambda: held_by(server.process)[1] <= threads + 1)
     expect(one.part("problem")).to_be_hidden()
-    assert one.read("frame.map.drones_m.length") == 2
 
     other.page.bring_to_front()
     expect(other.part("clock")).to_have_text(clock)
