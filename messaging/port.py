@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 # At 30% loss each way a try fails with chance 0.51, and 0.51^45 is 7e-14: less than one false
 # alarm in a million runs of ten million messages.
 MAX_TRIES = 45
+# A peer that is heard, but never hears a message, is as good as dead too.
+_MAX_TRIES_WHILE_HEARD = 4 * MAX_TRIES
 _BACKOFF = 1.25
 _LONGEST_BACKOFF_S = 0.2
 # Serials start at the restart count times this, so a restart shows in every packet.
@@ -39,7 +41,8 @@ class _Peer:
     def __init__(self, name: str, first_serial: int, round_trip_s: float) -> None:
         self.name, self.next_serial = name, first_serial
         self.round_trip_s, self.variation_s = round_trip_s, round_trip_s / 4
-        self.unacked: dict[int, tuple[float, Any]] = {}
+        self.unacked: dict[int, tuple[float, int, Any]] = {}
+        """By serial: when it is due again, how often it was resent, and the message."""
         self.silent_tries = self.floor = self.trips = 0
         self.trips_s = 0.0
         self.seen: set[int] = set()
@@ -109,7 +112,7 @@ class Port:
                 peer = self._peers.get(effect.receiver) or self._meet(effect.receiver)
                 serial = peer.next_serial if effect.reliable else -1
                 peer.next_serial += effect.reliable
-                self._transmit(peer, serial, effect.message, resent=False)
+                self._transmit(peer, serial, effect.message, resends=0)
 
     def _set_timer(self, delay_s: float, sender: str, event: Any) -> None:
         instant = delay_s <= 0
@@ -129,24 +132,24 @@ class Port:
     def _acknowledge(self) -> None:
         for peer in self._owing:
             if peer.owed:
-                self._transmit(peer, -1, _ACK, resent=False)
+                self._transmit(peer, -1, _ACK, resends=0)
         self._owing.clear()
 
-    def _transmit(self, peer: _Peer, serial: int, message: Any, resent: bool) -> None:
+    def _transmit(self, peer: _Peer, serial: int, message: Any, resends: int) -> None:
         exchange, unacked = self._exchange, peer.unacked
         floor = next(iter(unacked)) if unacked else serial if serial >= 0 else peer.next_serial
         header = (self.name, peer.name, serial, floor, exchange.now_s, peer.owed, peer.echo_s)
-        left_s = exchange.transmit(header, message, resent)
+        left_s = exchange.transmit(header, message, resends > 0)
         peer.owed.clear()
         if serial < 0:
             return
         margin_s = max(4 * peer.variation_s, peer.round_trip_s / 2, exchange.least_timeout_s)
         timeout_s = peer.round_trip_s + margin_s
-        if peer.silent_tries and timeout_s < _LONGEST_BACKOFF_S:
-            timeout_s = min(timeout_s * _BACKOFF**peer.silent_tries, _LONGEST_BACKOFF_S)
+        if resends and timeout_s < _LONGEST_BACKOFF_S:
+            timeout_s = min(timeout_s * _BACKOFF**resends, _LONGEST_BACKOFF_S)
         # Counted from when it has left, or resends would pile up behind it in a slow link's queue.
         due_s = left_s + timeout_s
-        unacked[serial] = (due_s, message)
+        unacked[serial] = (due_s, resends, message)
         self._waiting[peer.name] = peer
         if due_s < self._resend_s:
             self._wake_at(due_s)
@@ -160,21 +163,21 @@ class Port:
             return
         self._waiting = {name: peer for name, peer in self._waiting.items() if peer.unacked}
         for peer in self._waiting.values():
-            for index, (serial, (due_s, message)) in enumerate(list(peer.unacked.items())):
+            for index, (serial, (due_s, resends, message)) in enumerate(list(peer.unacked.items())):
                 if due_s > self._exchange.now_s:
                     continue
                 peer.silent_tries += index == 0
-                if peer.silent_tries >= MAX_TRIES:
+                if peer.silent_tries >= MAX_TRIES or resends >= _MAX_TRIES_WHILE_HEARD:
                     self._give_up(peer)
                     break
-                self._transmit(peer, serial, message, resent=True)
+                self._transmit(peer, serial, message, resends + 1)
         self._resend_s = float("inf")
-        due = [due_s for peer in self._waiting.values() for due_s, _ in peer.unacked.values()]
+        due = [due_s for peer in self._waiting.values() for due_s, _, _ in peer.unacked.values()]
         if due:
             self._wake_at(min(due))
 
     def _give_up(self, peer: _Peer) -> None:
-        undelivered = tuple(message for _, message in peer.unacked.values())
+        undelivered = tuple(message for _, _, message in peer.unacked.values())
         peer.unacked.clear()
         peer.silent_tries = 0
         self._set_timer(0.0, peer.name, Silent(undelivered))

@@ -35,13 +35,13 @@ def access_snr(sites, users, drones):
 def greedy_matching(rank, room):
     """Take links in falling order; ties to the lower station, then the lower user."""
     user, station = np.indices(rank.shape).reshape(2, -1)
-    at, load = np.full(len(rank), -1), np.zeros(rank.shape[1], int)
-    for link in np.lexsort((user, station, -rank.ravel())):
-        u, s = user[link], station[link]
+    at, load = [-1] * len(rank), [0] * rank.shape[1]
+    order = np.lexsort((user, station, -rank.ravel()))
+    for u, s in zip(user[order].tolist(), station[order].tolist(), strict=True):
         if at[u] < 0 and load[s] < room and rank[u, s] > 0:
             at[u] = s
             load[s] += 1
-    return at
+    return np.array(at)
 
 
 def brute_force_hosts(worth, seats, alpha):

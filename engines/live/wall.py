@@ -21,6 +21,8 @@ from ..world import World
 
 # A busy process can keep a message waiting this long on the wall clock.
 _SCHEDULING_S = 0.1
+# TCP keeps packets through a partition. Delivered at last, they would pass for slow round trips.
+_STALE_S = 5.0
 _PACKETS_AT_ONCE = 256
 
 
@@ -84,7 +86,10 @@ class WallExchange(Exchange):
             port = self.ports.get(packet.receiver)
             if port is None:
                 raise Malformed("its receiver does not live here")
-            if port.open:
+            expected_s = self.expected_round_trip_s(packet.sender, packet.receiver)
+            if self.now_s - packet.sent_s > 10 * expected_s + _STALE_S * self._speed:
+                self.traffic.dropped += 1
+            elif port.open:
                 port.receive(packet)
         except Malformed:
             self.traffic.malformed += 1

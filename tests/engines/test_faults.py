@@ -88,7 +88,11 @@ def test_sites_that_cannot_reach_the_coordinator_manage_without_it():
         ({"network__site_drone": {"loss": 1}}, "0 of 3 drones"),
         ({"network__pairs": [{"between": ["g6", "g9"], "loss": 1}]}, "of 10 sites"),
         (
-            {"network__loss": 0.97, "sites__positions_m": [[9, 9], [999, 9]], "users__report_s": 1},
+            {
+                "network__loss": 0.995,
+                "sites__positions_m": [[9, 9], [999, 9]],
+                "users__report_s": 1,
+            },
             "links",
         ),
         ({"faults": [crash(*SITES)]}, "Every site is down"),

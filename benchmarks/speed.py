@@ -1,0 +1,172 @@
+"""What a probe costs, as ratios measured side by side: python benchmarks/speed.py
+
+At 1,000 users, 10 sites and 5 drones unless a row says otherwise. Needs the `bench` extra.
+"""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import CRRM
+import numpy as np
+from measuring import PADD, report, run_child, side_by_side, timed
+
+from padd.engines import simulate
+from padd.engines.world import World
+from padd.radio.audience import Audience
+from padd.radio.evaluator import Evaluator
+from padd.radio.system import Batch
+from padd.scenarios import Scenario, load_scenario
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import oracle
+
+SEEDS = range(4)
+
+
+def probe_cost(
+    name: str | Scenario, engine: str = "direct", **overrides: Any
+) -> Callable[[], float]:
+    """Seconds of search, surveys and speculation included, for each probe that counts."""
+    scenarios = [load_scenario(name, {"seed": seed} | overrides) for seed in SEEDS]
+
+    def seconds() -> float:
+        summaries = [simulate(scenario, engine).summary for scenario in scenarios]
+        return sum(s["search_wall_s"] for s in summaries) / sum(s["probes"] for s in summaries)
+
+    return seconds
+
+
+def tiled(columns: int, rows: int) -> Scenario:
+    """`ppp` repeated side by side, so that the density of everything stays the same."""
+    tile, count = load_scenario("ppp"), columns * rows
+    corners_m = 3162 * np.indices((columns, rows)).reshape(2, -1).T
+    sites_m = (corners_m[:, None] + np.array(tile.sites.positions_m)).reshape(-1, 2)
+    settings = {"area.size_m": [3162 * columns, 3162 * rows], "sites.positions_m": sites_m.tolist()}
+    return load_scenario(tile, settings | {"users.count": 1000 * count, "drones.count": 5 * count})
+
+
+def against_cvxpy(name: str) -> None:
+    world = World(load_scenario(name))
+    plain = timed(
+        lambda: oracle.evaluate(world.system.site_xyz_m, world.population(0).xy_m, world.fleet_m(0))
+    )
+    ours_s, plain_s = side_by_side(probe_cost(name), plain)
+    figures = f"{plain_s / ours_s:,.0f}× as fast ({ours_s * 1e6:.0f} µs, {plain_s * 1e3:.0f} ms)"
+    report(
+        f"{name}: a direct probe against NumPy and CVXPY",
+        figures,
+        "1,000×",
+        plain_s / ours_s >= 1000,
+    )
+
+
+def against_crrm() -> None:
+    """CRRM has no backhaul and, as set here, no shadowing; padd is measured with and without."""
+    chance, everyone = np.random.default_rng(0), np.arange(1000)
+    places_m = [chance.uniform(0, 3162, (1000, 2)) for _ in range(20)]
+    for shadowing_db in (0, 6):
+        world = World(load_scenario("ppp", {"radio.ground_shadowing_db": shadowing_db}))
+        fleet_m, roster, walked_m = world.fleet_m(0), world.roster(), chance.uniform(0, 500, 1000)
+        raised_m = [np.column_stack([xy_m, np.full(1000, 1.5)]) for xy_m in places_m]
+        cells_m = np.vstack([world.system.site_xyz_m, fleet_m])
+        crrm = CRRM.Simulator(
+            CRRM.Parameters(
+                cell_locations=cells_m,
+                ue_initial_locations=raised_m[0],
+                pathloss_model_name="power-law",
+            )
+        )
+
+        def theirs(crrm: Any = crrm, raised_m: Any = raised_m) -> None:
+            for xyz_m in raised_m:
+                crrm.set_ue_locations(everyone, xyz_m)
+                crrm.get_UE_throughputs()
+
+        def ours(world: World = world, state: Any = (fleet_m, roster, walked_m)) -> None:
+            fleet_m, roster, walked_m = state
+            for step, xy_m in enumerate(places_m):
+                snr = world.site_snr(everyone, xy_m, walked_m + 5 * step)
+                audience = Audience(world.system, roster, everyone, xy_m, snr)
+                Evaluator(audience).scores(Batch.of_one(fleet_m))
+
+        ours_s, theirs_s = (
+            cost_s / len(places_m) for cost_s in side_by_side(timed(ours), timed(theirs), rounds=15)
+        )
+        figures = (
+            f"{theirs_s / ours_s:.1f}× as fast ({ours_s * 1e6:.0f} µs, {theirs_s * 1e6:.0f} µs)"
+        )
+        work = f"all users moved, shadowing {shadowing_db} dB: against a step of CRRM"
+        report(work, figures, "4×", theirs_s / ours_s >= 4)
+
+
+def cost_ratio(
+    work: str, dear: Callable[[], float], cheap: Callable[[], float], most: float
+) -> None:
+    dear_s, cheap_s = side_by_side(dear, cheap, rounds=2)
+    figures = f"{dear_s / cheap_s:.1f}× the cost ({dear_s * 1e6:.0f} µs, {cheap_s * 1e6:.0f} µs)"
+    report(work, figures, f"at most {most}×", dear_s / cheap_s <= most)
+
+
+def ten_times() -> None:
+    large = tiled(5, 2)
+    cost_ratio(
+        "ten times the users, sites and drones: a direct probe",
+        probe_cost(large),
+        probe_cost("ppp"),
+        15,
+    )
+    between_sites = []
+    for scenario in (tiled(1, 1), large):
+        summary = simulate(load_scenario(scenario, {"placement.max_probes": 300})).summary
+        by_type = summary["messages"]["by_type"]
+        # Every site is sent one Hosts message in each round.
+        between_sites.append(
+            sum(by_type[k] for k in ("Offers", "Cutoffs", "Passengers")) / by_type["Hosts"]
+        )
+    small, big = between_sites
+    report(
+        "  site-to-site messages for each site and round",
+        f"{big:.1f} against {small:.1f}",
+        "not tenfold",
+        big < 3 * small,
+    )
+
+
+def start_up(folder: str) -> None:
+    run = [*PADD, "run", "stadium", "--out", folder, "--overwrite"]
+    imports = [sys.executable, "-c", "import mesa, numba, matplotlib.pyplot"]
+    run_s, imports_s = side_by_side(
+        lambda: run_child(run)[0], lambda: run_child(imports)[0], rounds=3
+    )
+    figures = f"{run_s / imports_s:.1f}× as long ({run_s:.1f} s, {imports_s:.1f} s)"
+    report(
+        "a warm padd run stadium against importing its libraries",
+        figures,
+        "at most 4×",
+        run_s / imports_s <= 4,
+    )
+
+
+if __name__ == "__main__":
+    against_crrm()
+    for name in ("ppp", "stadium"):
+        against_cvxpy(name)
+        cost_ratio(
+            f"{name}: a simulated probe against a direct one",
+            probe_cost(name, "simulated"),
+            probe_cost(name),
+            10,
+        )
+        for alpha in (0, 0.5, 2, np.inf):
+            cost_ratio(
+                f"{name}: α = {alpha:g} against α = 1",
+                probe_cost(name, alpha=alpha),
+                probe_cost(name),
+                3,
+            )
+    ten_times()
+    with TemporaryDirectory() as folder:
+        start_up(folder)
