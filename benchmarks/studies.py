@@ -20,7 +20,7 @@ scenario = "stadium"
 engine = "direct"
 set = { "placement.strategy" = "padd-plus", "placement.max_probes" = 7000 }
 """
-HEAVY_SEEDS = 48
+HEAVY_SEEDS = 40
 # Runs in time, since their timelines are the bulk of what a parent could hoard.
 LIGHT = """
 engine = "direct"
