@@ -64,7 +64,7 @@ class Search:
         scenario = brief.scenario
         flight_m = scenario.drones.speed_mps * scenario.time.replan_s
         radius_m = flight_m if scenario.time.duration_s else np.inf
-        self._reach = Reach(brief.airspace, outset.position_m, radius_m)
+        self._reach = Reach(brief.airspace, brief.airspace.confine(outset.position_m), radius_m)
         self.fleet_m = outset.target_m
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)

@@ -10,7 +10,7 @@ from ..radio.audience import Audience
 from ..radio.channels import linear
 from ..radio.evaluator import Evaluator
 from ..radio.service import Service, serve
-from ..radio.shadowing import hashed_normals, shadowing
+from ..radio.shadowing import Shadowing, hashed_normals
 from ..radio.system import Roster
 from ..scenarios.flight import Flight
 from ..scenarios.layout import build_layout
@@ -46,7 +46,8 @@ class World:
         self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
         self.on_air = np.ones(self.site_count + self.drone_count, bool)
         """By station."""
-        self._shadowing_key = int(stream(scenario.seed, "shadowing").integers(2**63))
+        shadowing_key = int(stream(scenario.seed, "shadowing").integers(2**63))
+        self._shadowing = Shadowing(shadowing_key, self.user_count, self.site_count)
         self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
         self._population: tuple[float, Population] | None = None
         self._ground: tuple[tuple[float, bytes], Service] | None = None
@@ -76,7 +77,7 @@ class World:
             gain = system.ground.site_gain(system.site_xyz_m, xy_m[part])
             if radio.ground_shadowing_db:
                 walked = walked_m[part] / radio.decorrelation_m
-                fading = shadowing(self._shadowing_key, ids[part], walked, self.site_count)
+                fading = self._shadowing.at(ids[part], walked)
                 gain *= linear(-radio.ground_shadowing_db * fading)
             np.multiply(gain, system.site_power_over_noise, out=snr[part])
         return snr

@@ -8,6 +8,9 @@ depend on which other moments an engine looked at.
 import numpy as np
 from scipy.special import ndtri
 
+from .jit import kernel
+
+_MOST_KEPT_LINKS = 1 << 22
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -26,13 +29,53 @@ def hashed_normals(key: int, users: np.ndarray, knots: np.ndarray, columns: int)
     return ndtri(((bits >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
-def shadowing(key: int, users: np.ndarray, walked: np.ndarray, sites: int) -> np.ndarray:
-    """Standard normals [user, site], after `walked` decorrelation distances."""
-    knots, past = np.divmod(walked, 1.0)
-    fading = hashed_normals(key, users, knots, sites)
-    between = np.flatnonzero(past)
-    if len(between):
-        angle = past[between, None] * (np.pi / 2)
-        ahead = hashed_normals(key, users[between], knots[between] + 1, sites)
-        fading[between] = np.cos(angle) * fading[between] + np.sin(angle) * ahead
-    return fading
+class Shadowing:
+    """Keeps the two draws around each walker, who needs new ones only now and then."""
+
+    def __init__(self, key: int, users: int, sites: int) -> None:
+        self._key, self._sites = key, sites
+        slots = min(users, max(_MOST_KEPT_LINKS // sites, 1))
+        self._kept_for = np.full((slots, 2), -1.0)  # user and knot
+        self._draws = np.zeros((slots, 2, sites))
+
+    def at(self, users: np.ndarray, walked: np.ndarray) -> np.ndarray:
+        """Standard normals [user, site], after `walked` decorrelation distances."""
+        knots = np.floor(walked)
+        if not walked.any():
+            return hashed_normals(self._key, users, knots, self._sites)
+        slots = users % len(self._draws)
+        fading = np.empty((len(users), self._sites))
+        missing = _blend(self._kept_for, self._draws, slots, users, walked, fading)
+        if len(missing):
+            names, knots = users[missing], knots[missing]
+            both = (np.repeat(names, 2), (knots[:, None] + [0, 1]).reshape(-1))
+            draws = hashed_normals(self._key, *both, self._sites).reshape(-1, 2, self._sites)
+            kept_for, fresh = np.column_stack([names, knots]), np.empty((len(names), self._sites))
+            _blend(kept_for, draws, np.arange(len(names)), names, walked[missing], fresh)
+            fading[missing] = fresh
+            self._kept_for[slots[missing]], self._draws[slots[missing]] = kept_for, draws
+        return fading
+
+
+@kernel
+def _blend(
+    kept_for: np.ndarray,
+    draws: np.ndarray,
+    slots: np.ndarray,
+    users: np.ndarray,
+    walked: np.ndarray,
+    fading: np.ndarray,
+) -> np.ndarray:
+    """Fill the rows of `fading` whose draws are in their slots; return the others."""
+    missing, count = np.empty(len(users), np.int64), 0
+    for row in range(len(users)):
+        slot, knot = slots[row], np.floor(walked[row])
+        if kept_for[slot, 0] != users[row] or kept_for[slot, 1] != knot:
+            missing[count] = row
+            count += 1
+            continue
+        ahead = np.sin((walked[row] - knot) * (np.pi / 2))
+        behind = np.sqrt(1 - ahead * ahead)
+        for site in range(fading.shape[1]):
+            fading[row, site] = behind * draws[slot, 0, site] + ahead * draws[slot, 1, site]
+    return missing[:count]

@@ -66,6 +66,12 @@ def check_against_layout(scenario: Scenario, layout: Layout) -> None:
             "drones.count or raise sites.max_drones."
         )
     check_limit(users * (sites + drones), limits.MAX_LINKS, "Users × stations come to {}")
+    check_limit(
+        scenario.placement.batch * users * max(drones, 1),
+        limits.MAX_BATCH_LINKS,
+        "Probes of a batch × users × drones come to {}",
+        "lower placement.batch",
+    )
     _check_bands(scenario, users, drones)
     _check_grids(scenario, layout)
     stations = {"g": sites, "d": drones}

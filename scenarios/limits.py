@@ -14,6 +14,8 @@ MAX_USERS = 1_000_000
 MAX_DRONES = 1_000
 MAX_LINKS = 200_000_000
 """Users × stations."""
+MAX_BATCH_LINKS = 400_000_000
+"""Probes of a batch × users × drones."""
 MAX_KNOTS = 10_000_000
 MAX_ZONE_CORNERS = 5_000
 MAX_SIDE_M = 500_000

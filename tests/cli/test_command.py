@@ -105,6 +105,7 @@ def test_init_prints_a_scenario_that_loads(padd, tmp_path):
         (["--sites", "none.csv"], "none.csv"),
         (["--users", "bad.csv"], "line 3"),
         (["--set", "users.count=99999999"], "users.count"),
+        (["--set", "users.count=100000", "--set", "placement.batch=4000"], "placement.batch"),
         (["--workers", "2"], "--engine live"),
         (["--out", "bad.csv"], "is a file"),
         (["stadum"], "stadium"),

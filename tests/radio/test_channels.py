@@ -4,7 +4,7 @@ from scipy import stats
 
 from padd.radio.channels import Channel, linear
 from padd.radio.losses import ENVIRONMENTS, ground_losses, uma, uma_los, uma_nlos
-from padd.radio.shadowing import shadowing
+from padd.radio.shadowing import Shadowing
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,23 @@ def test_uma_matches_the_ns3_test_values():
     assert uma_nlos(*link) == pytest.approx(nlos_db, abs=0.05)
     in_sight = np.array([1, 0.3477, 0.018, 0.0036])
     assert uma(*link) == pytest.approx(in_sight * los_db + (1 - in_sight) * nlos_db, abs=0.05)
+
+
+def shadowing(key, users, walked, sites):
+    return Shadowing(key, len(users), sites).at(users, walked)
+
+
+@pytest.mark.parametrize("room_for", [500, 7])
+def test_shadowing_does_not_depend_on_what_was_asked_before(room_for):
+    users, rng = np.arange(500), np.random.default_rng(0)
+    kept, walked = Shadowing(7, room_for, 3), np.zeros(500)
+    for _ in range(30):
+        walked = walked + rng.uniform(0, 0.3, 500) * (users > 9)
+        some = np.flatnonzero(rng.random(500) < 0.7)
+        np.testing.assert_array_equal(
+            kept.at(some, walked[some]), shadowing(7, users, walked, 3)[some]
+        )
+    np.testing.assert_array_equal(kept.at(users, walked)[:10], kept.at(users, 0 * walked)[:10])
 
 
 def test_shadowing_is_normal_independent_and_decorrelates():
