@@ -64,7 +64,7 @@ def against_cvxpy(name: str) -> None:
 
 
 def against_crrm() -> None:
-    """CRRM has no backhaul and, as set here, no shadowing; padd is measured with and without."""
+    """Both with and without shadowing. CRRM has no backhaul, and no limit on a cell's users."""
     chance, everyone = np.random.default_rng(0), np.arange(1000)
     places_m = [chance.uniform(0, 3162, (1000, 2)) for _ in range(20)]
     for shadowing_db in (0, 6):
@@ -77,6 +77,7 @@ def against_crrm() -> None:
                 cell_locations=cells_m,
                 ue_initial_locations=raised_m[0],
                 pathloss_model_name="power-law",
+                shadow_fading=shadowing_db > 0,
             )
         )
 

@@ -6,12 +6,12 @@ depends on the batch size and no engine on the strategy.
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from ..radio.evaluator import Findings
+from ..radio.jit import working_s
 from ..radio.system import Batch, RadioSystem, Roster
 from ..results.journal import Iteration, Journal, Plan
 from ..scenarios.airspace import Airspace
@@ -78,7 +78,7 @@ class Search:
 
     def run(self) -> Requests:
         """Closing the generator early keeps the record of what was done."""
-        started_s, wall_start_s, finished = self._clock(), perf_counter(), False
+        started_s, wall_start_s, finished = self._clock(), working_s(), False
         try:
             problem = yield from self._begin()
             if len(self.fleet_m):
@@ -87,7 +87,7 @@ class Search:
         finally:
             if self._probes:
                 self._write_row(self.fleet_m, moved=False)
-            wall_s = perf_counter() - wall_start_s
+            wall_s = working_s() - wall_start_s
             self._journal.plans.append(Plan(started_s, self._clock(), wall_s, finished))
 
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:

@@ -63,6 +63,6 @@ class Traffic:
             "by_type": {kind: count for kind, (count, _) in by_type},
             "bytes_by_type": {kind: size_bytes for kind, (_, size_bytes) in by_type},
             "busiest_agent": busiest or None,
-            "busiest_agent_messages": messages[busiest],
+            "busiest_agent_messages": max(messages.values(), default=0),
             "busiest_agent_bytes": load_bytes[busiest],
         }

@@ -65,9 +65,8 @@ class Audience:
         return Prospect(self, movers, moved_snr, self.system.rank(moved_snr, True))
 
     def favourites(self) -> tuple[np.ndarray, np.ndarray]:
-        if self._favourites is None:
-            self._favourites = favourites(self.rank)
-        return self._favourites
+        self._favourites = known = self._favourites or favourites(self.rank)
+        return known
 
     def signals(
         self, links: np.ndarray, station: np.ndarray, movers: np.ndarray, moved_snr: np.ndarray

@@ -4,9 +4,19 @@ Its disk cache goes stale when a kernel calls one in another file, so none does.
 """
 
 from collections.abc import Callable
+from time import perf_counter
 from typing import Any
 
 from numba import njit
+from numba.core import event
+
+_compiler_time = event.TimingListener()
+event.register("numba:compiler_lock", _compiler_time)
+
+
+def working_s() -> float:
+    """A wall clock that stands still while a kernel is compiled, or loaded from the cache."""
+    return perf_counter() - (_compiler_time.duration if _compiler_time.done else 0.0)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

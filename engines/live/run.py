@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Any
 
 import mesa
+import numpy as np
 import pandas as pd
 import zmq
 
@@ -172,9 +173,7 @@ class _LiveStage(Stage):
             "compute_ms": 1e3 * sites_busy_s / solves if solves else None,
             "peak_memory_mb": max(filter(None, memories_mb), default=None),
             "round_trip_ms": {
-                link: float(
-                    (rows["mean_ms"] * rows["round_trips"]).sum() / rows["round_trips"].sum()
-                )
+                link: float(np.average(rows["mean_ms"], weights=rows["round_trips"]))
                 for link, rows in trips.groupby("link")
             },
         }
