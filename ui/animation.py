@@ -24,7 +24,7 @@ from .view import View
 MOST_FRAMES = 120
 _FRAME_MS, _LAST_FRAME_MS = 200, 2500
 _INK, _MUTED, _DRONE, _TAKEN = "#1c2430", "#5d6877", "#d55e00", "#009e73"
-_UNSERVED, _ALARM, _FAINT = "#b5338a", "#c1121f", "#9aa4b1"
+_UNSERVED, _ALARM, _FAINT = "#8a0f5c", "#c1121f", "#9aa4b1"
 _MOST_NAMES = 12
 _NOWHERE = np.empty((0, 2))
 

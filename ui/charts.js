@@ -36,12 +36,14 @@ export function drawCourse(on, { course }) {
   const x = scale(0, times.at(-1), left, right);
   times.forEach((t, place) => {
     const unit = place === times.length - 1 ? " s" : "";
-    text(on, plain(t, 6) + unit, x(t), bottom + em, { align: "center" });
+    text(on, plain(t) + unit, x(t), bottom + em, { align: "center" });
   });
   const xs = course.t_s.map(x);
   const plot = (own, ground, levels, low, high) => {
     const y = scale(0, levels.at(-1) || 1, low, high);
-    levels.forEach((level) => rule(on, plain(level, 6), left, right, y(level)));
+    levels.forEach((level) =>
+      rule(on, (level < 100 ? plain : whole)(level), left, right, y(level)),
+    );
     againstGround(on, stairs(xs, own.map(y)), stairs(xs, ground.map(y)));
     shape(on, { fill: on.theme.drone }, (pen) => disc(pen, xs.at(-1), y(own.at(-1)), 2.5));
   };
@@ -85,11 +87,11 @@ export function drawDistribution(on, frame) {
   if (frame.rates.mbps.length) againstGround(on, curve(frame.rates), curve(frame.ground_rates));
 }
 
-export function drawIndicators(on, { indicators, least_fit }) {
+export function drawIndicators(on, { indicators, least_fit, map }) {
   const { em, width, height, theme } = on;
   const rated = indicators
     .map((pair, drone) => ({ pair, drone }))
-    .filter(({ pair }) => pair[0] !== null);
+    .filter(({ pair, drone }) => pair[0] !== null && !map.crashed.includes(`d${drone}`));
   if (!rated.length) {
     return text(on, indicators.length ? "Not rated yet" : "No drones", width / 2, height / 2, {
       align: "center",

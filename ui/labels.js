@@ -19,7 +19,9 @@ const FEW_USERS = 8;
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 
 function crowded([left, top, right, bottom], users) {
-  const covered = users.filter(([x, y]) => left < x && x < right && top < y && y < bottom);
+  const covered = users.filter(
+    (at) => left < at[0] && at[0] < right && top < at[1] && at[1] < bottom,
+  );
   return covered.length > Math.max(FEW_USERS, users.length / 125);
 }
 

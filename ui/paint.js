@@ -12,7 +12,7 @@ const THEMES = {
     drone: "#d55e00",
     blue: "#0072b2",
     taken: "#009e73",
-    unserved: "#b5338a",
+    unserved: "#8a0f5c",
     alarm: "#c1121f",
     rateRange: [0, 0.92],
     sinr: ["#ffffff", "#7fa8d4"],
@@ -106,14 +106,18 @@ export function line(on, style, ...points) {
   shape(on, style, (pen) => through(pen, points));
 }
 
-export function textWidth({ pen, em }, words, bold = false) {
+function setFont({ pen, em }, bold) {
   pen.font = `${bold ? 600 : 400} ${em}px Roboto, system-ui, sans-serif`;
-  return pen.measureText(words).width;
+}
+
+export function textWidth(on, words, bold = false) {
+  setFont(on, bold);
+  return on.pen.measureText(words).width;
 }
 
 export function text(on, words, x, y, { colour, align = "left", bold = false, halo } = {}) {
   const { pen, theme } = on;
-  textWidth(on, "", bold);
+  setFont(on, bold);
   Object.assign(pen, {
     textAlign: align,
     textBaseline: "middle",
@@ -144,9 +148,9 @@ export function ticks(most, count) {
   return Array.from({ length: steps + 1 }, (_, place) => place * step);
 }
 
-export const plain = (value, digits = 3) =>
-  value.toLocaleString("en-US", { maximumSignificantDigits: digits });
-export const whole = (value) => value.toLocaleString("en-US");
+// Made once: toLocaleString makes a formatter at every call, which was a large part of a frame.
+export const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 }).format;
+export const whole = new Intl.NumberFormat("en-US").format;
 
 /** Names come from users' files, so content is only ever set as text. */
 export function element(tag, className = "", ...children) {

@@ -39,7 +39,8 @@ export function writeWords(parts, { words, traffic, problem }) {
 export function writeCard(parts, { card }) {
   parts.guide.hidden = Boolean(card);
   parts.card.hidden = !card;
-  if (!card) return;
+  if (!card) return say(parts.agent, "");
+  if (parts.agent.textContent !== card.name) parts.card.scrollIntoView({ block: "nearest" });
   say(parts.agent, card.name);
   say(parts.kind, [card.kind, card.own_name].filter(Boolean).join(" · "));
   say(parts.verdict, card.verdict);

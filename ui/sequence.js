@@ -51,6 +51,7 @@ export function drawSequence(on, { sequence, card }) {
       return {
         from,
         to,
+        goal,
         dropped,
         dim,
         type,
@@ -91,9 +92,13 @@ export function drawSequence(on, { sequence, card }) {
     ({ dim, resent }) => !dim && !resent,
   );
   draw({ stroke: theme.drone, width: 1.3, dash: [4, 3] }, ({ resent }) => resent);
+  const dropped = arrows.filter((arrow) => arrow.dropped);
+  shape(on, { stroke: theme.faint, dash: [1, 3] }, () =>
+    dropped.forEach(({ to, goal }) => through(pen, [to, goal])),
+  );
   MARKS.dropped(
     on,
-    arrows.filter(({ dropped }) => dropped).map(({ to }) => to),
+    dropped.map(({ to }) => to),
     3,
   );
   pen.restore();

@@ -24,7 +24,7 @@ from padd.scenarios.places import DEFAULT_SITES_M
 
 PATIENCE_S = 120  # only a failing test waits so long
 MARKUP = "<img src=x onerror=alert(1)>"
-# Users enough to fill stations, and a lattice fine enough that the search outlasts a test.
+# Users enough to fill stations, and batches so small that the search outlasts a test.
 SCENARIO = """
 [sites]
 file = "sites.csv"
@@ -37,7 +37,7 @@ count = 3
 [radio]
 max_users = 12
 [placement]
-batch = 4
+batch = 2
 """
 COUNT_COLOURS = """(canvases) => canvases.map((canvas) => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);

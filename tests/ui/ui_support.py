@@ -6,7 +6,7 @@ from support import town
 
 from padd.engines import simulate
 from padd.results.folder import TRACE_NAME
-from padd.results.run import write_files
+from padd.scenarios.export import export_scenario, unpack_scenario
 from padd.ui.frame import Wishes, frame
 from padd.ui.live import Launch, LiveModel, Tab
 
@@ -45,5 +45,5 @@ def frame_of(view, **wishes):
 def traced(folder, settings, engine="simulated"):
     folder.mkdir()
     run = simulate(settings, engine, trace=folder / TRACE_NAME)
-    write_files(run, folder)
+    unpack_scenario(export_scenario(settings), folder)
     return run
