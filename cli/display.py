@@ -23,7 +23,7 @@ _ROWS = (
     ("Minimum (Mbit/s)", "min_mbps", "{:.3g}"),
     ("Jain's index", "jain", "{:.3f}"),
     ("Outage", "outage", "{:.1%}"),
-    ("Unserved users", "unserved", "{:,.6g}"),
+    ("Unserved users", "unserved", "{:,.0f}"),
 )
 
 
@@ -70,6 +70,7 @@ def print_table(summary: dict[str, Any]) -> None:
     prefix = "mean_" if timed else ""
     for label, key, form in _ROWS:
         values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
+        form = "{:,.1f}" if timed and key == "unserved" else form
         table.add_row(label, *("" if value is None else form.format(value) for value in values))
     console.print(table)
     messages, converged_s = summary["messages"], summary["converged_s"]

@@ -3,6 +3,7 @@
 import socket
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -26,11 +27,13 @@ def node(
 
     host, port, keys = secured(address, key)
 
+    from ..engines.interrupts import dependable_ctrl_c
     from ..engines.live.node import run_node
     from ..engines.live.uplink import NodeFailed
 
     try:
-        run_node(host, port, keys, name or socket.gethostname(), timeout_s, _say)
+        with TemporaryDirectory(prefix="padd-node-") as scratch, dependable_ctrl_c(patient=False):
+            run_node(host, port, keys, name or socket.gethostname(), timeout_s, Path(scratch), _say)
     except NodeFailed as failure:
         _say(f"padd: {failure}")
         raise typer.Exit(1) from failure

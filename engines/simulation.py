@@ -6,6 +6,7 @@ from pathlib import Path
 from ..results.run import Run, RunFailed
 from ..scenarios import InputError, Scenario, load_scenario
 from .direct import run_direct
+from .interrupts import dependable_ctrl_c
 from .live.options import Live
 from .recorder import Progress
 from .world import World
@@ -31,19 +32,34 @@ def simulate(
         raise InputError(f"The options of the live engine do not apply to {engine}.")
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
-    report = progress or (lambda _: None)
-    trace_file = Path(trace) if trace else None
-    if engine == "direct":
-        run = run_direct(World(scenario), trace_file, report)
-    elif engine == "live":
-        from .live.run import run_live
+    with dependable_ctrl_c() as check_ctrl_c:
 
-        run = run_live(World(scenario), live or Live(), trace_file, report)
-    else:
-        from .model import NetworkModel
+        def report(state: Progress) -> None:
+            check_ctrl_c()
+            if progress:
+                progress(state)
 
-        with NetworkModel(scenario, trace=trace_file) as model:
-            run = model._run_to_end(report)
+        run = _run(scenario, engine, Path(trace) if trace else None, live, report)
     if run.summary["failure"]:
         raise RunFailed(run)
     return run
+
+
+def _run(
+    scenario: Scenario,
+    engine: str,
+    trace: Path | None,
+    live: Live | None,
+    report: Callable[[Progress], None],
+) -> Run:
+    """The other two engines need Mesa, which is slow to import."""
+    if engine == "direct":
+        return run_direct(World(scenario), trace, report)
+    if engine == "live":
+        from .live.run import run_live
+
+        return run_live(World(scenario), live or Live(), trace, report)
+    from .model import NetworkModel
+
+    with NetworkModel(scenario, trace=trace) as model:
+        return model._run_to_end(report)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import mesa
 import zmq
@@ -31,6 +30,7 @@ def run_node(
     keys: Keys | None,
     name: str,
     patience_s: float,
+    scratch: Path,
     say: Callable[[str], None],
 ) -> None:
     """Serve until the run ends. Raises `NodeFailed` if it is refused, or the run falls silent."""
@@ -39,18 +39,17 @@ def run_node(
         uplink = Uplink(sockets, Endpoint(host, port, keys.run if keys else ""), patience_s)
         welcome = uplink.join(name)
         say(f"Joined, to run {', '.join(welcome.agents)}.")
-        with TemporaryDirectory(prefix="padd-node-") as folder:
-            try:
-                node = _Node(uplink, sockets, welcome, Path(folder))
-                node.get_ready(keys.public if keys else "", host)
-                node.serve()
-            except NodeFailed:
-                raise
-            except Exception as error:
-                bad_input = isinstance(error, InputError)
-                reason = str(error) if bad_input else f"{type(error).__name__}: {error}"
-                uplink.send(control.Trouble(reason=reason, bad_input=bad_input))
-                raise
+        try:
+            node = _Node(uplink, sockets, welcome, scratch)
+            node.get_ready(keys.public if keys else "", host)
+            node.serve()
+        except NodeFailed:
+            raise
+        except Exception as error:
+            bad_input = isinstance(error, InputError)
+            reason = str(error) if bad_input else f"{type(error).__name__}: {error}"
+            uplink.send(control.Trouble(reason=reason, bad_input=bad_input))
+            raise
     finally:
         sockets.close()
 

@@ -2,28 +2,28 @@
 
 import json
 import os
-import signal
+import shutil
 import sys
-from _thread import interrupt_main
 from contextlib import suppress
+from pathlib import Path
+from tempfile import mkdtemp
 from threading import Thread
-from time import sleep
-
-_GRACE_S = 2.0
 
 
-def _end_with_the_run() -> None:
-    """The pipe closes when the run's process ends, even by SIGKILL."""
+def _end_with_the_run(scratch: str) -> None:
+    """The pipe closes when the run is done with this worker, or is killed."""
     while os.read(sys.stdin.fileno(), 1024):
         pass
-    interrupt_main()
-    sleep(_GRACE_S)
-    os._exit(1)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
 
 
 def main() -> None:
-    orders = json.loads(sys.stdin.readline())
-    Thread(target=_end_with_the_run, daemon=True).start()
+    line = sys.stdin.readline()
+    if not line:
+        return
+    orders, scratch = json.loads(line), mkdtemp(prefix="padd-node-")
+    Thread(target=_end_with_the_run, args=(scratch,), daemon=True).start()
 
     from ...messaging.keys import Keys
     from ...scenarios.errors import InputError
@@ -31,11 +31,20 @@ def main() -> None:
     from .uplink import NodeFailed
 
     keys = Keys(*orders["keys"]) if orders["keys"] else None
-    with suppress(NodeFailed, InputError):  # the run has been told, or is gone
-        run_node(orders["host"], orders["port"], keys, orders["name"], float("inf"), lambda _: None)
+    try:
+        with suppress(NodeFailed, InputError):  # the run has been told, or is gone
+            run_node(
+                orders["host"],
+                orders["port"],
+                keys,
+                orders["name"],
+                float("inf"),
+                Path(scratch),
+                lambda _: None,
+            )
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 if __name__ == "__main__":
-    with suppress(KeyboardInterrupt):
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the run ignores it
-        main()
+    main()

@@ -1,4 +1,7 @@
 import gc
+import os
+import signal
+import threading
 import weakref
 
 import mesa
@@ -73,3 +76,22 @@ def test_a_closed_model_leaves_nothing_behind():
     assert psutil.Process().num_fds() <= descriptors
     gc.collect()
     assert [model() for model in models] == [None] * 5
+
+
+def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_lands():
+    """numba would turn about one in fifteen into a SystemError."""
+    scenario = town(placement__strategy="monte-carlo", placement__max_probes=10**9)
+    for attempt in range(60):
+        presses = []
+
+        def press_soon(_, delay_s=0.001 + attempt / 5000, presses=presses):
+            if not presses:
+                presses.append(threading.Timer(delay_s, os.kill, (os.getpid(), signal.SIGINT)))
+                presses[0].start()
+
+        earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                simulate(scenario, progress=press_soon)
+        finally:
+            signal.signal(signal.SIGINT, earlier)

@@ -32,7 +32,7 @@ def test_only_a_node_with_the_right_key_and_version_gets_in(tmp_path):
     def outsider(port):
         for keys in (intruder, stranger, None):
             with pytest.raises(NodeFailed, match="key") as refusal:
-                run_node("127.0.0.1", port, keys, "intruder", 2, print)
+                run_node("127.0.0.1", port, keys, "intruder", 2, tmp_path, print)
             refusals.append(refusal)
 
     def progress(state):
