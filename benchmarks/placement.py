@@ -4,23 +4,16 @@ import argparse
 import json
 from itertools import product
 from pathlib import Path
-from statistics import fmean
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from placement_instances import KINDS, SIDE_M, fair_rate_mbps, kind_of, town
+from placement_instances import fair_rate_mbps, town
 from scipy import stats
-
-from padd.engines import simulate
-from padd.scenarios import load_scenario
 
 RIVALS = ("padd", "monte-carlo", "kmeans", "repulsion-attraction", "cma-es")
 CASES = Path(__file__).parents[1] / "tests" / "cases"
 # Lower numbers served to develop and tune the strategies.
 FIRST_TOWN = 100
-_TOWNS_OF_A_KIND = 3
 
 
 def rivals(runs: int, probes: int) -> None:
@@ -43,31 +36,6 @@ def cases(runs: int, probes: int, strategies: list[str]) -> None:
     _print_head("Strategy", "ppp", "stadium")
     for name in strategies:
         _print_row(name, *(_case_shares(case, name, runs, probes) for case in ("ppp", "stadium")))
-
-
-def towns(runs: int, probes: int) -> None:
-    """Per cent that padd-plus reaches in new towns of the best of all its runs, long ones too."""
-    numbers = range(FIRST_TOWN, FIRST_TOWN + _TOWNS_OF_A_KIND * len(KINDS))
-    shares = pd.Series([_town_share(number, runs, probes) for number in numbers])
-    _print_head("Users", "Mean", "Worst town")
-    for kind, own in shares.groupby([kind_of(number) for number in numbers]):
-        _print_row(kind, f"{own.mean():.1f}", f"{own.min():.1f}")
-
-
-def _town_share(number: int, runs: int, probes: int) -> float:
-    """With users from a file and no shadowing, a seed changes the search alone."""
-    settings = town(number) | {"radio.ground_shadowing_db": 0}
-    ground = simulate(load_scenario("ppp", settings | {"placement.strategy": "ground"}), "direct")
-    budgets = [probes] * runs + [10 * probes] * 2
-    with TemporaryDirectory() as folder:
-        file = Path(folder) / "users.csv"
-        ground.users[["x_m", "y_m"]].to_csv(file, index=False)
-        settings |= {"users.file": str(file), "crowds": [], "area.size_m": [SIDE_M, SIDE_M]}
-        rates_mbps = [
-            fair_rate_mbps(settings | {"seed": seed}, "padd-plus", budget)
-            for seed, budget in enumerate(budgets)
-        ]
-    return 100 * fmean(rates_mbps[:runs]) / max(rates_mbps)
 
 
 def _case_shares(case: str, strategy: str, runs: int, probes: int) -> str:
@@ -103,7 +71,7 @@ def _print_row(*cells: Any) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    for table, runs in ((rivals, 12), (cases, 10), (towns, 5)):
+    for table, runs in ((rivals, 12), (cases, 10)):
         command = commands.add_parser(table.__name__, help=table.__doc__)
         command.add_argument("--runs", type=int, default=runs)
         command.add_argument("--probes", type=int, default=5000)

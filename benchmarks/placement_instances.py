@@ -7,18 +7,13 @@ import numpy as np
 from padd.engines import simulate
 from padd.scenarios import load_scenario
 
-KINDS = ("uniform", "one crowd", "several crowds")
-SIDE_M = 3162.0
-
-
-def kind_of(number: int) -> str:
-    return KINDS[number % len(KINDS)]
+_SIDE_M = 3162.0
 
 
 def town(number: int) -> dict[str, Any]:
-    """Settings on top of `ppp`. Kinds take turns, and odd numbers have shadowing."""
+    """Settings on top of `ppp`: by turns no crowd, one and several; odd numbers have shadowing."""
     rng = np.random.default_rng(number)
-    crowds = (0, 1, int(rng.integers(2, 5)))[number % len(KINDS)]
+    crowds = (0, 1, int(rng.integers(2, 5)))[number % 3]
     shares = rng.uniform(0.45, 0.7) * rng.dirichlet(np.full(crowds, 4.0))
     return {
         "seed": number,
@@ -30,8 +25,8 @@ def town(number: int) -> dict[str, Any]:
 
 def _sites_m(rng: np.random.Generator) -> np.ndarray:
     """Each is the most remote of a few random spots: uneven, but spread as an operator would."""
-    sites_m = rng.uniform(200, SIDE_M - 200, (1, 2))
-    for spots_m in rng.uniform(200, SIDE_M - 200, (9, 5, 2)):
+    sites_m = rng.uniform(200, _SIDE_M - 200, (1, 2))
+    for spots_m in rng.uniform(200, _SIDE_M - 200, (9, 5, 2)):
         gaps_m = np.linalg.norm(spots_m[:, None] - sites_m, axis=2).min(axis=1)
         sites_m = np.vstack([sites_m, spots_m[gaps_m.argmax()]])
     return sites_m
@@ -39,7 +34,7 @@ def _sites_m(rng: np.random.Generator) -> np.ndarray:
 
 def _crowd(rng: np.random.Generator, share: float) -> dict[str, Any]:
     radius_m = rng.uniform(120, 400)
-    centre_m = rng.uniform(radius_m, SIDE_M - radius_m, 2)
+    centre_m = rng.uniform(radius_m, _SIDE_M - radius_m, 2)
     return {"share": share, "radius_m": radius_m, "centre_m": centre_m.tolist()}
 
 
