@@ -12,14 +12,11 @@ function rule(on, words, left, right, y) {
 
 /** A value holds until the next one, so nothing is drawn that was not seen. */
 function stairs(xs, ys) {
-  return xs.flatMap((x, place) =>
-    place
-      ? [
-          [x, ys[place - 1]],
-          [x, ys[place]],
-        ]
-      : [[x, ys[0]]],
-  );
+  const points = [[xs[0], ys[0]]];
+  ys.forEach((y, place) => {
+    if (place && y !== ys[place - 1]) points.push([xs[place], ys[place - 1]], [xs[place], y]);
+  });
+  return [...points, [xs.at(-1), ys.at(-1)]];
 }
 
 function againstGround(on, own, ground) {

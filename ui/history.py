@@ -12,8 +12,8 @@ import numpy as np
 from ..results.snapshot import Snapshot
 
 COURSE_COLUMNS = ("t_s", "fair_mbps", "ground_mbps", "unserved", "ground_unserved")
-_COURSE_BUCKETS = 150
-_TRAIL_POINTS = 120
+_COURSE_BUCKETS = 80
+_TRAIL_POINTS = 100
 _MOST_REFUSED = 1500
 
 

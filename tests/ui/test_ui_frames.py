@@ -149,7 +149,7 @@ def test_a_long_course_is_thinned_but_keeps_a_dip_of_one_step():
         figures = replace(snapshot.figures, fair_rate_mbps=0.5 if step == 7777 else 2.0)
         history.add(replace(snapshot, t_s=float(step), figures=figures))
     course = history.course(20_000)
-    assert len(course) < 1400
+    assert len(course) < 500
     assert course[course[:, 1].argmin(), :2].tolist() == [7777, 0.5]
     assert course[[0, -1], 0].tolist() == [0, 19_999]
     assert history.course(7777)[:, 1].min() == 2
