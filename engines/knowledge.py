@@ -16,6 +16,7 @@ def agent_knowledge(agent: SiteAgent | CoordinatorAgent) -> dict[str, Any]:
 
 
 def _site_knowledge(site: SiteAgent) -> dict[str, Any]:
+    """Its reports include those of users who have since moved on, until they expire."""
     measured_s = [float(report.row[MEASURED_S]) for report in site.register.reports.values()]
     plan = site.sessions.get(PLAN)
     return {
