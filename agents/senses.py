@@ -12,6 +12,10 @@ class Air(Protocol):
     def measure(self, user: int, t_s: float) -> np.ndarray | None:
         """The user's x and y as it believes them, then each station's SNR; None if it is away."""
 
+    def arrival_s(self, user: int, after_s: float) -> float:
+        """When the user next comes into the network; inf if never."""
+        ...
+
     def hears_site(self, site: int) -> bool: ...
 
     def audible_sites(self, xyz_m: np.ndarray) -> list[int]:

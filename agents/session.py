@@ -65,8 +65,7 @@ class Session:
                 self._purse.use_up(message.tokens)
                 self.owes_answer = True
             case m.Refresh(_, since_s):
-                stale = self.rows[self.rows[:, m.MEASURED_S] < since_s, m.USER]
-                return [Send(user_name(int(user)), m.Page(since_s)) for user in stale]
+                return page(self.rows, since_s)
             case m.Commit() if matching and self._audience:
                 sites, drones = self._system.site_count, self._audience.roster.drones
                 moves = handovers(self.rows, matching.choices.station[0], sites, drones)
@@ -106,6 +105,11 @@ class Session:
 def census_sums(rows: np.ndarray) -> tuple[int, float, float]:
     measured_s = rows[:, m.MEASURED_S]
     return len(rows), float(measured_s.sum()), float(measured_s.min(initial=np.inf))
+
+
+def page(rows: np.ndarray, since_s: float) -> Effects:
+    stale = rows[rows[:, m.MEASURED_S] < since_s, m.USER]
+    return [Send(user_name(int(user)), m.Page(since_s)) for user in stale]
 
 
 def attach(now_s: float, moves: np.ndarray) -> Effects:

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..messaging import messages as m
 from ..messaging.effects import Boot, Effects, Send, Silent, Timer
-from ..messaging.names import drone_name, number, site_name, user_name
+from ..messaging.names import drone_name, number, site_name
 from ..radio.system import RadioSystem
 from .pace import Pace
 from .register import Register, stand_ins
-from .session import Session, attach
+from .session import Session, attach, page
 from .succession import Leadership, Succession
 
 _IN_ROUNDS = frozenset(
@@ -144,7 +144,7 @@ class SiteAgent(mesa.Agent):
             case m.Assign(_, moves):
                 return attach(now_s, moves)
             case m.Refresh(_, since_s):
-                return [Send(user_name(user), m.Page(since_s)) for user in self.register.reports]
+                return page(self.register.rows(-np.inf), since_s)
         return []
 
     def _on_silence(self, now_s: float, peer: str, silence: Silent) -> Effects:

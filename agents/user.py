@@ -1,16 +1,20 @@
 """A user: measures, reports, and attaches where it is told."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import mesa
 import numpy as np
 
-from ..messaging.effects import Boot, Effects, Send, Silent, Tick
+from ..messaging.effects import Boot, Effects, Send, Silent, Tick, Timer
 from ..messaging.messages import GONE, X_M, Attach, Page, Report
 from ..messaging.names import station_name, user_name
 from ..radio.attachment import UNSERVED
 from .pace import Pace
 from .senses import Air
+
+
+class Arrival(NamedTuple):
+    t_s: float
 
 
 class UserAgent(mesa.Agent):
@@ -38,7 +42,10 @@ class UserAgent(mesa.Agent):
         pace = self._pace
         match message:
             case Boot():
-                return [*self._report(0.0), pace.next_tick(0.0)]
+                return [*self._report(0.0), pace.next_tick(0.0), *self._await_arrival(now_s, 0.0)]
+            case Arrival(t_s):
+                self._camp(t_s)
+                return [*self._report(t_s), *self._await_arrival(now_s, t_s)]
             case Tick(number):
                 due = pace.timed or self._unheard or self._outages != self._air.outages
                 tick_s = pace.tick_s(number)
@@ -56,6 +63,16 @@ class UserAgent(mesa.Agent):
                 self._mute.add(sender)
                 self._unheard = True
         return []
+
+    def _await_arrival(self, now_s: float, after_s: float) -> Effects:
+        t_s = self._air.arrival_s(self.index, after_s)
+        return [Timer(t_s - now_s, Arrival(t_s))] if t_s < np.inf else []
+
+    def _camp(self, t_s: float) -> None:
+        """A newcomer takes its strongest station without waiting for the next handover."""
+        measured = self._air.measure(self.index, t_s)
+        if measured is not None:
+            self.station = int(measured[2:].argmax())
 
     def _report(self, t_s: float) -> Effects:
         measured = self._air.measure(self.index, t_s)

@@ -62,10 +62,10 @@ def print_table(summary: dict[str, Any]) -> None:
     console = Console(highlight=False, markup=False, soft_wrap=True)
     console.print(
         f"{summary['strategy']} on {summary['engine']}, α = {float(summary['alpha']):g}, seed "
-        f"{summary['seed']}: {_count(summary['users'], 'user')}, {_count(summary['sites'], 'site')}"
+        f"{summary['seed']}: {_count(summary['users'], 'user')}{' at the end' * timed}, {_count(summary['sites'], 'site')}"
     )
     table = Table(f"Mean over {summary['duration_s']:g} s" if timed else "", box=box.SIMPLE_HEAD)
-    table.add_column("Ground", justify="right")
+    table.add_column("Ground, no delay" if timed else "Ground", justify="right")
     table.add_column(_count(summary["drones"], "drone"), justify="right")
     prefix = "mean_" if timed else ""
     for label, key, form in _ROWS:
@@ -87,7 +87,9 @@ def print_table(summary: dict[str, Any]) -> None:
         traffic += f" ({messages['dropped']:,} dropped, {messages['resent']:,} resent)"
     console.print(traffic)
     if timed:
-        console.print(f"{summary['handovers']:,} handovers, {summary['flown_m']:,.0f} m flown")
+        console.print(
+            f"{_count(summary['handovers'], 'handover')}, {summary['flown_m']:,.0f} m flown"
+        )
     if live := summary.get("live"):
         trips = ", ".join(f"{link} {ms:.3g} ms" for link, ms in live["round_trip_ms"].items())
         console.print(f"{live['processes']} processes; round trips: {trips or 'none'}")

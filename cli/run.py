@@ -106,6 +106,8 @@ def run(
     else:
         print_table(result.summary)
     print(f"Written to {draft.folder}", file=sys.stderr if as_json else sys.stdout)
+    for note in result.summary["notes"]:
+        print(f"Note: {note}", file=sys.stderr)
     if live and not result.summary["live"]["kept_up"]:
         lag_s = result.summary["live"]["lag_s"]
         print(

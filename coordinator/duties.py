@@ -1,7 +1,7 @@
 """What a coordinator does over time: plan, and hand users over."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..agents.pace import Pace
 from ..messaging.messages import Refresh
@@ -49,6 +49,8 @@ class Duties:
         self.searching = False
         self.census: Census | None = None
         self._since_s = 0.0
+        self._air: tuple[list[int], float] | None = None
+        """What users could hear at the last census. If it changes, they must report again."""
         self._expected_users = office.subscribers
 
     def settle(self, plans: Rounds, handovers: Rounds, first: bool) -> Round[None]:
@@ -64,23 +66,26 @@ class Duties:
             basis, first = self._basis(plans, census), False
             if census.users:
                 yield from self._plan(plans, self._roster(plans), census)
-            while (yield from self._hand_over_fully(handovers, basis)):
+            while (complete := (yield from self._hand_over_fully(handovers, basis))) is not None:
                 sites, drones, users = basis
-                verdicts[self._name] = Verdict(self._since_s, len(sites), len(drones), users)
+                verdict = Verdict(self._since_s, complete, len(sites), len(drones), users)
+                verdicts[self._name] = verdict
                 yield from handovers.line.sleep(pace.report_s)
                 self._since_s = self._clock()
 
-    def _hand_over_fully(self, rounds: Rounds, basis: Basis) -> Round[bool]:
-        """False if the network is no longer the one that was planned for."""
+    def _hand_over_fully(self, rounds: Rounds, basis: Basis) -> Round[bool | None]:
+        """Whether it ended in time; None if the network is no longer the one planned for."""
         deadline_s = None
         while True:
             census = yield from self._complete_census(rounds, first=False)
             if self._basis(rounds, census) != basis:
-                return False
+                return None
             deadline_s = deadline_s or self._clock() + self._pace.patience_s
             moved = census.users and (yield from self._hand_over(rounds, self._roster(rounds)))
-            if not (moved or self._squadron.disobedient()) or self._clock() >= deadline_s:
-                return True
+            if not (moved or self._squadron.disobedient()):
+                return census.oldest_s >= self._since_s
+            if self._clock() >= deadline_s:
+                return False
             yield from rounds.line.sleep(max(self._pace.access_trip_s, _SHORTEST_WAIT_S))
 
     def _basis(self, rounds: Rounds, census: Census) -> Basis:
@@ -121,7 +126,8 @@ class Duties:
         if not sites:
             rounds.line.hang_up()
             return Census.of([], {})
-        census = self.census = yield from rounds.census(sites)
+        opened_s = self._clock()
+        census = self.census = replace((yield from rounds.census(sites)), opened_s=opened_s)
         self._squadron.hear(census.beacons)
         return census
 
@@ -130,25 +136,25 @@ class Duties:
         pace, squadron, line = self._pace, self._squadron, rounds.line
         deadline_s = self._clock() + pace.patience_s
         wait_s = max(pace.access_trip_s, _SHORTEST_WAIT_S)
-        changes, paged_s = squadron.changes(), 0.0
         drones = self._office.brief.drones if first else 0
         while True:
             census = yield from self._census(rounds)
             waiting = [] if first else squadron.disobedient()
             for drone in waiting:
                 squadron.order(drone, line.sites)
-            if not first and squadron.changes() != changes:
+            air = (line.sites, squadron.changes())
+            if not first and air != self._air:
                 # A moment later, so that no report from before the change can pass as new.
                 yield from line.sleep(_SHORTEST_WAIT_S)
-                changes, self._since_s = squadron.changes(), self._clock()
+                self._since_s = self._clock()
+            self._air = air
             fresh = census.oldest_s >= self._since_s
             counted = census.users >= self._expected_users and len(squadron.alive()) >= drones
             if (fresh and counted and not waiting) or self._clock() >= deadline_s:
                 self._expected_users = census.users
                 return census
-            if not fresh and not waiting and paged_s < self._since_s:
-                paged_s = self._since_s
-                line.broadcast(Refresh(line.ticket, paged_s))
+            if not fresh and not waiting:  # each time, since the next Open can overtake it
+                line.broadcast(Refresh(line.ticket, self._since_s))
             yield from line.sleep(wait_s)
             wait_s = min(1.5 * wait_s, max(pace.report_s, pace.access_trip_s))
 
@@ -160,7 +166,8 @@ class Duties:
         if office.brief.drones and len(roster.drones) == 0:
             return
         outset = Outset(
-            plan=len(office.journal.plans),
+            plan=office.journal.next_plan(),
+            started_s=census.opened_s,
             roster=roster,
             position_m=squadron.positions_m(roster.drones),
             target_m=squadron.targets_m(roster.drones),

@@ -30,6 +30,7 @@ class Census:
     oldest_s: float
     beacons: dict[int, np.ndarray]
     """By the site that heard them."""
+    opened_s: float = 0.0
 
     @classmethod
     def of(cls, sums: list[tuple[int, float, float]], beacons: dict[int, np.ndarray]) -> "Census":

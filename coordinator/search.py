@@ -42,6 +42,8 @@ class Outset:
     """Where a plan starts from."""
 
     plan: int
+    started_s: float
+    """When the gathering of reports began."""
     roster: Roster
     position_m: np.ndarray
     target_m: np.ndarray
@@ -78,7 +80,7 @@ class Search:
 
     def run(self) -> Requests:
         """Closing the generator early keeps the record of what was done."""
-        started_s, wall_start_s, finished = self._clock(), working_s(), False
+        started_s, wall_start_s, finished = self.outset.started_s, working_s(), False
         try:
             problem = yield from self._begin()
             if len(self.fleet_m):
@@ -151,7 +153,7 @@ class Search:
         base_m = self.fleet_m if probe.base_m is None else self._checked(probe.base_m, 2)
         whole = Batch.of_many(fleets_m, base_m)
         self._probed_drones.update(whole.movers.tolist())
-        size, answers = problem.settings.batch, [np.empty(0)]
+        size, answers = self._batch_size(), [np.empty(0)]
         allowed = int(min(len(whole), problem.probes_left))
         for first in range(0, allowed, size):
             batch = Batch(base_m, whole.movers, whole.moved_m[first : min(first + size, allowed)])
@@ -171,6 +173,12 @@ class Search:
         scores = np.concatenate(answers)
         self._remember(fleets_m[: len(scores)], scores.copy())
         return scores
+
+    def _batch_size(self) -> int:
+        """A coordinator that computes alone has no round trip to save, so it never speculates."""
+        network = self._brief.scenario.network
+        alone = network.protocol == "central" and network.compute_ms > 0
+        return 1 if alone else self._brief.scenario.placement.batch
 
     def _move(self, fleet_m: np.ndarray) -> Requests:
         """The journal's fair rate is always one that the engine gave, never the strategy's word."""

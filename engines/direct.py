@@ -43,6 +43,7 @@ class _Direct:
         world, recorder, time = self._world, self._recorder, self._world.scenario.time
         faults = Faults(world.scenario.faults)
         changes_s = {t_s for t_s in faults.changes_s() if not world.timed or t_s <= time.duration_s}
+        last_change_s = max(changes_s, default=0.0)
         samples_s = set(recorder.sample_times_s())
         plans_s = set(ticks_s(time.replan_s, time.duration_s)) - {time.duration_s} | {0.0}
         for self._t_s in sorted(plans_s | samples_s | changes_s):
@@ -50,6 +51,8 @@ class _Direct:
                 self._plan()
             if self._t_s in samples_s:
                 self._sample()
+            if len(world.roster().sites) == 0 and self._t_s >= last_change_s:
+                break
         failure = None if len(world.roster().sites) else "Every site is down."
         if not recorder.journal.plans:
             failure = failure or "No plan was made, since no user was there at a planning time."
@@ -74,7 +77,8 @@ class _Direct:
         evaluator = Evaluator(world.audience(t_s, roster, reported=True))
         flights = [world.flights[drone] for drone in roster.drones]
         outset = Outset(
-            plan=len(journal.plans),
+            plan=journal.next_plan(),
+            started_s=t_s,
             roster=roster,
             position_m=world.fleet_m(t_s)[roster.drones],
             target_m=np.array([flight.target_m for flight in flights]).reshape(-1, 3),

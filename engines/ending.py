@@ -41,7 +41,9 @@ class Referee:
     def _after_duration(self) -> Ending:
         if self._journal.iterations:
             return Ending(None)
-        return Ending("No plan began: the coordinator never heard from users and drones in time.")
+        return Ending(
+            "No plan began: no coordinator finished a round with sites, users and drones."
+        )
 
     def _once_settled(self, t_s: float) -> Ending | None:
         journal = self._journal
@@ -50,7 +52,7 @@ class Referee:
         verdicts = [verdict for verdict in journal.verdicts.values() if verdict]
         if verdicts and len(verdicts) == len(journal.verdicts):
             since_s = min(verdict.since_s for verdict in verdicts)
-            whole = len(verdicts) == 1 and verdicts[0][1:] == self._expected()
+            whole = len(verdicts) == 1 and verdicts[0][1:] == (True, *self._expected())
             # If someone is missing who is not down, give every silence time to be noticed.
             if since_s >= self._changed_s + (0 if whole else self.pace.patience_s):
                 return Ending(self._shortfall(verdicts))
@@ -80,10 +82,10 @@ class Referee:
             return "No coordinator heard from any user: the links lose too much."
         if self._scene.islands:
             return None
-        best = max(verdicts, key=lambda verdict: verdict[1:])
+        best = max(verdicts, key=lambda verdict: verdict[2:])
         for noun, heard, there in zip(
-            ("sites", "drones", "users"), best[1:], self._expected(), strict=True
+            ("sites", "drones", "users"), best[2:], self._expected(), strict=True
         ):
             if heard < there:
                 return f"Only {heard} of {there} {noun} were reached: the links lose too much."
-        return None
+        return None if best.complete else "Handovers never came to an end: the links lose too much."

@@ -14,10 +14,11 @@ from ..radio.service import Figures, Service
 from ..results import tables
 from ..results.journal import Journal
 from ..results.run import FORMAT, Run
+from .caveats import caveats
 from .world import World
 
 _WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
-_COUNTS = ["users", "unserved", "ground_unserved", "handovers", "messages"]
+_COUNTS = ["users", "unserved", "ground_unserved", "stranded", "handovers", "messages"]
 _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
 
 
@@ -66,6 +67,7 @@ class Recorder:
         row = {
             "t_s": t_s,
             **self._against_ground(service, self._world.ground(t_s)),
+            "stranded": self._stranded(service),
             "planned_fair_rate_mbps": plan.fair_rate_mbps if plan else np.nan,
             "information_age_s": t_s - plan.t_s + plan.information_age_s if plan else np.nan,
             "handovers": self.handovers,
@@ -110,6 +112,7 @@ class Recorder:
             summary |= {"duration_s": t_s, "handovers": self.handovers}
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
             flights = tables.flights(layout, timeline["t_s"].to_numpy(), np.array(self._flights_m))
+        summary["notes"] = caveats(scenario, summary, self.journal, timeline)
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),
@@ -142,6 +145,12 @@ class Recorder:
             "converged_s": 0.0 if self._engine == "direct" and finished else converged_s,
             "search_wall_s": sum(plan.wall_s for plan in plans),
         }
+
+    def _stranded(self, service: Service) -> int:
+        """The unserved for whom the live stations would have had room."""
+        roster, users = self._world.roster(), len(service.station)
+        room = (len(roster.sites) + len(roster.drones)) * self._world.system.max_users
+        return min(users, room) - int((service.station >= 0).sum())
 
     def _flown_m(self, t_s: float) -> float:
         return sum(flight.flown_m(t_s) for flight in self._world.flights)

@@ -43,6 +43,9 @@ class Scene:
             self._measurements = dict(zip(ids.tolist(), rows, strict=True))
         return self._measurements.get(user)
 
+    def arrival_s(self, user: int, after_s: float) -> float:
+        return self.world.layout.users.arrival_s(user, after_s)
+
     def hears_site(self, site: int) -> bool:
         return bool(self.world.on_air[site])
 

@@ -40,6 +40,8 @@ class Verdict(NamedTuple):
     """A coordinator has nothing left to do, by reports that are no older than `since_s`."""
 
     since_s: float
+    complete: bool
+    """False if it ran out of patience before every user was heard and handed over."""
     sites: int
     drones: int
     users: int
@@ -57,6 +59,12 @@ class Journal:
     """How often a coordinator took over, or dropped a plan for a failure."""
     verdicts: dict[str, Verdict | None] = field(default_factory=dict)
     """By whoever leads now; None while it is at work."""
+
+    _plans_begun: int = 0
+
+    def next_plan(self) -> int:
+        self._plans_begun += 1
+        return self._plans_begun - 1
 
     def take_counts(self) -> tuple[int, int, int, int]:
         """For another process to add to its own. They restart at 0."""

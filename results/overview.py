@@ -28,15 +28,7 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 def draw_overview(run: Run, airspace: Airspace) -> Figure:
     """Placed by hand: a layout engine would double the time to draw it."""
     figure = Figure(figsize=(13, 7), dpi=110)
-    summary = run.summary
-    figure.suptitle(
-        f"{summary['strategy']}, α = {float(summary['alpha']):g}:  fair rate "
-        f"{summary['fair_rate_mbps']:.3g} Mbit/s ({summary['unserved']} unserved), against "
-        f"{summary['ground_fair_rate_mbps']:.3g} ({summary['ground_unserved']} unserved) "
-        "on the ground alone",
-        y=0.975,
-        parse_math=False,
-    )
+    figure.suptitle(_title(run), y=0.975, parse_math=False)
     _draw_map(figure, figure.add_axes((0.065, 0.14, 0.44, 0.78)), run, airspace)
     course, rates = (
         figure.add_axes((0.665, 0.56, 0.32, 0.31)),
@@ -49,6 +41,21 @@ def draw_overview(run: Run, airspace: Airspace) -> Figure:
         axes.grid(alpha=0.25)
         axes.legend(frameon=False, fontsize=9)
     return figure
+
+
+def _title(run: Run) -> str:
+    summary, mean = run.summary, "" if run.timeline is None else "mean_"
+
+    def outcome(network: str) -> str:
+        fair_mbps, unserved = (
+            summary[mean + network + key] or 0 for key in ("fair_rate_mbps", "unserved")
+        )
+        return f"{fair_mbps:.3g} Mbit/s ({unserved:,.{1 if mean else 0}f} unserved)"
+
+    return (
+        f"{summary['strategy']}, α = {float(summary['alpha']):g}:  {mean.replace('_', ' ')}fair rate "
+        f"{outcome('')}, against {outcome('ground_')} on the ground alone"
+    )
 
 
 def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
@@ -165,10 +172,7 @@ def _draw_timeline(axes: Axes, run: Run) -> None:
     ):
         axes.plot(timeline["t_s"], timeline[column], style, color=colour, lw=1.2, label=label)
     summary = run.summary
-    title = (
-        f"{summary['handovers']:,} handovers, {summary['flown_m'] / 1000:.1f} km flown, "
-        f"{summary['mean_unserved'] or 0:.1f} unserved on average"
-    )
+    title = f"{summary['handovers']:,} handovers, {summary['flown_m'] / 1000:.1f} km flown"
     if summary["mean_information_age_s"] is not None:
         title += f"\nplans rest on reports {summary['mean_information_age_s']:.0f} s old"
     axes.set_title(title, fontsize=10)

@@ -1,5 +1,6 @@
 """Everyone's movement, as straight lines between knots."""
 
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -56,6 +57,18 @@ class Paths:
             (since_s == 0) | ((since_s > 0) & self._stays[knot]),
             walked_m + part * (self._walked_m[ahead] - walked_m),
         )
+
+    def arrival_s(self, user: int, after_s: float) -> float:
+        """When the user next appears, for the first time or after an absence; inf if never."""
+        index = np.searchsorted(self._arrivals, user + 1j * after_s, side="right")
+        found = index < len(self._arrivals) and self._arrivals[index].real == user
+        return float(self._arrivals[index].imag) if found else np.inf
+
+    @cached_property
+    def _arrivals(self) -> np.ndarray:
+        arrives = np.r_[True, ~self._stays[:-1]]
+        arrives[self._first] = True
+        return self._keys[arrives]
 
     def during(self, duration_s: float) -> tuple[np.ndarray, "Paths | None"]:
         """The numbers of those present at some time from 0 to `duration_s`, and their paths."""

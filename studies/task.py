@@ -25,7 +25,17 @@ _SOURCES = (
     "studies/hosts.py",
     "studies/task.py",
 )
-_NO_FIGURES = ("format", "version", "engine", "strategy", "alpha", "seed", "failure", "messages")
+_NO_FIGURES = (
+    "format",
+    "version",
+    "engine",
+    "strategy",
+    "alpha",
+    "seed",
+    "failure",
+    "messages",
+    "notes",
+)
 # A Dask worker may have several threads, and a plug-in may use a library's global state.
 _ONE_RUN_AT_A_TIME = Lock()
 

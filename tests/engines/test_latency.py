@@ -49,6 +49,7 @@ def test_compute_time_is_paid_for_every_probe_evaluated(protocol, hops_a_round):
     run = simulate(town(network__compute_ms=2, **settings))
     surveys, batches = rounds_of(run, 32)
     solves = surveys + run.summary["probes"] + run.summary["speculative_probes"]
+    assert (run.summary["speculative_probes"] > 0) == (protocol == "peer")
     expected_s = 0.005 * (2 + hops_a_round * (surveys + batches)) + 0.002 * solves
     assert run.summary["converged_s"] == pytest.approx(expected_s)
 

@@ -128,3 +128,15 @@ def test_a_trace_holds_every_message_and_a_replay(tmp_path):
     (tmp_path / "cut").write_bytes((tmp_path / "trace").read_bytes()[:5000])
     with pytest.raises(InputError, match="not a whole trace"):
         read_trace(tmp_path / "cut")
+
+
+def test_a_newcomer_is_served_without_waiting_for_the_next_handover():
+    crowd = {"share": 0.05, "centre_m": [1692, 2513], "from_m": [2751, 2577], "first_s": 11}
+    scenario = event(crowds=[crowd], radio__max_users=100, time__duration_s=18)
+    timeline = simulate(scenario).timeline
+    assert (timeline["users"].iloc[[5, 6]].tolist(), timeline["unserved"].max()) == ([114, 120], 0)
+
+
+def test_gathering_reports_counts_toward_a_plans_time():
+    scenario = event(network__protocol="central", network__latency_ms=100, time__duration_s=70)
+    assert simulate(scenario).summary["converged_s"] == pytest.approx(0.2)

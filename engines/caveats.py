@@ -1,0 +1,62 @@
+"""Notes on a run whose figures are right, but easy to misread."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ..messaging.names import COORDINATOR
+from ..results.journal import Journal
+from ..scenarios.settings import Network, Scenario
+
+_NOTABLE_SHARE_STRANDED = 0.005
+
+
+def caveats(
+    scenario: Scenario, summary: dict[str, Any], journal: Journal, timeline: pd.DataFrame | None
+) -> list[str]:
+    notes = list(_unused_settings(scenario, summary["engine"]))
+    if timeline is None:
+        return [*notes, *_of_a_placement(summary, journal)]
+    return [*notes, *_of_a_run_in_time(scenario, timeline)]
+
+
+def _unused_settings(scenario: Scenario, engine: str) -> Iterator[str]:
+    if engine == "direct":
+        if scenario.network != Network():
+            yield "The direct engine sends no messages, so [network] had no effect."
+        if any(f.kind == "partition" or COORDINATOR in f.targets for f in scenario.faults):
+            yield "On the direct engine, partitions and the coordinator's faults have no effect."
+    if any(0 < scenario.time.duration_s < fault.at_s for fault in scenario.faults):
+        yield "A fault begins after time.duration_s, so it never happened."
+
+
+def _of_a_placement(summary: dict[str, Any], journal: Journal) -> Iterator[str]:
+    plans = len({(row.coordinator, row.plan) for row in journal.iterations})
+    if plans > 1:
+        yield (
+            f"Failures led to {plans} plans, each with a budget of its own. The time to converge "
+            "runs to the end of the last."
+        )
+    if journal.iterations and journal.iterations[-1].users != summary["users"]:
+        yield f"The last plan knew of {journal.iterations[-1].users} of {summary['users']} users."
+
+
+def _of_a_run_in_time(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[str]:
+    peopled = timeline[timeline["users"] > 0]
+    if len(peopled) < len(timeline):
+        yield f"Users were present in {len(peopled)} of {len(timeline)} samples; means cover those."
+    if peopled["stranded"].sum() > _NOTABLE_SHARE_STRANDED * peopled["users"].sum():
+        yield (
+            f"Up to {peopled['stranded'].max()} users at a time went unserved although there was "
+            "room. The fair rate leaves them out and can rise for it: compare outage and Jain's index."
+        )
+    reach_m, step_m = (
+        scenario.drones.speed_mps * scenario.time.replan_s,
+        max(scenario.placement.lattice_m[:2]),
+    )
+    if scenario.placement.strategy == "padd" and reach_m < 2 * step_m:
+        yield (
+            f"A drone flies only {reach_m:g} m between plans, so padd's lattice of {step_m:g} m "
+            "leaves it few moves or none. Refine placement.lattice_m."
+        )
