@@ -60,9 +60,10 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 def print_table(summary: dict[str, Any]) -> None:
     timed = "mean_fair_rate_mbps" in summary
     console = Console(highlight=False, markup=False, soft_wrap=True)
+    users = _count(summary["users"], "user") + (" at the end" if timed else "")
     console.print(
-        f"{summary['strategy']} on {summary['engine']}, α = {float(summary['alpha']):g}, seed "
-        f"{summary['seed']}: {_count(summary['users'], 'user')}{' at the end' * timed}, {_count(summary['sites'], 'site')}"
+        f"{summary['strategy']} on {summary['engine']}, α = {float(summary['alpha']):g}, "
+        f"seed {summary['seed']}: {_count(summary['sites'], 'site')}, {users}"
     )
     table = Table(f"Mean over {summary['duration_s']:g} s" if timed else "", box=box.SIMPLE_HEAD)
     table.add_column("Ground, no delay" if timed else "Ground", justify="right")

@@ -49,7 +49,7 @@ def _of_a_run_in_time(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[st
     if peopled["stranded"].sum() > _NOTABLE_SHARE_STRANDED * peopled["users"].sum():
         yield (
             f"Up to {peopled['stranded'].max()} users at a time went unserved although there was "
-            "room. The fair rate leaves them out and can rise for it: compare outage and Jain's index."
+            "room. The fair rate leaves them out and can rise for it: look at outage too."
         )
     reach_m, step_m = (
         scenario.drones.speed_mps * scenario.time.replan_s,

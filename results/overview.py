@@ -53,8 +53,8 @@ def _title(run: Run) -> str:
         return f"{fair_mbps:.3g} Mbit/s ({unserved:,.{1 if mean else 0}f} unserved)"
 
     return (
-        f"{summary['strategy']}, α = {float(summary['alpha']):g}:  {mean.replace('_', ' ')}fair rate "
-        f"{outcome('')}, against {outcome('ground_')} on the ground alone"
+        f"{summary['strategy']}, α = {float(summary['alpha']):g}:  "
+        f"{mean.replace('_', ' ')}fair rate {outcome('')}, against {outcome('ground_')} on the ground alone"
     )
 
 
