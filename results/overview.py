@@ -54,7 +54,8 @@ def _title(run: Run) -> str:
 
     return (
         f"{summary['strategy']}, α = {float(summary['alpha']):g}:  "
-        f"{mean.replace('_', ' ')}fair rate {outcome('')}, against {outcome('ground_')} on the ground alone"
+        f"{mean.replace('_', ' ')}fair rate {outcome('')}, "
+        f"against {outcome('ground_')} on the ground alone"
     )
 
 
