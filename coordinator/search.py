@@ -135,10 +135,10 @@ class Search:
                 continue
             others_left -= 1
             if isinstance(request, Survey):
-                fleet_m = self._checked(request.fleet_m, dimensions=2)
+                fleet_m = self._checked(request.fleet_m)
                 answer = yield from self._survey(Survey(fleet_m, request.demand))
             elif isinstance(request, Move):
-                answer = yield from self._move(self._checked(request.fleet_m, dimensions=2))
+                answer = yield from self._move(self._checked(request.fleet_m))
             else:
                 raise self._misuse(f"yielded {request!r}, which is no Probe, Survey or Move")
 
@@ -149,14 +149,18 @@ class Search:
         return findings
 
     def _probe(self, probe: Probe, problem: Problem) -> Generator[Batch, Any, np.ndarray]:
-        fleets_m = self._checked(probe.fleets_m, dimensions=3)
-        base_m = self.fleet_m if probe.base_m is None else self._checked(probe.base_m, 2)
-        whole = Batch.of_many(fleets_m, base_m)
+        fleets_m = self._copied(probe.fleets_m, dimensions=3)
+        base_m = self.fleet_m if probe.base_m is None else self._checked(probe.base_m)
+        whole = Batch.of_many(fleets_m, base_m, probe.until)
+        if len(whole.movers) == 1:  # the others are where the base has them
+            self._require_allowed(whole.moved_m[:, 0], int(whole.movers[0]))
+        else:
+            self._require_allowed(fleets_m, None)
         self._probed_drones.update(whole.movers.tolist())
         size, answers = self._batch_size(), [np.empty(0)]
         allowed = int(min(len(whole), problem.probes_left))
         for first in range(0, allowed, size):
-            batch = Batch(base_m, whole.movers, whole.moved_m[first : min(first + size, allowed)])
+            batch = whole.part(first, min(first + size, allowed))
             self.batch = batch
             scores = yield batch
             hits = np.flatnonzero(probe.until(scores)) if probe.until else []
@@ -164,9 +168,9 @@ class Search:
             self.batch, self.answered = None, (batch, counted, len(hits) > 0)
             answers.append(counted)
             self._probes += len(counted)
-            self._speculative += len(scores) - len(counted)
+            self._speculative += len(batch) - len(counted)
             self._journal.probes += len(counted)
-            self._journal.speculative_probes += len(scores) - len(counted)
+            self._journal.speculative_probes += len(batch) - len(counted)
             problem.probes_left -= len(counted)
             if len(hits):
                 break
@@ -217,14 +221,21 @@ class Search:
         self._probes = self._speculative = 0
         self._probed_drones.clear()
 
-    def _checked(self, fleets_m: np.ndarray, dimensions: int) -> np.ndarray:
+    def _checked(self, fleet_m: np.ndarray) -> np.ndarray:
+        fleet_m = self._copied(fleet_m, dimensions=2)
+        self._require_allowed(fleet_m, None)
+        return fleet_m
+
+    def _require_allowed(self, xyz_m: np.ndarray, drone: int | None) -> None:
+        if not self._reach.allows(xyz_m, drone).all():
+            raise self._misuse("went outside the allowed air space; use problem.confine")
+
+    def _copied(self, fleets_m: np.ndarray, dimensions: int) -> np.ndarray:
         """A private copy, since a strategy may reuse its arrays."""
         fleets_m = np.array(fleets_m, float, order="C")
         if fleets_m.ndim != dimensions or fleets_m.shape[-2:] != self.fleet_m.shape:
             wanted = ("probes", *self.fleet_m.shape)[-dimensions:]
             raise self._misuse(f"gave an array of shape {fleets_m.shape}, not {wanted}")
-        if not self._reach.allows(fleets_m).all():
-            raise self._misuse("went outside the allowed air space; use problem.confine")
         return fleets_m
 
     def _misuse(self, what: str) -> InputError:

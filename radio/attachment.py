@@ -185,16 +185,13 @@ def first_choices(
 
 @kernel
 def wishes(rank: np.ndarray, station: np.ndarray, strength: np.ndarray) -> np.ndarray:
-    """Flat indices into rank[user, station] of the links that users prefer to their own."""
-    found = np.empty(rank.shape[1] + 1024, np.int64)
-    count = 0
+    """Which links of rank[user, station] a user prefers to its own."""
+    better = np.empty(rank.shape, np.bool_)
     for user in range(len(rank)):
-        if count + rank.shape[1] >= len(found):
-            found = np.concatenate((found, found))
-        for candidate in range(rank.shape[1]):
-            found[count] = user * rank.shape[1] + candidate
-            count += _beats(rank[user, candidate], candidate, strength[user], station[user])
-    return found[:count]
+        links, marks, held, server = rank[user], better[user], strength[user], station[user]
+        for candidate in range(len(links)):
+            marks[candidate] = _beats(links[candidate], candidate, held, server)
+    return better
 
 
 @kernel

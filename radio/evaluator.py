@@ -13,6 +13,8 @@ from .grouping import group, group_by_cell
 from .programs import Programs
 from .system import Batch
 
+_LINKS_AT_ONCE = 40_000
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:
@@ -34,7 +36,16 @@ class Evaluator:
         self._base: tuple[np.ndarray, ...] = ()
 
     def scores(self, batch: Batch) -> np.ndarray:
-        return self._scores(self._programs(batch)[0])
+        """They may end early, once `batch.until` is true of one.
+
+        A large network goes a few probes at a time, so that its arrays stay in the cache.
+        """
+        step, parts = max(_LINKS_AT_ONCE // max(len(self.audience.xy_m), 1), 1), []
+        for first in range(0, len(batch), step):
+            parts.append(self._scores(self._programs(batch.part(first, first + step))[0]))
+            if first + step < len(batch) and batch.until and batch.until(parts[-1]).any():
+                break
+        return np.concatenate(parts)
 
     def survey(self, fleet_m: np.ndarray, with_demand: bool) -> Findings:
         """An empty fleet surveys the ground network alone."""
@@ -81,7 +92,7 @@ class Evaluator:
     def _matching_with_waiting_lists(self, prospect: Prospect) -> tuple[np.ndarray, ...]:
         choices, rank = Choices(prospect), self.audience.rank
         station, strength = choices.station[0], choices.strength[0]
-        links = wishes(rank, station, strength)
+        links = np.flatnonzero(wishes(rank, station, strength))
         links = links[np.argsort(-rank.reshape(-1)[links], kind="stable")]
         user, wished = np.divmod(links, self.audience.stations)
         order, start = group(wished.astype(np.int32), self.audience.stations)

@@ -35,26 +35,43 @@ class Programs:
         `quiet_efficiency` is each link's without interference.
         """
         system, sites = self.system, self.system.site_count
-        unlimited = replace(self, backhaul_efficiency=np.full(self.host.shape, np.inf))
-        unlimited_mbps = self._fair_mbps(unlimited._allocate(np.full(sites, np.inf)))[0]
-        fair_mbps = self.fair_mbps()[0]
-        indicators = np.zeros((self.host.shape[1], 2))
-        for drone in np.flatnonzero(np.isin(self.host[0], self.sites)):
-            cell = sites + drone
-            links = slice(self.cell_start[cell], self.cell_start[cell + 1])
-            if links.start == links.stop:
-                indicators[drone] = 1.0
-                continue
-            mixed = self.efficiency.copy()
-            mixed[links] = quiet_efficiency[links]
-            host = self.host[0, drone : drone + 1].astype(np.int64)
-            quiet_mbps = replace(self, sites=host, efficiency=mixed).fair_mbps()[0, cell]
-            ideal_mbps = np.array([unlimited_mbps[cell], quiet_mbps])
-            gains = relative_gain(
-                np.full(2, fair_mbps[cell]), ideal_mbps, system.alpha, system.ratios_of_utility
-            )
-            indicators[drone] = 0.0 - gains
-        return indicators
+        host, load = self.host[0], np.diff(self.cell_start)[sites:]
+        unlimited = replace(
+            self,
+            sites=np.intersect1d(self.sites, host),
+            backhaul_efficiency=np.full(self.host.shape, np.inf),
+        )
+        ideal_mbps = np.zeros((len(host), 2))
+        ideal_mbps[:, 0] = self._fair_mbps(unlimited._allocate(np.full(sites, np.inf)))[0, sites:]
+        for site in unlimited.sites:
+            ideal_mbps[host == site, 1] = self._quiet_fair_mbps(site, quiet_efficiency)
+        fair_mbps = self.fair_mbps()[0, sites:, None]
+        indicators = 0.0 - relative_gain(
+            fair_mbps, ideal_mbps, system.alpha, system.ratios_of_utility
+        )
+        indicators[load == 0] = 1.0
+        return np.where(np.isin(host, self.sites)[:, None], indicators, 0.0)
+
+    def _quiet_fair_mbps(self, site: int, quiet_efficiency: np.ndarray) -> np.ndarray:
+        """For each of the site's drones, its fair rate if its users alone heard no interference."""
+        system, guests = self.system, np.flatnonzero(self.host[0] == site)
+        cells = [site, *(system.site_count + guests)]
+        links = [
+            (quiet_efficiency if cell == quiet else self.efficiency)[
+                self.cell_start[cell] : self.cell_start[cell + 1]
+            ]
+            for quiet in cells[1:]
+            for cell in cells
+        ]
+        # A network of this site alone, with one probe for each drone.
+        start, only_site = np.cumsum([0, *map(len, links)]), np.zeros(1, np.int64)
+        backhaul = np.tile(self.backhaul_efficiency[0, guests], (len(guests), 1))
+        host, backbone_mbps = np.zeros(backhaul.shape, np.int32), system.backbone_mbps[[site]]
+        program = (np.concatenate(links), start, host, backhaul, only_site, backbone_mbps)
+        fair_mbps = cell_fair_rates(
+            allocate(*program, system.bands, system.alpha), start, system.alpha
+        )
+        return fair_mbps.reshape(len(guests), -1).diagonal(1)
 
     def _allocate(self, backbone_mbps: np.ndarray) -> np.ndarray:
         return allocate(

@@ -22,18 +22,28 @@ class Batch:
     base_m: np.ndarray
     movers: np.ndarray
     moved_m: np.ndarray
+    until: Callable[[np.ndarray], np.ndarray] | None = None
+    """Which scores would make the probes behind them needless."""
 
     @classmethod
     def of_one(cls, fleet_m: np.ndarray) -> "Batch":
         return cls(fleet_m, np.empty(0, np.int64), np.empty((1, 0, 3)))
 
     @classmethod
-    def of_many(cls, fleets_m: np.ndarray, base_m: np.ndarray) -> "Batch":
-        movers = np.flatnonzero((fleets_m != base_m).any(axis=(0, 2)))
-        return cls(base_m, movers, np.ascontiguousarray(fleets_m[:, movers]))
+    def of_many(
+        cls,
+        fleets_m: np.ndarray,
+        base_m: np.ndarray,
+        until: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> "Batch":
+        movers = np.flatnonzero((fleets_m != base_m).any(axis=0).any(axis=1))
+        return cls(base_m, movers, np.ascontiguousarray(fleets_m[:, movers]), until)
 
     def __len__(self) -> int:
         return len(self.moved_m)
+
+    def part(self, first: int, last: int) -> "Batch":
+        return Batch(self.base_m, self.movers, self.moved_m[first:last], self.until)
 
     def fleets_m(self) -> np.ndarray:
         fleets_m = np.repeat(self.base_m[None], len(self), axis=0)

@@ -127,3 +127,10 @@ def test_a_seed_replays_whatever_the_step_and_another_seed_differs():
 
     assert outcome(1, "round") == outcome(1, "hop") == outcome(1, 0.37)
     assert outcome(1, "round")[1] != outcome(2, "round")[1]
+
+
+def test_a_network_so_large_that_direct_splits_its_batches():
+    scenario = town(users__count=5000, radio__max_users=100, placement__max_probes=50)
+    run, reference = simulate(scenario), simulate(scenario, "direct")
+    assert_same_placement(run, reference)
+    assert run.summary["speculative_probes"] == reference.summary["speculative_probes"] > 0
