@@ -119,6 +119,14 @@ def ten_times() -> None:
         probe_cost("ppp"),
         15,
     )
+    # With no probe taken, both sizes scan one drone's lattice, and no survey is in between.
+    scan = {"placement.accept_gain": 10}
+    cost_ratio(
+        "  the same within one long iteration",
+        probe_cost(large, **scan),
+        probe_cost("ppp", **scan),
+        15,
+    )
     between_sites = []
     for scenario in (tiled(1, 1), large):
         summary = simulate(load_scenario(scenario, {"placement.max_probes": 300})).summary

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .attachment import favourites, first_choices, open_cutoffs, settle
-from .interference import hearing, link_signals
+from .interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
 from .system import Batch, RadioSystem, Roster
 
 
@@ -33,7 +33,8 @@ class Audience:
         self.stations = sites + drones
         self.snr = np.zeros((len(xy_m), self.stations))
         self.snr[:, :sites] = self._site_snr = site_snr
-        self._site_hearing = hearing(self.snr, 0, sites)
+        self._heard = np.empty((len(xy_m), HEARD_COLUMNS))
+        listen(self.snr, 0, sites, self._heard, SITES)
         self._measured = measured_drone_snr is not None
         if measured_drone_snr is not None:
             self.snr[:, sites:] = measured_drone_snr
@@ -72,8 +73,7 @@ class Audience:
         self, links: np.ndarray, station: np.ndarray, movers: np.ndarray, moved_snr: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         sites = self.system.site_count
-        hearings = (self._site_hearing, self._drone_hearing)
-        return link_signals(links, station, self.snr, sites, *hearings, movers, moved_snr)
+        return link_signals(links, station, self.snr, sites, self._heard, movers, moved_snr)
 
     def _place_still_drones(self, batch: Batch) -> None:
         wanted_m = batch.base_m.copy()
@@ -92,7 +92,7 @@ class Audience:
         self._listen()
 
     def _listen(self) -> None:
-        self._drone_hearing = hearing(self.snr, self.system.site_count, self.stations)
+        listen(self.snr, self.system.site_count, self.stations, self._heard, DRONES)
         self._favourites: tuple[np.ndarray, np.ndarray] | None = None
 
 

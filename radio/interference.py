@@ -4,21 +4,21 @@ import numpy as np
 
 from .jit import kernel
 
+SITES, DRONES, LAST_STATION, LAST_SIGNAL, HEARD_COLUMNS = 0, 2, 4, 5, 6
+"""Columns of `heard`. For each band: its loudest signal, then the sum of the rest, kept apart
+because a total less its largest term would lose its digits. Then the link last asked about, which
+saves a visit to the far larger matrix."""
+
 
 @kernel
-def hearing(snr: np.ndarray, first: int, last: int) -> np.ndarray:
-    """For each user, the loudest of the stations first..last-1, and the sum of the rest.
-
-    They are kept apart because a total less its largest term would lose its digits.
-    """
-    heard = np.empty((len(snr), 2))
+def listen(snr: np.ndarray, first: int, last: int, heard: np.ndarray, band: int) -> None:
+    """Note what each user hears from the stations first..last-1."""
     for user in range(len(snr)):
         loudest = rest = 0.0
-        for signal in snr[user, first:last]:
-            rest += min(signal, loudest)
-            loudest = max(signal, loudest)
-        heard[user, 0], heard[user, 1] = loudest, rest
-    return heard
+        for station in range(np.uint64(first), np.uint64(last)):
+            rest += min(snr[user, station], loudest)
+            loudest = max(snr[user, station], loudest)
+        heard[user, band], heard[user, band + 1], heard[user, LAST_STATION] = loudest, rest, -1
 
 
 @kernel
@@ -27,14 +27,13 @@ def link_signals(
     station: np.ndarray,
     snr: np.ndarray,
     sites: int,
-    site_hearing: np.ndarray,
-    drone_hearing: np.ndarray,
+    heard: np.ndarray,
     movers: np.ndarray,
     moved_snr: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """SNR and SINR of `links`, which are flat indices into station[probe, user].
 
-    `snr` and `drone_hearing` leave out the stations in `movers`, whose signals are in
+    `snr` and `heard` leave out the stations in `movers`, whose signals are in
     moved_snr[probe, mover, user].
     """
     users, probe = np.uint32(station.shape[1]), np.uint32(0)
@@ -44,11 +43,13 @@ def link_signals(
         if user >= users:  # links come probe by probe, so this division is rare
             probe, user = divmod(np.uint32(links[link]), users)
         server = np.uint32(station[probe, user])
-        signal = snr[user, server]
+        if heard[user, LAST_STATION] != server:
+            heard[user, LAST_STATION], heard[user, LAST_SIGNAL] = server, snr[user, server]
+        signal = heard[user, LAST_SIGNAL]
         if server < sites:
-            loudest, rest = site_hearing[user, 0], site_hearing[user, 1]
+            loudest, rest = heard[user, SITES], heard[user, SITES + 1]
         else:
-            loudest, rest = drone_hearing[user, 0], drone_hearing[user, 1]
+            loudest, rest = heard[user, DRONES], heard[user, DRONES + 1]
             for mover in range(len(movers)):
                 moved = moved_snr[probe, mover, user]
                 rest += min(moved, loudest)
