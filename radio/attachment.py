@@ -97,14 +97,16 @@ def admit(
 
 
 @kernel
-def favourites(rank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each user's first choice in rank[user, station], and its rank."""
-    station, strength = np.full(len(rank), UNSERVED, np.int32), np.zeros(len(rank))
+def favourites(
+    rank: np.ndarray, first: int, last: int, so_far: np.ndarray, so_far_rank: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each user's first choice and its rank, once stations first..last-1 are considered too."""
+    station, strength = so_far.copy(), so_far_rank.copy()
     for user in range(len(rank)):
-        best, best_rank = UNSERVED, 0.0
-        for candidate in range(rank.shape[1]):
+        best, best_rank = station[user], strength[user]
+        for candidate in range(np.uint64(first), np.uint64(last)):
             better = rank[user, candidate] > best_rank
-            best = candidate if better else best
+            best = np.int32(candidate) if better else best
             best_rank = rank[user, candidate] if better else best_rank
         station[user], strength[user] = best, best_rank
     return station, strength

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .attachment import favourites, first_choices, open_cutoffs, settle
+from .attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
 from .interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
 from .system import Batch, RadioSystem, Roster
 
@@ -41,6 +41,8 @@ class Audience:
         if len(roster.sites) < sites:  # these may interfere, but take nobody
             self.snr[:, np.setdiff1d(np.arange(sites), roster.sites)] = 0
         self.rank = system.rank(self.snr, np.arange(self.stations) >= sites)
+        nobody = (np.full(len(xy_m), UNSERVED, np.int32), np.zeros(len(xy_m)))
+        self._best_sites = favourites(self.rank, 0, sites, *nobody)
         self._placed_m = np.full((drones, 3), np.inf)  # inf: left out of the matrices
         self.layout_serial = 0
         """Rises whenever the matrices change."""
@@ -66,7 +68,10 @@ class Audience:
         return Prospect(self, movers, moved_snr, self.system.rank(moved_snr, True))
 
     def favourites(self) -> tuple[np.ndarray, np.ndarray]:
-        self._favourites = known = self._favourites or favourites(self.rank)
+        drones = (self.system.site_count, self.stations)
+        self._favourites = known = self._favourites or favourites(
+            self.rank, *drones, *self._best_sites
+        )
         return known
 
     def signals(
