@@ -46,9 +46,10 @@ def _of_a_run_in_time(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[st
     peopled = timeline[timeline["users"] > 0]
     if len(peopled) < len(timeline):
         yield f"Users were present in {len(peopled)} of {len(timeline)} samples; means cover those."
-    if peopled["stranded"].sum() > _NOTABLE_SHARE_STRANDED * peopled["users"].sum():
+    stranded, users = timeline["stranded"].to_numpy(), timeline["users"].to_numpy()
+    if stranded.sum() > _NOTABLE_SHARE_STRANDED * users.sum():
         yield (
-            f"Up to {peopled['stranded'].max()} users at a time went unserved although there was "
+            f"Up to {stranded.max()} users at a time went unserved although there was "
             "room. The fair rate leaves them out and can rise for it: look at outage too."
         )
     reach_m, step_m = (

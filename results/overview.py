@@ -114,7 +114,7 @@ def _draw_stations(axes: Axes, run: Run) -> None:
             axes.scatter(of_kind["x_m"], of_kind["y_m"], 85 if few else 30, colour, **style)
         if few:
             for name, (x_m, y_m, altitude_m) in zip(
-                of_kind.index, of_kind[_XYZ].to_numpy(), strict=True
+                of_kind.index, np.asarray(of_kind[_XYZ]), strict=True
             ):
                 text = f"{name}, {altitude_m:.0f} m" if kind == "drone" else str(name)
                 labels.append((text, (x_m, y_m), colour))
