@@ -28,8 +28,9 @@ _DRAFT = ".draft"
 class Records:
     """Holds where each record lies, not the record, so a large study needs little memory."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
+    def __init__(self, file: BinaryIO, build: str) -> None:
+        self._file, self.build = file, build
+        """The padd that made these runs."""
         self._offsets: dict[tuple[int, int], int] = {}
         self.failed: set[tuple[int, int]] = set()
         file.seek(0)
@@ -85,9 +86,9 @@ def open_folder(folder: Path, study: Study) -> Iterator[Records]:
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror}.") from None
     try:
-        _claim(folder, study)
+        build = _claim(folder, study)
         with (folder / RECORDS).open("a+b") as file:
-            yield Records(file)
+            yield Records(file, build)
     finally:
         lock.release()
 
@@ -102,13 +103,16 @@ def replacing(path: Path) -> Iterator[Path]:
     draft.replace(path)
 
 
-def _claim(folder: Path, study: Study) -> None:
+def _claim(folder: Path, study: Study) -> str:
+    """Returns the padd that the folder's runs belong to."""
     path, manifest = folder / MANIFEST, _manifest(study)
     if path.exists():
         try:
             earlier = json.loads(path.read_bytes())
             has_runs = (folder / RECORDS).exists() and (folder / RECORDS).stat().st_size > 0
             change = _change(earlier, manifest) if has_runs else None
+            if has_runs:
+                manifest["padd"] = str(earlier["padd"])
             dropped = set() if change else set(earlier["figures"]) - set(manifest["figures"])
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{path} is damaged; choose another folder.") from None
@@ -121,6 +125,7 @@ def _claim(folder: Path, study: Study) -> None:
                 figure.unlink()
     with replacing(path) as draft:
         draft.write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
+    return manifest["padd"]
 
 
 def _manifest(study: Study) -> dict[str, Any]:
@@ -150,8 +155,6 @@ def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     """The first difference that bears on a run. Names, figures and the baseline bear on none."""
     if old["format"] != new["format"]:
         return f"in format {old['format']}, and this padd keeps format {new['format']}"
-    if old["padd"] != new["padd"]:
-        return f"of padd {old['padd']}, and this is {new['padd']}"
     if old["compare_hosts"] != new["compare_hosts"]:
         return "with another compare_hosts"
     if len(old["points"]) != len(new["points"]):

@@ -13,7 +13,6 @@ from .folder import replacing
 from .loading import Study
 from .points import Point, keys_of
 from .tables import Results
-from .task import this_build
 from .wording import estimate_text, key_title, labels_text, metric_title, value_text
 
 REPORT = "report.html"
@@ -39,7 +38,7 @@ def headline_sheet(study: Study, results: Results, timed: bool) -> Sheet:
     return _sheet(points, columns, results)
 
 
-def write_report(study: Study, results: Results, folder: Path) -> None:
+def write_report(study: Study, results: Results, folder: Path, build: str) -> None:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     template = environment.from_string(Path(__file__).with_name(REPORT).read_text("utf-8"))
     figures = [
@@ -58,7 +57,7 @@ def write_report(study: Study, results: Results, folder: Path) -> None:
         seeds=study.seeds,
         runs=len(results.runs),
         failed=len(results.failures),
-        build=this_build(),
+        build=build,
         figures=figures,
         baseline=labels_text(study.settings.baseline),
         headlines={timed: headline_sheet(study, results, timed) for timed in (False, True)},

@@ -43,6 +43,11 @@ def run_study(
     folder, runs = Path(folder), len(study.points) * len(study.seeds)
     with open_folder(folder, study) as records:
         left = sum(1 for _ in _tasks(study, records, retry_failed))
+        if left and records.build != this_build():
+            raise InputError(
+                f"{folder} holds results of padd {records.build}, and this is {this_build()}, so "
+                "no run can be added; choose another folder."
+            )
         done = runs - left
         failed = 0 if retry_failed else sum(seed in study.seeds for _, seed in records.failed)
         progress(Progress(runs, done, failed))
@@ -61,7 +66,7 @@ def run_study(
         write_tables(results, folder)
         for chart in study.charts:
             save_figure(chart, study, results, folder)
-        write_report(study, results, folder)
+        write_report(study, results, folder, records.build)
     return results
 
 

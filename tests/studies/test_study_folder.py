@@ -6,7 +6,7 @@ import pytest
 from study_support import finished_runs, gated_study, study_in, tables_as_text
 
 from padd.scenarios import InputError
-from padd.studies import folder, load_study, run_study
+from padd.studies import folder, load_study, run_study, running
 from padd.studies.task import Task, perform
 
 pytestmark = pytest.mark.usefixtures("tables_only")
@@ -73,9 +73,10 @@ def test_a_changed_study_is_refused_and_the_folder_untouched(tmp_path, file, old
 def test_another_padd_may_neither_go_on_nor_work_for_a_study(tmp_path, monkeypatch):
     study = study_in(tmp_path)
     run_study(study, tmp_path / "out")
-    monkeypatch.setattr(folder, "this_build", lambda: "9.9")
+    for module in (folder, running):
+        monkeypatch.setattr(module, "this_build", lambda: "9.9")
     with pytest.raises(InputError, match=r"and this is 9\.9"):
-        run_study(study, tmp_path / "out")
+        run_study(replace(study, seeds=range(len(study.seeds) + 1)), tmp_path / "out")
     with pytest.raises(InputError, match="need the same code"):
         perform(Task(0, 0, "direct", False, "9.9", study.points[0].files))
 
