@@ -8,6 +8,9 @@ from tempfile import TemporaryDirectory
 
 from measuring import PADD, report, run_child
 
+# One drone changes so large a network so little that the default ε would stop at the first move.
+_GO_ON = ["--set", "placement.stop_gain=0", "--set", "placement.max_probes=1000"]
+
 
 def run(folder: Path, *arguments: str) -> tuple[float, float, dict]:
     out = folder / "run"
@@ -53,7 +56,7 @@ def main(folder: Path, ten_hours: bool, huge: bool) -> None:
         figures = f"{36000 / wall_s:.0f}× real time, {peak_mb / hour_mb:.2f}× the memory"
         report("event, ten hours", figures, "about the same", peak_mb < 1.25 * hour_mb)
     if huge:
-        wall_s, peak_mb, summary = run(folder, *enlarged(folder, 100, 100))
+        wall_s, peak_mb, summary = run(folder, *enlarged(folder, 100, 100), *_GO_ON)
         figures = f"{wall_s:.0f} s, {peak_mb:.0f} MB, {summary['probes']:,} probes"
         report("100,000 users, 1,000 sites, 100 drones", figures)
 

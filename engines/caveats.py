@@ -17,7 +17,7 @@ def caveats(
 ) -> list[str]:
     notes = list(_unused_settings(scenario, summary["engine"]))
     if timeline is None:
-        return [*notes, *_of_a_placement(summary, journal)]
+        return [*notes, *_of_a_placement(scenario, summary, journal)]
     return [*notes, *_of_a_run_in_time(scenario, timeline)]
 
 
@@ -31,12 +31,20 @@ def _unused_settings(scenario: Scenario, engine: str) -> Iterator[str]:
         yield "A fault begins after time.duration_s, so it never happened."
 
 
-def _of_a_placement(summary: dict[str, Any], journal: Journal) -> Iterator[str]:
+def _of_a_placement(scenario: Scenario, summary: dict[str, Any], journal: Journal) -> Iterator[str]:
     plans = len({(row.coordinator, row.plan) for row in journal.iterations})
     if plans > 1:
         yield (
             f"Failures led to {plans} plans, each with a budget of its own. The time to converge "
             "runs to the end of the last."
+        )
+    placement, iterations = scenario.placement, summary["iterations"]
+    within_budget = placement.max_probes is None or summary["probes"] < placement.max_probes
+    early = plans == 1 and 0 < iterations < summary["drones"] and journal.iterations[-1].moved
+    if placement.strategy == "padd" and early and within_budget and not summary["failure"]:
+        yield (
+            f"padd stopped at move {iterations}, before every drone had a turn, because it gained "
+            "less than placement.stop_gain. Lower that, or try padd-plus."
         )
     if journal.iterations and journal.iterations[-1].users != summary["users"]:
         yield f"The last plan knew of {journal.iterations[-1].users} of {summary['users']} users."

@@ -12,6 +12,7 @@ G6_DIES = [{"targets": ["g6"], "at_s": 11}]
         ("direct", {"network__loss": 0.1}, "[network] had no effect"),
         ("direct", {"faults": [{"targets": ["coordinator"]}]}, "have no effect"),
         ("direct", {"faults": G6_DIES, "time__duration_s": 4}, "never happened"),
+        ("direct", {"placement__stop_gain": 10}, "stopped at move 1"),
         ("direct", {"faults": G6_DIES}, "2 plans"),
         ("direct", {"time__duration_s": 4, "time__replan_s": 1}, "only 15 m"),
         ("simulated", {"faults": G6_DIES, "time__duration_s": 30}, "there was room"),
