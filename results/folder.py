@@ -20,7 +20,7 @@ TRACE_NAME = "trace.msgpack.gz"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RUN_ENTRIES = frozenset(
     "summary.json scenario.toml inputs stations.csv users.csv search.csv timeline.csv flights.csv "  # noqa: SIM905
-    "round_trips.csv network.geojson overview.png trace.msgpack.gz replay.gif".split()
+    "round_trips.csv network.geojson overview.png trace.msgpack.gz".split()
 )
 
 

@@ -59,6 +59,13 @@ def test_an_earlier_run_is_never_overwritten_unasked(padd, tmp_path):
     assert (status, "thesis.tex" in err) == (2, True)
 
 
+def test_a_gif_saved_into_a_runs_folder_is_not_overwritten(tmp_path):
+    run = simulate(town(), "direct")
+    (run.save(tmp_path / "run") / "replay.gif").write_bytes(b"mine")
+    with pytest.raises(InputError, match="no run wrote"):
+        run.save(tmp_path / "run", overwrite=True)
+
+
 def test_a_write_that_fails_leaves_the_earlier_run_and_nothing_else(tmp_path, monkeypatch):
     run = simulate(town(), "direct")
     before = {path: path.read_bytes() for path in run.save(tmp_path / "run").iterdir()}
