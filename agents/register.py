@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..messaging.messages import GONE, HOME, MEASURED_S, SERIAL, SNR, STATION, USER, X_M, Report
-from ..radio.attachment import UNSERVED
+from ..radio.attachment import among_all_drones
 from ..radio.audience import Audience
 from ..radio.system import RadioSystem, Roster
 
@@ -79,6 +79,6 @@ def audience_of(rows: np.ndarray, system: RadioSystem, roster: Roster, measured:
 
 def handovers(rows: np.ndarray, station: np.ndarray, sites: int, drones: np.ndarray) -> np.ndarray:
     """(user, serial, station) of those who are not yet at `station`, which counts only `drones`."""
-    numbers = np.concatenate([np.arange(sites), sites + drones, [UNSERVED]])
-    moves = np.column_stack([rows[:, [USER, SERIAL]], numbers[station]]).astype(np.int32)
+    station = among_all_drones(station, sites, drones)
+    moves = np.column_stack([rows[:, [USER, SERIAL]], station]).astype(np.int32)
     return moves[moves[:, 2] != rows[:, STATION]]

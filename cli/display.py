@@ -12,6 +12,8 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
+from ..scenarios.errors import counted
+
 if TYPE_CHECKING:
     from ..engines.recorder import Progress
 
@@ -60,14 +62,14 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 def print_table(summary: dict[str, Any]) -> None:
     timed = "mean_fair_rate_mbps" in summary
     console = Console(highlight=False, markup=False, soft_wrap=True)
-    users = _count(summary["users"], "user") + (" at the end" if timed else "")
+    users = counted(summary["users"], "user") + (" at the end" if timed else "")
     console.print(
         f"{summary['strategy']} on {summary['engine']}, α = {float(summary['alpha']):g}, "
-        f"seed {summary['seed']}: {_count(summary['sites'], 'site')}, {users}"
+        f"seed {summary['seed']}: {counted(summary['sites'], 'site')}, {users}"
     )
     table = Table(f"Mean over {summary['duration_s']:g} s" if timed else "", box=box.SIMPLE_HEAD)
     table.add_column("Ground, no delay" if timed else "Ground", justify="right")
-    table.add_column(_count(summary["drones"], "drone"), justify="right")
+    table.add_column(counted(summary["drones"], "drone"), justify="right")
     prefix = "mean_" if timed else ""
     for label, key, form in _ROWS:
         values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
@@ -75,28 +77,24 @@ def print_table(summary: dict[str, Any]) -> None:
         table.add_row(label, *("" if value is None else form.format(value) for value in values))
     console.print(table)
     messages, converged_s = summary["messages"], summary["converged_s"]
-    search = f"{_count(summary['iterations'], 'iteration')}, {_count(summary['probes'], 'probe')}"
+    search = f"{counted(summary['iterations'], 'iteration')}, {counted(summary['probes'], 'probe')}"
     if converged_s is None:
         search += "; no plan finished"
     elif timed:
-        search += f" in {_count(summary['plans'], 'plan')}, each {converged_s:.3g} s to converge"
+        search += f" in {counted(summary['plans'], 'plan')}, each {converged_s:.3g} s to converge"
     else:
         search += f", {converged_s:.4g} s to converge"
     console.print(search)
-    traffic = f"{_count(messages['sent'], 'message')}, {filesize.decimal(messages['bytes'])}"
+    traffic = f"{counted(messages['sent'], 'message')}, {filesize.decimal(messages['bytes'])}"
     if messages["dropped"] or messages["resent"]:
         traffic += f" ({messages['dropped']:,} dropped, {messages['resent']:,} resent)"
     console.print(traffic)
     if timed:
         console.print(
-            f"{_count(summary['handovers'], 'handover')}, {summary['flown_m']:,.0f} m flown"
+            f"{counted(summary['handovers'], 'handover')}, {summary['flown_m']:,.0f} m flown"
         )
     if live := summary.get("live"):
         trips = ", ".join(f"{link} {ms:.3g} ms" for link, ms in live["round_trip_ms"].items())
         console.print(f"{live['processes']} processes; round trips: {trips or 'none'}")
     if summary["down"]:
         console.print(f"Down at the end, in both columns: {', '.join(summary['down'])}")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

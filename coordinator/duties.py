@@ -65,7 +65,7 @@ class Duties:
             census = yield from self._complete_census(plans, first)
             basis, first = self._basis(plans, census), False
             if census.users:
-                yield from self._plan(plans, self._roster(plans), census)
+                yield from self._plan(plans, census)
             while (complete := (yield from self._hand_over_fully(handovers, basis))) is not None:
                 sites, drones, users = basis
                 verdict = Verdict(self._since_s, complete, len(sites), len(drones), users)
@@ -81,7 +81,7 @@ class Duties:
             if self._basis(rounds, census) != basis:
                 return None
             deadline_s = deadline_s or self._clock() + self._pace.patience_s
-            moved = census.users and (yield from self._hand_over(rounds, self._roster(rounds)))
+            moved = census.users and (yield from self._hand_over(rounds))
             if not (moved or self._squadron.disobedient()):
                 return census.oldest_s >= self._since_s
             if self._clock() >= deadline_s:
@@ -103,7 +103,7 @@ class Duties:
             )
             first = False
             if census.users:
-                yield from self._plan(rounds, self._roster(rounds), census)
+                yield from self._plan(rounds, census)
             yield from self._wait_for_reports(rounds, started_s, replan_s)
 
     def keep_handing_over(self, rounds: Rounds) -> Round[None]:
@@ -112,7 +112,7 @@ class Duties:
             started_s = self._clock()
             yield from self._census(rounds)
             if rounds.line.sites:
-                yield from self._hand_over(rounds, self._roster(rounds))
+                yield from self._hand_over(rounds)
             yield from self._wait_for_reports(rounds, started_s, self._pace.report_s)
 
     def _wait_for_reports(self, rounds: Rounds, after_s: float, period_s: float) -> Round[None]:
@@ -161,8 +161,8 @@ class Duties:
     def _roster(self, rounds: Rounds) -> Roster:
         return self._office.brief.system.roster(rounds.line.sites, self._squadron.alive())
 
-    def _plan(self, rounds: Rounds, roster: Roster, census: Census) -> Round[None]:
-        office, squadron = self._office, self._squadron
+    def _plan(self, rounds: Rounds, census: Census) -> Round[None]:
+        office, squadron, roster = self._office, self._squadron, self._roster(rounds)
         if office.brief.drones and len(roster.drones) == 0:
             return
         outset = Outset(
@@ -197,7 +197,8 @@ class Duties:
             self.searching = False
             requests.close()
 
-    def _hand_over(self, rounds: Rounds, roster: Roster) -> Round[int]:
+    def _hand_over(self, rounds: Rounds) -> Round[int]:
+        roster = self._roster(rounds)
         host = yield from rounds.match(roster, self._squadron.positions_m(roster.drones))
         self._squadron.assign(roster.drones, host, rounds.line.sites)
         return (yield from rounds.commit())

@@ -12,14 +12,13 @@ from ..messaging.names import site_name
 
 class Resume(NamedTuple):
     ticket: Ticket
-    nap: int
 
 
 class Line:
     def __init__(self, term: Term, purpose: int, outbox: Effects) -> None:
         self.ticket: Ticket = (*term, purpose, 0, 0)
         self.sites: list[int] = []
-        self._outbox, self._naps = outbox, 0
+        self._outbox = outbox
 
     def hang_up(self) -> None:
         """Whatever is still on its way no longer fits the ticket."""
@@ -51,8 +50,7 @@ class Line:
         return replies
 
     def sleep(self, duration_s: float) -> Generator[None, tuple[int, Any], None]:
-        self._naps += 1
-        alarm = Resume(self.ticket, self._naps)
+        alarm = Resume(self.ticket)
         self._outbox.append(Timer(max(duration_s, 0.0), alarm))
         while (yield)[1] is not alarm:
             pass

@@ -81,7 +81,7 @@ class _Direct:
             started_s=t_s,
             roster=roster,
             position_m=world.fleet_m(t_s)[roster.drones],
-            target_m=np.array([flight.target_m for flight in flights]).reshape(-1, 3),
+            target_m=world.targets_m()[roster.drones],
             placed=world.placed_by_file or bool(journal.plans),
             measured_s=t_s,
             users=users,

@@ -139,7 +139,7 @@ class Recorder:
         return {
             "planned_fair_rate_mbps": rows[-1].fair_rate_mbps if rows else None,
             "plans": len(finished),
-            "iterations": sum(row.iteration > 0 for row in rows),
+            "iterations": self.journal.iteration_count(),
             "probes": self.journal.probes,
             "speculative_probes": self.journal.speculative_probes,
             "converged_s": 0.0 if self._engine == "direct" and finished else converged_s,

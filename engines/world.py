@@ -59,6 +59,9 @@ class World:
     def fleet_m(self, t_s: float) -> np.ndarray:
         return np.array([flight.position_m(t_s) for flight in self.flights]).reshape(-1, 3)
 
+    def targets_m(self) -> np.ndarray:
+        return np.array([flight.target_m for flight in self.flights]).reshape(-1, 3)
+
     def population(self, t_s: float) -> Population:
         t_s = t_s if self.timed else 0.0
         if self._population is None or self._population[0] != t_s:

@@ -8,8 +8,6 @@ from random import Random
 
 from .names import COORDINATOR
 
-CLASSES = ("site_site", "site_coordinator", "site_drone", "user_station")
-
 
 @dataclass(frozen=True)
 class LinkSettings:

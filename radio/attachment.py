@@ -15,6 +15,11 @@ from .jit import kernel
 UNSERVED = -1
 
 
+def among_all_drones(station: np.ndarray, sites: int, drones: np.ndarray) -> np.ndarray:
+    """Renumber stations that count only `drones`, so that they count every drone."""
+    return np.concatenate([np.arange(sites), sites + drones, [UNSERVED]])[station].astype(np.int32)
+
+
 def open_cutoffs(probes: int, stations: int) -> tuple[np.ndarray, np.ndarray]:
     return np.zeros((probes, stations)), np.full((probes, stations), -1, np.int32)
 

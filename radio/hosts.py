@@ -114,6 +114,16 @@ def gap_knap_hosts(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.
 
 
 @kernel
+def link_worths(link_efficiency: np.ndarray, load: np.ndarray, worth: np.ndarray) -> None:
+    """Fill worth[drone, site], given each station's load. An empty drone counts as one user."""
+    drones, sites = worth.shape
+    for drone in range(drones):
+        users = max(load[sites + drone], 1)
+        for site in range(sites):
+            worth[drone, site] = users / (users + load[site]) * link_efficiency[drone, site]
+
+
+@kernel
 def choose_hosts(
     base_efficiency: np.ndarray,
     moved_drones: np.ndarray,
@@ -131,11 +141,7 @@ def choose_hosts(
         for mover in range(len(moved_drones)):
             for site in range(sites):
                 link_efficiency[moved_drones[mover], site] = moved_efficiency[probe, mover, site]
-        for drone in range(drones):
-            users = max(load[probe, sites + drone], 1)
-            for site in range(sites):
-                share = users / (users + load[probe, site])
-                worth[drone, site] = share * link_efficiency[drone, site]
+        link_worths(link_efficiency, load[probe], worth)
         if exact:
             exact_hosts(worth, seats, alpha, host[probe])
         else:

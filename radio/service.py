@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .attachment import UNSERVED, admit, open_cutoffs
+from .attachment import UNSERVED, admit, among_all_drones, open_cutoffs
 from .audience import Audience
 from .channels import efficiency
 from .fairness import fair_rate, jain
@@ -46,10 +46,9 @@ class Service:
             everyone[drones] = values
             return everyone
 
-        numbers = np.concatenate([np.arange(sites), sites + drones, [UNSERVED]])
         return replace(
             self,
-            station=numbers[self.station].astype(np.int32),
+            station=among_all_drones(self.station, sites, drones),
             host=spread(self.host, -1),
             backhaul_sinr=spread(self.backhaul_sinr, 0),
             backhaul_mhz=spread(self.backhaul_mhz, 0),

@@ -62,6 +62,10 @@ class Journal:
 
     _plans_begun: int = 0
 
+    def iteration_count(self) -> int:
+        """A plan's start has a row, but is no iteration."""
+        return sum(row.iteration > 0 for row in self.iterations)
+
     def next_plan(self) -> int:
         self._plans_begun += 1
         return self._plans_begun - 1

@@ -13,6 +13,7 @@ from ..engines.world import World
 from ..radio.channels import efficiency
 from ..radio.evaluator import Evaluator
 from ..radio.fairness import fair_rate, utility
+from ..radio.hosts import link_worths
 from ..radio.system import Batch
 from ..results.run import Run
 
@@ -53,9 +54,9 @@ def worths(evaluator: Evaluator, fleet_m: np.ndarray) -> tuple[np.ndarray, np.nd
     system, roster = evaluator.audience.system, evaluator.audience.roster
     station, _ = evaluator.associate(fleet_m)
     load = np.bincount(station[station >= 0], minlength=evaluator.audience.stations)
-    users = np.maximum(load[system.site_count :], 1)[:, None]
     link_efficiency = efficiency(system.backhaul.snr(roster.drones, fleet_m[None])[0])
-    worth = users / (users + load[: system.site_count]) * link_efficiency
+    worth = np.empty_like(link_efficiency)
+    link_worths(link_efficiency, load, worth)
 
     def chosen(exact: bool) -> np.ndarray:
         host = replace(system, exact_hosts=exact).hosts(roster, Batch.of_one(fleet_m), load[None])

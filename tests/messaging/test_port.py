@@ -5,10 +5,12 @@ import pytest
 from padd.messaging.effects import Boot, Restarted, Send, Silent, Timer
 from padd.messaging.exchange import Exchange
 from padd.messaging.inproc import InprocWire
-from padd.messaging.links import CLASSES, LinkPlan, LinkSettings
+from padd.messaging.links import LinkPlan, LinkSettings
 from padd.messaging.messages import Attach
 from padd.messaging.port import MAX_TRIES, give_up_s
 from padd.messaging.traffic import Traffic
+
+CLASSES = ("site_site", "site_coordinator", "site_drone", "user_station")
 
 
 class Counter:
