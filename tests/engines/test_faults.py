@@ -32,6 +32,21 @@ def test_a_site_takes_over_from_the_moves_accepted_so_far(protocol):
     assert run.summary["fair_rate_mbps"] == pytest.approx(run.summary["planned_fair_rate_mbps"])
 
 
+def test_whenever_the_coordinator_crashes_one_site_succeeds_it():
+    successors = set()
+    for at_s in np.linspace(0.2, 0.6, 10).tolist():
+        faults = [crash("coordinator", at_s=at_s)]
+        scenario = town(faults=faults, network__jitter_ms=3, network__loss=0.1)
+        with NetworkModel(scenario) as model:
+            model.run_model()
+            (leader,), run = model.snapshot().leaders, model.result()
+        summary = run.summary
+        assert run.search["coordinator"].iloc[-1] == leader
+        assert summary["fair_rate_mbps"] == pytest.approx(summary["planned_fair_rate_mbps"])
+        successors.add(leader)
+    assert {"g0"} < successors <= set(SITES), "the first to notice leads, not always the lowest"
+
+
 def test_the_new_plan_starts_where_the_old_one_was():
     run = simulate(town(faults=[crash("coordinator", at_s=0.45)]))
     old, new = (rows for _, rows in run.search.groupby("coordinator", sort=False))

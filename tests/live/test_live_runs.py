@@ -83,8 +83,11 @@ def test_live_equals_direct_despite_loss_and_rubbish_on_every_port(tmp_path):
     assert (run.save(tmp_path / "run") / "round_trips.csv").exists()
 
 
-@pytest.mark.parametrize(("victim", "leader"), [("g2", "coordinator"), ("coordinator", "g0")])
-def test_the_run_finishes_without_a_killed_process(victim, leader):
+# Which site succeeds the coordinator depends on the messages in flight when it is killed.
+@pytest.mark.parametrize(
+    ("victim", "leaders"), [("g2", {"coordinator"}), ("coordinator", {"g0", "g1", "g2"})]
+)
+def test_the_run_finishes_without_a_killed_process(victim, leaders):
     scenario = town(
         sites__positions_m=THREE_SITES,
         users__report_s=1,
@@ -94,7 +97,7 @@ def test_the_run_finishes_without_a_killed_process(victim, leader):
     kill = once_probing(lambda: workers()[victim].kill())
     run = simulate(scenario, "live", live=Live(workers=2), progress=kill)
     assert run.summary["down"] == [victim]
-    assert run.search["coordinator"].iloc[-1] == leader
+    assert run.search["coordinator"].iloc[-1] in leaders
     assert victim not in {*run.users["station"], *run.stations["host"]}
     assert run.summary["fair_rate_mbps"] == pytest.approx(run.summary["planned_fair_rate_mbps"])
 
