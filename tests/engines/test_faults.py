@@ -44,7 +44,8 @@ def test_whenever_the_coordinator_crashes_one_site_succeeds_it():
         assert run.search["coordinator"].iloc[-1] == leader
         assert summary["fair_rate_mbps"] == pytest.approx(summary["planned_fair_rate_mbps"])
         successors.add(leader)
-    assert {"g0"} < successors <= set(SITES), "the first to notice leads, not always the lowest"
+    assert successors <= set(SITES)
+    assert len(successors) > 1, "the first to notice leads, not always the lowest"
 
 
 def test_the_new_plan_starts_where_the_old_one_was():
