@@ -108,12 +108,6 @@ def run(
     print(f"Written to {draft.folder}", file=sys.stderr if as_json else sys.stdout)
     for note in result.summary["notes"]:
         print(f"Note: {note}", file=sys.stderr)
-    if live and not result.summary["live"]["kept_up"]:
-        lag_s = result.summary["live"]["lag_s"]
-        print(
-            f"padd: The run could not keep up, and fell {lag_s:.3g} s behind; lower --speed.",
-            file=sys.stderr,
-        )
     if result.summary["failure"]:
         print(f"padd: The run failed. {result.summary['failure']}", file=sys.stderr)
         raise typer.Exit(1)

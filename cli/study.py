@@ -75,6 +75,12 @@ def study(
         meter.close()
     _print_headlines(loaded, results)
     print(f"Written to {folder}; open {folder / REPORT}")
+    if noted := len(results.noted):
+        print(
+            f"Note: {noted:,} of {len(results.runs):,} runs have notes, which the report lists. "
+            f"The first: {results.noted['notes'].iloc[0]}",
+            file=sys.stderr,
+        )
     if failed := len(results.failures):
         print(
             f"padd: {failed:,} of {len(results.runs):,} runs failed and are in no mean; runs.csv "

@@ -1,9 +1,10 @@
-"""One HTML page with a study's figures, numbers and failures. It loads nothing else."""
+"""One HTML page with a study's figures, numbers, failures and notes. It loads nothing else."""
 
 from base64 import b64encode
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 import tomli_w
 from jinja2 import Environment, StrictUndefined
 
@@ -16,7 +17,7 @@ from .tables import Results
 from .wording import estimate_text, key_title, labels_text, metric_title, value_text
 
 REPORT = "report.html"
-_MOST_CAUSES = 200
+_MOST_REMARKS = 200
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,9 @@ def write_report(study: Study, results: Results, folder: Path, build: str) -> No
         figures=figures,
         baseline=labels_text(study.settings.baseline),
         headlines={timed: headline_sheet(study, results, timed) for timed in (False, True)},
-        failures=_failure_sheet(study, results),
+        failures=_remark_sheet(study, results.failures, "failure", "Cause"),
+        noted=len(results.noted),
+        run_notes=_remark_sheet(study, results.noted, "notes", "Notes"),
         source=tomli_w.dumps(study.settings.model_dump(exclude_defaults=True)),
     )
     with replacing(folder / REPORT) as draft:
@@ -88,17 +91,15 @@ def _chart_sheet(chart: Chart, results: Results) -> Sheet | None:
     return _sheet(chart.points, columns, results)
 
 
-def _failure_sheet(study: Study, results: Results) -> Sheet:
+def _remark_sheet(study: Study, runs: pd.DataFrame, column: str, title: str) -> Sheet:
+    """Seeds of one point with the same words share a row."""
     seeds: dict[tuple[int, str], list[str]] = {}
-    failures = results.failures
-    for number, seed, cause in zip(
-        failures.index, failures["seed"], failures["failure"], strict=True
-    ):
-        seeds.setdefault((number, cause), []).append(str(seed))
+    for number, seed, remark in zip(runs.index, runs["seed"], runs[column], strict=True):
+        seeds.setdefault((number, remark), []).append(str(seed))
     rows = [
-        [labels_text(study.points[number].labels), ", ".join(its_seeds), cause]
-        for (number, cause), its_seeds in seeds.items()
+        [labels_text(study.points[number].labels), ", ".join(its_seeds), remark]
+        for (number, remark), its_seeds in seeds.items()
     ]
-    if len(rows) > _MOST_CAUSES:
-        rows[_MOST_CAUSES:] = [["…", "…", "runs.csv has the rest."]]
-    return Sheet(["Settings", "Seeds", "Cause"], rows, 3)
+    if len(rows) > _MOST_REMARKS:
+        rows[_MOST_REMARKS:] = [["…", "…", "runs.csv has the rest."]]
+    return Sheet(["Settings", "Seeds", title], rows, 3)

@@ -17,7 +17,7 @@ from .loading import Study
 from .points import Point, described, keys_of
 from .tally import Tally
 
-_TEXT = ("down", "busiest_agent")
+_TEXT = ("failure", "notes", "down", "busiest_agent")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,11 @@ class Results:
     @property
     def failures(self) -> pd.DataFrame:
         return self.runs.loc[self.runs["failure"].notna()]
+
+    @property
+    def noted(self) -> pd.DataFrame:
+        """The runs whose figures are easy to misread."""
+        return self.runs.loc[self.runs["notes"].notna()]
 
     def of(self, point: Point, metric: str) -> pd.Series | None:
         """A row of the summary."""
@@ -74,7 +79,8 @@ def _read_point(
     for seed in seeds:
         record = records.read(point.number, seed)
         figures = {} if record.failure else record.figures
-        rows.append({"seed": seed, "failure": record.failure, **figures})
+        notes = " ".join(record.notes) or None
+        rows.append({"seed": seed, "failure": record.failure, "notes": notes, **figures})
         if record.timeline and not record.failure:
             times_s, sampled = record.timeline.pop(TIME), list(record.timeline)
             values = np.array(list(record.timeline.values()), float).reshape(-1)
@@ -95,7 +101,7 @@ def _counts(tally: Tally, runs: pd.DataFrame) -> dict[str, np.ndarray | int]:
 
 def _summary(runs: pd.DataFrame, baseline: pd.DataFrame | None, timed: bool) -> pd.DataFrame:
     """A row for each metric. Both tables have a row for each seed, with NaN where it is lacking."""
-    numeric = [name for name in runs.columns if name not in ("seed", "failure", *_TEXT)]
+    numeric = [name for name in runs.columns if name not in ("seed", *_TEXT)]
     names = list(dict.fromkeys([*metrics.headline(timed), *metrics.headline(False), *numeric]))
 
     def values(table: pd.DataFrame) -> np.ndarray:

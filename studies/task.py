@@ -58,6 +58,7 @@ class Record:
     figures: dict[str, Any] = field(default_factory=dict)
     """Of a failed run, what it had by then. No table uses those."""
     timeline: dict[str, list[float | None]] | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 @cache
@@ -80,13 +81,13 @@ def perform(task: Task) -> Record:
         )
     with _ONE_RUN_AT_A_TIME, TemporaryDirectory(prefix="padd-") as scratch:
         folder, started_s = Path(scratch).resolve(), perf_counter()
-        figures, timeline, failure = {}, None, None
+        figures, timeline, notes, failure = {}, None, [], None
         try:
             scenario = unpack_scenario(task.files, folder).model_copy(update={"seed": task.seed})
             run = simulate(scenario, task.engine)
             figures = _figures(run) | {"run_wall_s": perf_counter() - started_s}
             figures |= compare_hosts(run) if task.compare_hosts else {}
-            timeline = _timeline(run)
+            timeline, notes = _timeline(run), run.summary["notes"]
         except RunFailed as error:
             figures, failure = _figures(error.run), str(error)
         except InputError as error:
@@ -95,7 +96,7 @@ def perform(task: Task) -> Record:
             failure = f"{type(error).__name__}: {error}"
     if failure:  # the same words on every worker
         failure = failure.replace(f"{folder / 'inputs'}{os.sep}", "")
-    return Record(task.point, task.seed, failure, figures, timeline)
+    return Record(task.point, task.seed, failure, figures, timeline, notes)
 
 
 def lost(task: Task, deaths: int) -> Record:

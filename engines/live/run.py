@@ -76,7 +76,12 @@ class _LiveStage(Stage):
             self._take_leave()
         self.recorder.journal.iterations.sort(key=lambda row: row.t_s)
         run, trips = self.result(scenario), self._round_trips()
-        run.summary["live"] = self._figures(trips)
+        figures = run.summary["live"] = self._figures(trips)
+        if not figures["kept_up"]:
+            run.summary["notes"].append(
+                f"The run could not keep up, and fell {figures['lag_s']:.3g} s behind; "
+                "lower --speed."
+            )
         return replace(run, round_trips=trips)
 
     def _start(self) -> None:

@@ -107,6 +107,7 @@ def test_a_run_in_time_that_cannot_keep_up_says_so(tmp_path):
     command = [*PADD, "event", *TOWN_FLAGS, *flags, "--workers", "1"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
     assert "could not keep up" in done.stderr
+    assert "could not keep up" in (tmp_path / "runs/event/summary.json").read_text()
     assert len((tmp_path / "runs/event/timeline.csv").read_text().splitlines()) == 152
 
 

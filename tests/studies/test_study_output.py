@@ -64,4 +64,23 @@ set.placement.strategy = "bad.py:bad"
     assert f"<h1>{escape(ODD)}</h1>" in page
     assert "<script>" not in page and "<b>" not in page
     assert "2 of 4 runs failed" in page and "invalid literal" in page
-    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', page)} == {"data:", "#fail"}
+    links = {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)"', page)}
+    assert links == {"data:", "#fail", "#note"}
+
+
+def test_the_notes_of_a_run_reach_the_table_the_report_and_the_terminal(tmp_path, in_process):
+    tail = """
+"placement.strategy" = "kmeans"
+"placement.max_probes" = 8
+faults = [{targets = ["g0"], at_s = 6}]
+[vary]
+"time.duration_s" = [10, 4]
+"""
+    path = write_study(tmp_path, tail=tail, seeds=2)
+    outcome = CliRunner().invoke(app, ["study", str(path), "--out", str(tmp_path / "out")])
+    notes = pd.read_csv(tmp_path / "out/runs.csv")["notes"].fillna("")
+    assert notes.str.contains("never happened").tolist() == [False, False, True, True]
+    assert outcome.exit_code == 0
+    assert "2 of 4 runs have notes" in outcome.stderr
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "duration = 4 s</td><td>0, 1</td><td>A fault begins after" in page
