@@ -31,6 +31,20 @@ def rivals(runs: int, probes: int) -> None:
         _print_row(f"{alpha:g}", drones, *leads)
 
 
+def towns(runs: int, probes: int) -> None:
+    """padd-plus against the best of three longer runs of itself, by the number of crowds."""
+    _print_head("Crowds", "Share of the best")
+    for kind, name in enumerate(("none", "one", "several")):
+        numbers = [n for n in range(FIRST_TOWN, FIRST_TOWN + runs) if n % 3 == kind]
+        rates_mbps = np.array(
+            [
+                [fair_rate_mbps(town(number), "padd-plus", times * probes) for number in numbers]
+                for times in (1, 4, 5, 6)
+            ]
+        )
+        _print_row(name, _interval(np.log(rates_mbps[0] / rates_mbps[1:].max(axis=0))))
+
+
 def cases(runs: int, probes: int, strategies: list[str]) -> None:
     """Per cent of the best known on the two fixed cases, over seeds."""
     _print_head("Strategy", "ppp", "stadium")
@@ -52,11 +66,17 @@ def _case_shares(case: str, strategy: str, runs: int, probes: int) -> str:
 
 
 def _lead(log_ratios: np.ndarray) -> str:
+    return _interval(log_ratios) + ("" if log_ratios.mean() > _margin(log_ratios) else " *")
+
+
+def _interval(log_ratios: np.ndarray) -> str:
     """The geometric mean of the ratios, with Student's 95% interval."""
-    mean = log_ratios.mean()
-    margin = stats.t.ppf(0.975, len(log_ratios) - 1) * stats.sem(log_ratios)
-    ratio, low, high = np.exp([mean, mean - margin, mean + margin])
-    return f"{ratio:.3f} ({low:.3f} to {high:.3f})" + ("" if low > 1 else " *")
+    ratio, low, high = np.exp(log_ratios.mean() + np.array([0, -1, 1]) * _margin(log_ratios))
+    return f"{ratio:.3f} ({low:.3f} to {high:.3f})"
+
+
+def _margin(log_ratios: np.ndarray) -> float:
+    return stats.t.ppf(0.975, len(log_ratios) - 1) * stats.sem(log_ratios)
 
 
 def _print_head(*names: str) -> None:
@@ -71,7 +91,7 @@ def _print_row(*cells: Any) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
-    for table, runs in ((rivals, 12), (cases, 10)):
+    for table, runs in ((rivals, 36), (towns, 60), (cases, 10)):
         command = commands.add_parser(table.__name__, help=table.__doc__)
         command.add_argument("--runs", type=int, default=runs)
         command.add_argument("--probes", type=int, default=5000)

@@ -6,7 +6,9 @@ rate, one search often ends in the wrong basin; so several fleets race, and afte
 worse half drops out.
 """
 
+from collections import deque
 from collections.abc import Generator
+from statistics import fmean, median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,16 +20,18 @@ from .seam import Move, Probe, Problem, Steps, Survey
 # The budget: one entrant for so many probes a drone, and the shares of the first and last stage.
 _PROBES_PER_RACING_DRONE = 80
 _MOST_ENTRANTS = 64
-_RACE_SHARE = 0.55
-_POLISH_SHARE = 0.12
+_RACE_SHARE = 0.65
+_POLISH_SHARE = 0.06
 
 _RANK_EXPONENT = 0.7
 _TURNS_PER_SURVEY = 8
 _STEP_TRIALS = 8
 _JUMP_TRIALS = 12
-_NEAR_MISS = 0.93
-# Under max-min, a gain often needs several drones to move together.
-_SHAKE_CHANCE = 0.2
+_NEAR_MISS = 0.95
+# Where drones share users, and under max-min, a gain often needs several to move together.
+_PAIR_CHANCE = 0.3
+_SHAKE_CHANCE = 0.08
+_STEPS_REMEMBERED = 30
 
 
 class Temper(NamedTuple):
@@ -37,11 +41,11 @@ class Temper(NamedTuple):
     step_sizes: tuple[float, float]
     """In cell radii."""
     bearable_loss: float
-    """Mean share of the fair rate that a move may lose at first; it falls to none."""
+    """The mean that a move may lose at first, in typical steps' effects; it falls to none."""
 
 
-_BOLD = Temper(jump_chance=0.3, step_sizes=(0.05, 0.8), bearable_loss=0.01)
-_STEADY = Temper(jump_chance=0.15, step_sizes=(0.02, 0.6), bearable_loss=0.005)
+_BOLD = Temper(jump_chance=0.3, step_sizes=(0.05, 0.8), bearable_loss=0.35)
+_STEADY = Temper(jump_chance=0.06, step_sizes=(0.02, 0.5), bearable_loss=0.2)
 _FINE = Temper(jump_chance=0.0, step_sizes=(0.01, 0.15), bearable_loss=0.0)
 
 
@@ -79,9 +83,12 @@ class ExtremalSearch:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._rng = problem, problem.rng
         self._best, self._proposals = Best(problem), Proposals(problem)
+        # What a step changes differs by orders of magnitude with α and the size of the network.
+        self._effects_mbps = deque[float](maxlen=_STEPS_REMEMBERED)
 
     def new_candidate(self) -> Seeking:
-        return (yield from self._best_of(self._proposals.new_fleets_m(_STEP_TRIALS)))
+        fleets_m = self._proposals.new_fleets_m(_STEP_TRIALS)
+        return _best_of(fleets_m, (yield from self._best.probe(fleets_m)))
 
     def improve(self, present: Candidate, temper: Temper, probes: float) -> Seeking:
         """Move one unfit drone after another for about so many probes. Gives the best fleet met."""
@@ -91,11 +98,10 @@ class ExtremalSearch:
             if not turns:
                 findings = yield Survey(present.fleet_m)
                 turns = unfit_drones(findings.indicators, _TURNS_PER_SURVEY, self._rng)
-            loss = (
-                self._rng.exponential(temper.bearable_loss) * (problem.probes_left - end) / probes
-            )
+            boldness = temper.bearable_loss * (problem.probes_left - end) / probes
+            loss_mbps = self._rng.exponential(boldness * fmean(self._effects_mbps or [0.0]))
             moved = yield from self._move(present, turns.pop(), temper)
-            if moved.fair_rate_mbps >= present.fair_rate_mbps * (1 - loss):
+            if moved.fair_rate_mbps >= present.fair_rate_mbps - loss_mbps:
                 present = moved
                 record = max(record, present, key=_fair_rate_mbps)
         return record
@@ -103,26 +109,24 @@ class ExtremalSearch:
     def _move(self, present: Candidate, drone: int, temper: Temper) -> Seeking:
         if self._rng.random() < temper.jump_chance:
             return self._jump(present, drone, temper)
-        if self._rng.random() < _SHAKE_CHANCE:
-            return self._step(present, list(range(len(present.fleet_m))), temper)
-        return self._step(present, [drone], temper)
+        fleet_m, luck = present.fleet_m, self._rng.random()
+        count = len(fleet_m) if luck < _SHAKE_CHANCE else 2 if luck > 1 - _PAIR_CHANCE else 1
+        return self._step(present, with_neighbours(fleet_m, drone, count), temper)
 
     def _step(self, present: Candidate, drones: list[int], temper: Temper) -> Seeking:
         fleets_m = self._proposals.steps_m(present.fleet_m, drones, temper.step_sizes, _STEP_TRIALS)
-        return (yield from self._best_of(fleets_m, present.fleet_m))
+        rates_mbps = yield from self._best.probe(fleets_m, present.fleet_m)
+        self._effects_mbps.append(median(np.abs(rates_mbps - present.fair_rate_mbps).tolist()))
+        return _best_of(fleets_m, rates_mbps)
 
     def _jump(self, present: Candidate, drone: int, temper: Temper) -> Seeking:
         """A rough landing rarely beats a refined place, so a near miss gets a step as well."""
         fleets_m = self._proposals.jumps_m(present.fleet_m, drone, _JUMP_TRIALS)
-        landed = yield from self._best_of(fleets_m, present.fleet_m)
+        landed = _best_of(fleets_m, (yield from self._best.probe(fleets_m, present.fleet_m)))
         if landed.fair_rate_mbps < _NEAR_MISS * present.fair_rate_mbps:
             return landed
         stepped = yield from self._step(landed, [drone], temper)
         return max(landed, stepped, key=_fair_rate_mbps)
-
-    def _best_of(self, fleets_m: np.ndarray, base_m: np.ndarray | None = None) -> Seeking:
-        rates_mbps = yield from self._best.probe(fleets_m, base_m)
-        return Candidate(fleets_m[rates_mbps.argmax()], rates_mbps.max())
 
 
 def unfit_drones(indicators: np.ndarray, count: int, rng: np.random.Generator) -> list[int]:
@@ -130,6 +134,17 @@ def unfit_drones(indicators: np.ndarray, count: int, rng: np.random.Generator) -
     least_fit_first = np.argsort(-indicators.max(axis=1), kind="stable")
     odds = np.arange(1.0, len(indicators) + 1) ** -_RANK_EXPONENT
     return rng.choice(least_fit_first, count, p=odds / odds.sum()).tolist()
+
+
+def with_neighbours(fleet_m: np.ndarray, drone: int, count: int) -> list[int]:
+    """`drone` and the others nearest to it: `count` in all, if there are so many."""
+    distances_m = np.linalg.norm(fleet_m[:, :2] - fleet_m[drone, :2], axis=1)
+    distances_m[drone] = -1  # first even where drones share a spot
+    return np.argsort(distances_m, kind="stable")[:count].tolist()
+
+
+def _best_of(fleets_m: np.ndarray, rates_mbps: np.ndarray) -> Candidate:
+    return Candidate(fleets_m[rates_mbps.argmax()], rates_mbps.max())
 
 
 def _fair_rate_mbps(candidate: Candidate) -> float:

@@ -13,6 +13,8 @@ from .seam import Problem
 _SPOTS_PER_CELL = 48
 _MOST_SPOTS = 100_000
 _STEP_SHAPE = np.array([1.0, 1.0, 0.5])
+# The best altitude often is a limit, so most steps from one stay level.
+_LEVEL_CHANCE = 0.85
 _LANDINGS = 4096
 _NEED_POWER = 0.5
 # Where a drone would only interfere, its best place is far from everyone.
@@ -33,17 +35,19 @@ class Proposals:
     def steps_m(
         self, fleet_m: np.ndarray, drones: list[int], sizes: tuple[float, float], count: int
     ) -> np.ndarray:
-        """Fleets in which `drones` have stepped, on any scale between `sizes`, in cell radii."""
-        problem, from_m = self._problem, fleet_m[drones]
+        """Fleets in which `drones` have stepped, on any scale between `sizes`, in cell radii.
+
+        Steps come in opposite pairs, so that on a slope one of each pair gains.
+        """
+        problem, from_m, pairs = self._problem, fleet_m[drones], count // 2
         unit_m = np.minimum(self._cell_radius_m(from_m[:, :2]) * _STEP_SHAPE, self._span_m[drones])
         least, most = np.log(sizes)
-        scale = np.exp(self._rng.uniform(least, most, (count, len(drones), 1)))
+        scale = np.exp(self._rng.uniform(least, most, (pairs, len(drones), 1)))
         steps_m = self._rng.normal(0, scale * unit_m / np.sqrt(len(drones)))
-        # The best altitude often is a limit, so half of the steps from one stay level.
         at_limit = (from_m[:, 2] == problem.low_m[2]) | (from_m[:, 2] == problem.high_m[2])
-        steps_m[::2, at_limit, 2] = 0
-        fleets_m = np.repeat(fleet_m[None], count, axis=0)
-        fleets_m[:, drones] += steps_m
+        steps_m[at_limit & (self._rng.random((pairs, 1)) < _LEVEL_CHANCE), 2] = 0
+        fleets_m = np.repeat(fleet_m[None], 2 * pairs, axis=0)
+        fleets_m[:, drones] += np.concatenate([steps_m, -steps_m])
         return problem.confine(fleets_m)
 
     def jumps_m(self, fleet_m: np.ndarray, drone: int, count: int) -> np.ndarray:

@@ -7,7 +7,8 @@ import pytest
 from support import CASES, case, positions, town
 
 from padd.coordinator import search
-from padd.coordinator.strategies.plus import unfit_drones
+from padd.coordinator.strategies.plus import unfit_drones, with_neighbours
+from padd.coordinator.strategies.proposals import Proposals
 from padd.coordinator.strategies.repulsion_attraction import forces
 from padd.coordinator.strategies.sampling import need, random_fleets
 from padd.engines import simulate
@@ -64,6 +65,20 @@ def test_the_less_fit_a_drone_the_more_often_it_moves():
     indicators = np.array([[0.1, 0.2], [0.9, 0.0], [0.0, 0.0], [0.3, 0.5]])
     turns = np.bincount(unfit_drones(indicators, 4000, np.random.default_rng(0)))
     assert turns[1] > turns[3] > turns[0] > turns[2] > 0
+
+
+def test_a_drone_moves_with_its_nearest_neighbours():
+    fleet_m = np.array([[0.0, 0, 50], [900, 0, 50], [0, 0, 300], [100, 0, 50]])
+    assert with_neighbours(fleet_m, 2, 1) == [2]
+    assert with_neighbours(fleet_m, 1, 2) == [1, 3]
+    assert with_neighbours(fleet_m[:1], 0, 2) == [0]
+
+
+def test_steps_come_in_opposite_pairs(problem_of):
+    fleet_m = np.array([[1500.0, 1500, 170], [900, 900, 170], [2000, 900, 170]])
+    steps_m = Proposals(problem_of(town())).steps_m(fleet_m, [0, 2], (0.01, 0.02), 8) - fleet_m
+    assert (steps_m != 0).all(axis=(0, 2)).tolist() == [True, False, True]
+    np.testing.assert_allclose(steps_m[:4], -steps_m[4:], atol=1e-9)
 
 
 def test_kmeans_puts_a_drone_above_each_crowd():
