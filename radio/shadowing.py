@@ -14,19 +14,33 @@ _MOST_KEPT_LINKS = 1 << 22
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
-def _mix(state: np.ndarray) -> np.ndarray:
+@kernel
+def _mix(state: np.uint64) -> np.uint64:
     """The output function of SplitMix64 (Steele, Lea and Flood, 2014)."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return state ^ (state >> np.uint64(31))
 
 
+@kernel
+def _hashed_uniforms(
+    key: np.uint64, users: np.ndarray, knots: np.ndarray, columns: int
+) -> np.ndarray:
+    uniforms = np.empty((len(users), columns))
+    for row in range(len(users)):
+        state = _mix(_mix(key + _GOLDEN * np.uint64(users[row])) + _GOLDEN * np.uint64(knots[row]))
+        for column in range(columns):
+            bits = _mix(state + _GOLDEN * np.uint64(column + 1))
+            uniforms[row, column] = (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+    return uniforms
+
+
 def hashed_normals(key: int, users: np.ndarray, knots: np.ndarray, columns: int) -> np.ndarray:
     """Standard normals [user, column] that depend on nothing but their key and indices."""
-    state = _mix(np.uint64(key) + _GOLDEN * users.astype(np.uint64))
-    state = _mix(state + _GOLDEN * knots.astype(np.uint64))
-    bits = _mix(state[:, None] + _GOLDEN * np.arange(1, columns + 1, dtype=np.uint64))
-    return ndtri(((bits >> np.uint64(12)) + 0.5) * 2.0**-52)
+    # One type for each argument, so that a live run's warm-up compiles all that it will need.
+    indices = (users.astype(np.int64), knots.astype(np.int64))
+    uniforms = _hashed_uniforms(np.uint64(key), *indices, columns)
+    return ndtri(uniforms, out=uniforms)
 
 
 class Shadowing:
