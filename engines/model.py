@@ -41,6 +41,7 @@ class NetworkModel(mesa.Model):
         super().__init__(rng=settings.seed)
         self.settings, self.step_size = settings, step_size
         self._lock, self._closed = RLock(), False  # the page steps on another thread
+        self._links_changed_s: float | None = None
         self._simulation = simulation = Simulation(
             World(settings), self, Path(trace) if trace else None
         )
@@ -103,6 +104,8 @@ class NetworkModel(mesa.Model):
             network = load_scenario(self.settings, overrides).network
             if latency_ms is not None:
                 network = network.model_copy(update={"latency_file": None})
+            if network != self.settings.network and self.clock_s > 0:
+                self._links_changed_s = self.clock_s
             self.settings = self.settings.model_copy(update={"network": network})
             self._simulation.set_network(network)
 
@@ -120,7 +123,13 @@ class NetworkModel(mesa.Model):
     def result(self) -> Run:
         """The run so far. Before its end, the summary's `failure` says that it was stopped."""
         with self._lock:
-            return self._simulation.result(self.settings)
+            run = self._simulation.result(self.settings)
+            if self._links_changed_s is not None:
+                run.summary["notes"].append(
+                    f"The links were last changed at {self._links_changed_s:g} s. The scenario has "
+                    "only their last values, so it does not repeat this run."
+                )
+            return run
 
     def close(self) -> None:
         with self._lock:

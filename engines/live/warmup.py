@@ -1,5 +1,8 @@
 """Load every kernel before the clock starts, or a site that compiles would be taken for dead."""
 
+import numpy as np
+
+from ...radio.shadowing import Shadowing
 from ...scenarios import load_scenario
 from ..model import NetworkModel
 
@@ -15,3 +18,5 @@ _TINY = {
 def warm_up(protocol: str) -> None:
     with NetworkModel(load_scenario("stadium", _TINY | {"network.protocol": protocol})) as model:
         model.run_model()
+    # Its users stand still, and a walker's shadowing has a kernel of its own.
+    Shadowing(key=0, users=1, sites=1).at(np.arange(1), walked=np.ones(1))
