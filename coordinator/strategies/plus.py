@@ -22,6 +22,8 @@ _PROBES_PER_RACING_DRONE = 80
 _MOST_ENTRANTS = 64
 _RACE_SHARE = 0.65
 _POLISH_SHARE = 0.06
+# One fleet gains little from more probes than this, so the race gets the rest of a long budget.
+_MOST_PROBES_PER_WINNING_DRONE = 3000
 
 _RANK_EXPONENT = 0.7
 _TURNS_PER_SURVEY = 8
@@ -59,20 +61,23 @@ Seeking = Generator[Probe | Survey | Move, Any, Candidate]
 
 def padd_plus(problem: Problem) -> Steps:
     search, budget = ExtremalSearch(problem), problem.probes_left
-    entrants = min(budget // (_PROBES_PER_RACING_DRONE * len(problem.start_m)), _MOST_ENTRANTS)
+    drones = len(problem.start_m)
+    entrants = min(budget // (_PROBES_PER_RACING_DRONE * drones), _MOST_ENTRANTS)
+    race_probes = max(_RACE_SHARE * budget, budget - _MOST_PROBES_PER_WINNING_DRONE * drones)
     field = [Candidate(problem.start_m, problem.start.fair_rate_mbps)]
     while len(field) < entrants:
         field.append((yield from search.new_candidate()))
 
     heats = (len(field) - 1).bit_length()
     for _ in range(heats):
-        probes = _RACE_SHARE * budget / heats / len(field)
+        probes = race_probes / heats / len(field)
         for lane, candidate in enumerate(field):
             field[lane] = yield from search.improve(candidate, _BOLD, probes)
         field.sort(key=_fair_rate_mbps, reverse=True)
         del field[(len(field) + 1) // 2 :]
 
-    probes = problem.probes_left - _POLISH_SHARE * budget
+    polish_probes = min(_POLISH_SHARE * budget, _MOST_PROBES_PER_WINNING_DRONE * drones / 2)
+    probes = problem.probes_left - polish_probes
     winner = yield from search.improve(field[0], _STEADY, probes)
     yield from search.improve(winner, _FINE, problem.probes_left)
 
