@@ -56,6 +56,7 @@ def write_report(study: Study, results: Results, folder: Path, build: str) -> No
         description=study.settings.description,
         notes=study.notes,
         seeds=study.seeds,
+        count="{:,}".format,
         runs=len(results.runs),
         failed=len(results.failures),
         build=build,
