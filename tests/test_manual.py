@@ -14,6 +14,12 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Importing takes longer than most examples, so bash only notes each run's words for this process.
+NOTE_RUNS = r"""
+padd() {
+    if [ "$1" = run ]; then { printf '%s\0' "$@"; echo; } >> calls; else command padd "$@"; fi
+}
+"""
 
 
 def blocks(page, language):
@@ -21,18 +27,26 @@ def blocks(page, language):
     return [block for block in found if "pip install" not in block]
 
 
+def succeed(*command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name
 )
-def test_examples_run(page, tmp_path):
+def test_examples_run(page, tmp_path, padd):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     shell, python = ("\n".join(blocks(page, language)) for language in ("sh", "python"))
-    for command in (["bash", "-euo", "pipefail", "-c", shell], [sys.executable, "-c", python]):
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
+    (tmp_path / "calls").touch()
+    succeed("bash", "-euo", "pipefail", "-c", NOTE_RUNS + shell)
+    calls = (tmp_path / "calls").read_text().splitlines()
+    assert len(calls) == shell.count("padd run")
+    for call in calls:
+        status, _, errors = padd(*call.split("\0")[:-1])
+        assert status == 0, errors
+    succeed(sys.executable, "-c", python)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

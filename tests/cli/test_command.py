@@ -7,25 +7,11 @@ import pandas as pd
 import pytest
 from support import ROOT, TOWN_FLAGS, town
 
-from padd.cli import main
 from padd.engines import simulate
 from padd.results import overview, read_trace
 from padd.scenarios import InputError, load_scenario
 
 DIRECT = ["run", "stadium", *TOWN_FLAGS, "--engine", "direct"]
-
-
-@pytest.fixture
-def padd(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["padd", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_a_run_prints_its_table_and_writes_a_folder_that_runs_again(padd, tmp_path):
