@@ -114,9 +114,14 @@ class ExtremalSearch:
     def _move(self, present: Candidate, drone: int, temper: Temper) -> Seeking:
         if self._rng.random() < temper.jump_chance:
             return self._jump(present, drone, temper)
-        fleet_m, luck = present.fleet_m, self._rng.random()
-        count = len(fleet_m) if luck < _SHAKE_CHANCE else 2 if luck > 1 - _PAIR_CHANCE else 1
-        return self._step(present, with_neighbours(fleet_m, drone, count), temper)
+        luck = self._rng.random()
+        if luck < _SHAKE_CHANCE:
+            movers = len(present.fleet_m)
+        elif luck > 1 - _PAIR_CHANCE:
+            movers = 2
+        else:
+            movers = 1
+        return self._step(present, with_neighbours(present.fleet_m, drone, movers), temper)
 
     def _step(self, present: Candidate, drones: list[int], temper: Temper) -> Seeking:
         fleets_m = self._proposals.steps_m(present.fleet_m, drones, temper.step_sizes, _STEP_TRIALS)
