@@ -6,9 +6,7 @@ from html import escape
 import pandas as pd
 import pytest
 from study_support import study_in, write_study
-from typer.testing import CliRunner
 
-from padd.cli.app import app
 from padd.studies import run_study
 from padd.studies.figures import draw
 
@@ -39,7 +37,7 @@ where.alpha = 2
         assert bar[:, 1] == pytest.approx([row["mean_low"], row["mean_high"]])
 
 
-def test_the_command_reports_failures_and_keeps_text_as_text(tmp_path, in_process):
+def test_the_command_reports_failures_and_keeps_text_as_text(tmp_path, in_process, padd):
     (tmp_path / "bad.py").write_text("def bad(problem):\n    yield int('<b>')\n")
     tail = f"""
 "time.duration_s" = 4
@@ -51,10 +49,10 @@ set.placement.strategy = "bad.py:bad"
 """
     path = write_study(tmp_path, f"title = '{ODD}'\nbaseline = '{ODD}'", tail, seeds=2)
     out = tmp_path / "out"
-    outcome = CliRunner().invoke(app, ["study", str(path), "--out", str(out)])
-    assert outcome.exit_code == 1
-    assert "2 of 4 runs failed and are in no mean" in outcome.stderr
-    assert ODD in outcome.stdout
+    status, printed, errors = padd("study", path, "--out", out)
+    assert status == 1
+    assert "2 of 4 runs failed and are in no mean" in errors
+    assert ODD in printed
     for name in ("runs", "summary", "timeline"):
         assert pd.read_csv(out / f"{name}.csv")["arm"][0] == f"'{ODD}"
     for name in ("fair-rate", "timeline"):
@@ -68,7 +66,7 @@ set.placement.strategy = "bad.py:bad"
     assert links == {"data:", "#fail", "#note"}
 
 
-def test_the_notes_of_a_run_reach_the_table_the_report_and_the_terminal(tmp_path, in_process):
+def test_the_notes_of_a_run_reach_the_table_the_report_and_the_terminal(tmp_path, in_process, padd):
     tail = """
 "placement.strategy" = "kmeans"
 "placement.max_probes" = 8
@@ -77,10 +75,10 @@ faults = [{targets = ["g0"], at_s = 6}]
 "time.duration_s" = [10, 4]
 """
     path = write_study(tmp_path, tail=tail, seeds=2)
-    outcome = CliRunner().invoke(app, ["study", str(path), "--out", str(tmp_path / "out")])
+    status, _, errors = padd("study", path, "--out", tmp_path / "out")
     notes = pd.read_csv(tmp_path / "out/runs.csv")["notes"].fillna("")
     assert notes.str.contains("never happened").tolist() == [False, False, True, True]
-    assert outcome.exit_code == 0
-    assert "2 of 4 runs have notes" in outcome.stderr
+    assert status == 0
+    assert "2 of 4 runs have notes" in errors
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert "duration = 4 s</td><td>0, 1</td><td>A fault begins after" in page
