@@ -8,9 +8,9 @@ import numpy as np
 from ..messaging.effects import Effects, Send
 from ..messaging.messages import OFFER, Cutoffs, Loads, Offers, Probes
 from ..messaging.names import site_name
-from ..radio.audience import Audience, Choices
 from ..radio.grouping import group
 from ..radio.system import Batch
+from ..radio.user_signals import Choices, UserSignals
 from .offers import joined, new_choices, raise_cutoffs, write_offers
 from .seats import Seats, kept_stations
 from .tokens import Purse
@@ -19,21 +19,21 @@ from .tokens import Purse
 class Matching:
     """Cutoffs only rise and offers are never withdrawn, so the order of messages cannot matter."""
 
-    def __init__(self, site: int, leader: str, audience: Audience, probes: Probes) -> None:
-        self._site, self._leader, self._audience, self._ticket = (
+    def __init__(self, site: int, leader: str, signals: UserSignals, probes: Probes) -> None:
+        self._site, self._leader, self._signals, self._ticket = (
             site,
             leader,
-            audience,
+            signals,
             probes.ticket,
         )
-        system, count = audience.system, len(probes.moved_m)
+        system, count = signals.system, len(probes.moved_m)
         self._keepers = probes.keepers.tolist()
         self._keeper_of = np.array([*range(system.site_count), *self._keepers], np.int32)
         batch = Batch(probes.base_m, probes.movers.astype(np.int64), probes.moved_m)
-        self._prospect = audience.consider(batch)
-        self.choices = Choices(self._prospect)
+        self._probe_signals = signals.in_probes(batch)
+        self.choices = Choices(self._probe_signals)
         self._kept = kept_stations(site, self._keepers, system.site_count)
-        self.seats = Seats(system, count, audience.stations, self._kept)
+        self.seats = Seats(system, count, signals.stations, self._kept)
         self._purse = Purse(site, system.site_count)
         self._offered = np.full(self.choices.station.shape, -1, np.int32)
         self._unsettled = np.zeros(count, bool)
@@ -46,7 +46,7 @@ class Matching:
         if isinstance(message, Offers):
             self._to_seat.append(message.offers)
         else:
-            stations = kept_stations(sender, self._keepers, self._audience.system.site_count)
+            stations = kept_stations(sender, self._keepers, self._signals.system.site_count)
             self._learn(stations, message.rank, message.user)
         self._purse.use_up(message.tokens)
 
@@ -73,14 +73,16 @@ class Matching:
         raise_cutoffs(choices.cut_rank, choices.cut_user, stations, rank, user, self._unsettled)
 
     def _offer(self, probes: np.ndarray) -> None:
-        audience, station = self._audience, self.choices.station
+        signals, station = self._signals, self.choices.station
         links, keepers = new_choices(station, self._offered, self._keeper_of, probes)
         if len(links) == 0:
             return
-        order, start = group(keepers, audience.system.site_count)
+        order, start = group(keepers, signals.system.site_count)
         links, offers = links.take(order), np.empty(len(links), OFFER)
-        who = (audience.stations, self._site, audience.user_ids, audience.squares)
-        write_offers(offers, links, station, *who, *self._prospect.signals(links, station))
+        who = (signals.stations, self._site, signals.user_ids, signals.squares)
+        write_offers(
+            offers, links, station, *who, *self._probe_signals.link_signals(links, station)
+        )
         bounds = start.tolist()
         for keeper in (start[1:] > start[:-1]).nonzero()[0].tolist():
             lists = self._to_seat if keeper == self._site else self._to_send[keeper]

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..messaging.messages import GONE, HOME, MEASURED_S, SERIAL, SNR, STATION, USER, X_M, Report
 from ..radio.attachment import among_all_drones
-from ..radio.audience import Audience
-from ..radio.system import RadioSystem, Roster
+from ..radio.system import Participants, RadioSystem
+from ..radio.user_signals import UserSignals
 
 
 class Register:
@@ -69,12 +69,14 @@ def latest_reports(tables: Iterable[np.ndarray], superseded: Iterable[np.ndarray
     return rows[rows[:, STATION] != GONE]
 
 
-def audience_of(rows: np.ndarray, system: RadioSystem, roster: Roster, measured: bool) -> Audience:
+def signals_of(
+    rows: np.ndarray, system: RadioSystem, participants: Participants, measured: bool
+) -> UserSignals:
     """A plan predicts the drones' signals from positions; a handover goes by `measured` ones."""
     first_drone = SNR + system.site_count
-    drone_snr = rows[:, first_drone + roster.drones] if measured else None
+    drone_snr = rows[:, first_drone + participants.drones] if measured else None
     xy_m, site_snr = rows[:, X_M:SNR], rows[:, SNR:first_drone]
-    return Audience(system, roster, rows[:, USER], xy_m, site_snr, drone_snr)
+    return UserSignals(system, participants, rows[:, USER], xy_m, site_snr, drone_snr)
 
 
 def handovers(rows: np.ndarray, station: np.ndarray, sites: int, drones: np.ndarray) -> np.ndarray:

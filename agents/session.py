@@ -8,11 +8,11 @@ import numpy as np
 from ..messaging import messages as m
 from ..messaging.effects import Effects, Send, Timer
 from ..messaging.names import site_name, user_name
-from ..radio.audience import Audience
-from ..radio.system import RadioSystem, Roster
+from ..radio.system import Participants, RadioSystem
+from ..radio.user_signals import UserSignals
 from .matching import Matching
 from .pace import Pace
-from .register import audience_of, handovers, latest_reports
+from .register import handovers, latest_reports, signals_of
 from .solving import Solving
 from .terms import leader_of
 from .tokens import Purse
@@ -29,7 +29,7 @@ class Session:
         self._leader = leader_of(opening.ticket)
         self._purse, self._tallies = Purse(site, system.site_count), 0
         self._filed, self._superseded = [empty], []
-        self._audience: Audience | None = None
+        self._signals: UserSignals | None = None
         self._matching: Matching | None = None
         self._solving: Solving | None = None
         self.owes_answer = True
@@ -66,8 +66,8 @@ class Session:
                 self.owes_answer = True
             case m.Refresh(_, since_s):
                 return page(self.rows, since_s)
-            case m.Commit() if matching and self._audience:
-                sites, drones = self._system.site_count, self._audience.roster.drones
+            case m.Commit() if matching and self._signals:
+                sites, drones = self._system.site_count, self._signals.participants.drones
                 moves = handovers(self.rows, matching.choices.station[0], sites, drones)
                 done = m.Committed(self.ticket, len(moves))
                 return [*attach(now_s, moves), Send(self._leader, done)]
@@ -84,13 +84,13 @@ class Session:
         return [Send(self._leader, tally)]
 
     def _start_batch(self, probes: m.Probes) -> None:
-        audience = self._audience
-        if audience is None or audience.roster.drones.tolist() != probes.drones.tolist():
-            roster = Roster(self._sites, probes.drones.astype(np.int64))
+        signals = self._signals
+        if signals is None or signals.participants.drones.tolist() != probes.drones.tolist():
+            participants = Participants(self._sites, probes.drones.astype(np.int64))
             measured = probes.ticket[m.PURPOSE] == m.HANDOVER
-            audience = self._audience = audience_of(self.rows, self._system, roster, measured)
-        self._matching = Matching(self._site, self._leader, audience, probes)
-        self._solving = Solving(self._site, audience, probes)
+            signals = self._signals = signals_of(self.rows, self._system, participants, measured)
+        self._matching = Matching(self._site, self._leader, signals, probes)
+        self._solving = Solving(self._site, signals, probes)
         self.ticket, self.owes_answer = probes.ticket, True
 
     def _solve(self, solving: Solving) -> Effects:

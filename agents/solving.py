@@ -5,26 +5,26 @@ import numpy as np
 from ..messaging.effects import Effects, Malformed, Send
 from ..messaging.messages import DEMAND, INDICATORS, Hosts, Part, Passengers, Probes
 from ..messaging.names import site_name
-from ..radio.audience import Audience
 from ..radio.channels import efficiency
 from ..radio.demand import tally
 from ..radio.grouping import group
 from ..radio.programs import Programs
+from ..radio.user_signals import UserSignals
 from .offers import columns, joined, picked
 
 _NO_INDICATORS, _NO_DEMAND = np.empty((0, 2)), np.empty((0, 4), np.int64)
 
 
 class Solving:
-    def __init__(self, site: int, audience: Audience, probes: Probes) -> None:
-        self._site, self._audience, self._probes = site, audience, probes
+    def __init__(self, site: int, signals: UserSignals, probes: Probes) -> None:
+        self._site, self._signals, self._probes = site, signals, probes
         self._hosts: Hosts | None = None
         self._lists: dict[int, np.ndarray] = {}
         self._senders: set[int] = set()
 
     def announce(self, hosts: Hosts, held: np.ndarray) -> Effects:
         """`held` are the offers that this site has admitted as a keeper."""
-        site, keepers, sites = self._site, self._probes.keepers, self._audience.system.site_count
+        site, keepers, sites = self._site, self._probes.keepers, self._signals.system.site_count
         host, shape = hosts.host, (len(self._probes.moved_m), len(keepers))
         if not host.shape == hosts.backhaul_efficiency.shape == shape:
             raise Malformed("hosts do not fit the batch")
@@ -34,7 +34,7 @@ class Solving:
         if not receivers:
             self._lists[site] = held
             return []
-        solver = np.full((len(host), self._audience.stations), site, np.int32)
+        solver = np.full((len(host), self._signals.stations), site, np.int32)
         solver[:, sites:] = host
         order, start = group(solver.take(held["cell"]), sites)
         held = picked(held, order)
@@ -51,8 +51,8 @@ class Solving:
         """None until every list is here: no part is ever worked out from some of them."""
         if self._hosts is None or not self._senders <= self._lists.keys():
             return None
-        audience, site, (ticket, host, backhaul) = self._audience, self._site, self._hosts
-        system, cells, wanted = audience.system, len(host) * audience.stations, self._probes.wanted
+        signals, site, (ticket, host, backhaul) = self._signals, self._site, self._hosts
+        system, cells, wanted = signals.system, len(host) * signals.stations, self._probes.wanted
         offers = joined(list(self._lists.values()))
         cell, user, snr = columns(offers, cells, system.site_count)
         by_user, _ = group(user, int(user.max(initial=0)) + 1)
@@ -65,6 +65,6 @@ class Solving:
         if wanted >= INDICATORS and mine.any():
             indicators = programs.indicators(efficiency(snr[order]))[mine[0]]
         if wanted >= DEMAND:
-            demand = tally(audience.squares, offers["square"][order], programs.rates_mbps)
+            demand = tally(signals.squares, offers["square"][order], programs.rates_mbps)
         hosted_mbps = fair_mbps[:, system.site_count :][mine]
         return Part(ticket, fair_mbps[:, site], hosted_mbps, indicators, demand)

@@ -15,9 +15,9 @@ from measuring import PADD, report, run_child, side_by_side, timed
 
 from padd.engines import simulate
 from padd.engines.world import World
-from padd.radio.audience import Audience
 from padd.radio.evaluator import Evaluator
 from padd.radio.system import Batch
+from padd.radio.user_signals import UserSignals
 from padd.scenarios import Scenario, load_scenario
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -69,7 +69,11 @@ def against_crrm() -> None:
     places_m = [chance.uniform(0, 3162, (1000, 2)) for _ in range(20)]
     for shadowing_db in (0, 6):
         world = World(load_scenario("ppp", {"radio.ground_shadowing_db": shadowing_db}))
-        fleet_m, roster, walked_m = world.fleet_m(0), world.roster(), chance.uniform(0, 500, 1000)
+        fleet_m, participants, walked_m = (
+            world.fleet_m(0),
+            world.participants(),
+            chance.uniform(0, 500, 1000),
+        )
         raised_m = [np.column_stack([xy_m, np.full(1000, 1.5)]) for xy_m in places_m]
         cells_m = np.vstack([world.system.site_xyz_m, fleet_m])
         crrm = CRRM.Simulator(
@@ -86,12 +90,12 @@ def against_crrm() -> None:
                 crrm.set_ue_locations(everyone, xyz_m)
                 crrm.get_UE_throughputs()
 
-        def ours(world: World = world, state: Any = (fleet_m, roster, walked_m)) -> None:
-            fleet_m, roster, walked_m = state
+        def ours(world: World = world, state: Any = (fleet_m, participants, walked_m)) -> None:
+            fleet_m, participants, walked_m = state
             for step, xy_m in enumerate(places_m):
                 snr = world.site_snr(everyone, xy_m, walked_m + 5 * step)
-                audience = Audience(world.system, roster, everyone, xy_m, snr)
-                Evaluator(audience).scores(Batch.of_one(fleet_m))
+                signals = UserSignals(world.system, participants, everyone, xy_m, snr)
+                Evaluator(signals).scores(Batch.of_one(fleet_m))
 
         ours_s, theirs_s = (
             cost_s / len(places_m) for cost_s in side_by_side(timed(ours), timed(theirs), rounds=15)

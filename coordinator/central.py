@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..agents.register import audience_of, handovers, latest_reports
+from ..agents.register import handovers, latest_reports, signals_of
 from ..agents.session import census_sums
 from ..messaging import messages as m
 from ..radio.evaluator import Evaluator, Findings
-from ..radio.system import Batch, RadioSystem, Roster
+from ..radio.system import Batch, Participants, RadioSystem
 from .line import Line
 from .rounds import Census, Round
 
@@ -27,19 +27,21 @@ class CentralRounds:
         beacons = {site: forward.beacons for site, forward in forwards.items()}
         return Census.of([census_sums(self._rows)], beacons)
 
-    def scores(self, roster: Roster, batch: Batch) -> Round[np.ndarray]:
+    def scores(self, participants: Participants, batch: Batch) -> Round[np.ndarray]:
         yield from self._compute(len(batch))
-        return self._evaluator_of(roster).scores(batch)
+        return self._evaluator_of(participants).scores(batch)
 
-    def survey(self, roster: Roster, fleet_m: np.ndarray, with_demand: bool) -> Round[Findings]:
+    def survey(
+        self, participants: Participants, fleet_m: np.ndarray, with_demand: bool
+    ) -> Round[Findings]:
         yield from self._compute(1)
-        return self._evaluator_of(roster).survey(fleet_m, with_demand)
+        return self._evaluator_of(participants).survey(fleet_m, with_demand)
 
-    def match(self, roster: Roster, fleet_m: np.ndarray) -> Round[np.ndarray]:
+    def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
         yield from ()
-        audience = audience_of(self._rows, self._system, roster, measured=True)
-        station, host = Evaluator(audience).associate(fleet_m)
-        self._moves = handovers(self._rows, station, self._system.site_count, roster.drones)
+        signals = signals_of(self._rows, self._system, participants, measured=True)
+        station, host = Evaluator(signals).associate(fleet_m)
+        self._moves = handovers(self._rows, station, self._system.site_count, participants.drones)
         return host
 
     def commit(self) -> Round[int]:
@@ -56,7 +58,7 @@ class CentralRounds:
         """One after another, the programs that sites would solve side by side."""
         yield from self.line.sleep(self._compute_s * probes * len(self.line.sites))
 
-    def _evaluator_of(self, roster: Roster) -> Evaluator:
+    def _evaluator_of(self, participants: Participants) -> Evaluator:
         if self._evaluator is None:
-            self._evaluator = Evaluator(audience_of(self._rows, self._system, roster, False))
+            self._evaluator = Evaluator(signals_of(self._rows, self._system, participants, False))
         return self._evaluator

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..agents.pace import Pace
 from ..messaging.messages import Refresh
-from ..radio.system import Batch, Roster
+from ..radio.system import Batch, Participants
 from ..results.journal import Journal, Verdict
 from .central import CentralRounds
 from .membership import Membership
@@ -158,19 +158,19 @@ class Duties:
             yield from line.sleep(wait_s)
             wait_s = min(1.5 * wait_s, max(pace.report_s, pace.access_trip_s))
 
-    def _roster(self, rounds: Rounds) -> Roster:
-        return self._office.brief.system.roster(rounds.line.sites, self._squadron.alive())
+    def _participants(self, rounds: Rounds) -> Participants:
+        return self._office.brief.system.participants(rounds.line.sites, self._squadron.alive())
 
     def _plan(self, rounds: Rounds, census: Census) -> Round[None]:
-        office, squadron, roster = self._office, self._squadron, self._roster(rounds)
-        if office.brief.drones and len(roster.drones) == 0:
+        office, squadron, participants = self._office, self._squadron, self._participants(rounds)
+        if office.brief.drones and len(participants.drones) == 0:
             return
         outset = Outset(
             plan=office.journal.next_plan(),
             started_s=census.opened_s,
-            roster=roster,
-            position_m=squadron.positions_m(roster.drones),
-            target_m=squadron.targets_m(roster.drones),
+            participants=participants,
+            position_m=squadron.positions_m(participants.drones),
+            target_m=squadron.targets_m(participants.drones),
             placed=squadron.placed(),
             measured_s=census.measured_s,
             users=census.users,
@@ -185,11 +185,11 @@ class Duties:
             while True:
                 request = requests.send(answer)
                 if isinstance(request, Batch):
-                    answer = yield from rounds.scores(roster, request)
+                    answer = yield from rounds.scores(participants, request)
                 elif isinstance(request, Survey):
-                    answer = yield from rounds.survey(roster, request.fleet_m, request.demand)
+                    answer = yield from rounds.survey(participants, request.fleet_m, request.demand)
                 else:
-                    answer = squadron.move(roster.drones, request.fleet_m, rounds.line.sites)
+                    answer = squadron.move(participants.drones, request.fleet_m, rounds.line.sites)
                 office.journal.rounds += answer is not None
         except StopIteration:
             pass
@@ -198,7 +198,9 @@ class Duties:
             requests.close()
 
     def _hand_over(self, rounds: Rounds) -> Round[int]:
-        roster = self._roster(rounds)
-        host = yield from rounds.match(roster, self._squadron.positions_m(roster.drones))
-        self._squadron.assign(roster.drones, host, rounds.line.sites)
+        participants = self._participants(rounds)
+        host = yield from rounds.match(
+            participants, self._squadron.positions_m(participants.drones)
+        )
+        self._squadron.assign(participants.drones, host, rounds.line.sites)
         return (yield from rounds.commit())

@@ -15,7 +15,7 @@ from ..agents.tokens import Ledger
 from ..messaging import messages as m
 from ..radio.evaluator import Findings
 from ..radio.fairness import network_fair_rates
-from ..radio.system import Batch, RadioSystem, Roster
+from ..radio.system import Batch, Participants, RadioSystem
 from .line import Line
 
 Result = TypeVar("Result")
@@ -49,14 +49,16 @@ class PeerRounds:
         sums = [(t.users, t.measured_sum_s, t.oldest_s) for t in tallies.values()]
         return Census.of(sums, {site: tally.beacons for site, tally in tallies.items()})
 
-    def scores(self, roster: Roster, batch: Batch) -> Round[np.ndarray]:
-        scores, _, _ = yield from self._evaluate(roster, batch, m.SCORES)
+    def scores(self, participants: Participants, batch: Batch) -> Round[np.ndarray]:
+        scores, _, _ = yield from self._evaluate(participants, batch, m.SCORES)
         return scores
 
-    def survey(self, roster: Roster, fleet_m: np.ndarray, with_demand: bool) -> Round[Findings]:
-        roster = Roster(roster.sites, roster.drones[: len(fleet_m)])
+    def survey(
+        self, participants: Participants, fleet_m: np.ndarray, with_demand: bool
+    ) -> Round[Findings]:
+        participants = Participants(participants.sites, participants.drones[: len(fleet_m)])
         wanted = m.DEMAND if with_demand else m.INDICATORS
-        scores, host, parts = yield from self._evaluate(roster, Batch.of_one(fleet_m), wanted)
+        scores, host, parts = yield from self._evaluate(participants, Batch.of_one(fleet_m), wanted)
         indicators = np.zeros((len(fleet_m), 2))
         for site, part in parts.items():
             indicators[host[0] == site] = part.indicators
@@ -64,9 +66,9 @@ class PeerRounds:
         demand = self._system.grid.demand(tallies) if with_demand else None
         return Findings(float(scores[0]), indicators, demand)
 
-    def match(self, roster: Roster, fleet_m: np.ndarray) -> Round[np.ndarray]:
+    def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
         """Attach users by what they measured; returns the drones' hosts."""
-        _, host = yield from self._attach(roster, Batch.of_one(fleet_m), m.SCORES)
+        _, host = yield from self._attach(participants, Batch.of_one(fleet_m), m.SCORES)
         return host[0]
 
     def commit(self) -> Round[int]:
@@ -76,11 +78,11 @@ class PeerRounds:
         return sum(reply.moved_users for reply in replies.values())
 
     def _evaluate(
-        self, roster: Roster, batch: Batch, wanted: int
+        self, participants: Participants, batch: Batch, wanted: int
     ) -> Round[tuple[np.ndarray, np.ndarray, dict[int, m.Part]]]:
         system = self._system
-        load, host = yield from self._attach(roster, batch, wanted)
-        backhaul = system.backhaul_efficiency(roster, batch, host)
+        load, host = yield from self._attach(participants, batch, wanted)
+        backhaul = system.backhaul_efficiency(participants, batch, host)
         self.line.broadcast(m.Hosts(self.line.ticket, host, backhaul))
         parts = yield from self.line.from_every_site(m.Part)
         fair_mbps = np.zeros(load.shape)
@@ -91,20 +93,20 @@ class PeerRounds:
         return network_fair_rates(fair_mbps, load, system.alpha), host, parts
 
     def _attach(
-        self, roster: Roster, batch: Batch, wanted: int
+        self, participants: Participants, batch: Batch, wanted: int
     ) -> Round[tuple[np.ndarray, np.ndarray]]:
         system, sites = self._system, self._system.site_count
         # The nearest site is home to most of a drone's users, so their offers need no message.
-        offsets_m = batch.base_m[:, None] - system.site_xyz_m[roster.sites]
-        keepers = roster.sites[np.square(offsets_m).sum(axis=2).argmin(axis=1)]
+        offsets_m = batch.base_m[:, None] - system.site_xyz_m[participants.sites]
+        keepers = participants.sites[np.square(offsets_m).sum(axis=2).argmin(axis=1)]
         fleets = (batch.base_m, batch.movers, batch.moved_m)
         self.line.broadcast(
-            m.Probes(self.line.next_batch(), wanted, roster.drones, keepers, *fleets)
+            m.Probes(self.line.next_batch(), wanted, participants.drones, keepers, *fleets)
         )
-        load = np.zeros((len(batch), sites + len(roster.drones)), np.int64)
+        load = np.zeros((len(batch), sites + len(participants.drones)), np.int64)
         for site, loads in (yield from self._until_quiet(m.Loads)).items():
             load[:, kept_stations(site, keepers.tolist(), sites)] = loads.load
-        return load, system.hosts(roster, batch, load)
+        return load, system.hosts(participants, batch, load)
 
     def _until_quiet(self, kind: type) -> Round[dict[int, Any]]:
         """Each site's last word, once no message between sites is left unanswered."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..radio.evaluator import Findings
 from ..radio.jit import working_s
-from ..radio.system import Batch, RadioSystem, Roster
+from ..radio.system import Batch, Participants, RadioSystem
 from ..results.journal import Iteration, Journal, Plan
 from ..scenarios.airspace import Airspace
 from ..scenarios.errors import InputError
@@ -44,7 +44,7 @@ class Outset:
     plan: int
     started_s: float
     """When the gathering of reports began."""
-    roster: Roster
+    participants: Participants
     position_m: np.ndarray
     target_m: np.ndarray
     placed: bool
@@ -95,7 +95,7 @@ class Search:
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
         scenario, system, outset = self._brief.scenario, self._brief.system, self.outset
         rng = stream(scenario.seed, "search", outset.plan)
-        site_xyz_m = system.site_xyz_m[outset.roster.sites]
+        site_xyz_m = system.site_xyz_m[outset.participants.sites]
         ground = start = yield Survey(self.fleet_m[:0], demand=True)
         start_m = self._reach.confine(outset.target_m)
         if len(start_m):
@@ -207,7 +207,7 @@ class Search:
         drones = changed if moved else list(self._probed_drones)
         drone, indicators, to_m = -1, [np.nan] * 2, [np.nan] * 3
         if len(drones) == 1:
-            drone = int(self.outset.roster.drones[drones[0]])
+            drone = int(self.outset.participants.drones[drones[0]])
             indicators = self.indicators[drones[0]].tolist()
             to_m = fleet_m[drones[0]].tolist() if moved else to_m
         now_s = self._clock()

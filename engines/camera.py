@@ -79,13 +79,13 @@ def _search_state(backstage: Backstage, drones: int) -> dict[str, Any]:
     }
     if search is None:
         return state
-    roster = search.outset.roster
-    state["indicators"][roster.drones] = search.indicators
+    participants = search.outset.participants
+    state["indicators"][participants.drones] = search.indicators
     if search.answered and backstage.searching:
         batch, scores, state["taken"] = search.answered
         state |= {"answered_m": batch.moved_m[: len(scores)], "answered_mbps": scores}
-        state["probed_drones"] = roster.drones[batch.movers]
+        state["probed_drones"] = participants.drones[batch.movers]
     if search.batch and backstage.searching:
         state["probes_m"] = search.batch.moved_m
-        state["probed_drones"] = roster.drones[search.batch.movers]
+        state["probed_drones"] = participants.drones[search.batch.movers]
     return state

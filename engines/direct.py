@@ -51,9 +51,9 @@ class _Direct:
                 self._plan()
             if self._t_s in samples_s:
                 self._sample()
-            if len(world.roster().sites) == 0 and self._t_s >= last_change_s:
+            if len(world.participants().sites) == 0 and self._t_s >= last_change_s:
                 break
-        failure = None if len(world.roster().sites) else "Every site is down."
+        failure = None if len(world.participants().sites) else "Every site is down."
         if not recorder.journal.plans:
             failure = failure or "No plan was made, since no user was there at a planning time."
         self._photograph("failed" if failure else "done")
@@ -71,17 +71,17 @@ class _Direct:
 
     def _plan(self) -> None:
         world, t_s, journal = self._world, self._t_s, self._recorder.journal
-        roster, users = world.roster(), len(world.population(t_s).ids)
-        if len(roster.sites) == 0 or users == 0:
+        participants, users = world.participants(), len(world.population(t_s).ids)
+        if len(participants.sites) == 0 or users == 0:
             return
-        evaluator = Evaluator(world.audience(t_s, roster, reported=True))
-        flights = [world.flights[drone] for drone in roster.drones]
+        evaluator = Evaluator(world.signals(t_s, participants, reported=True))
+        flights = [world.flights[drone] for drone in participants.drones]
         outset = Outset(
             plan=journal.next_plan(),
             started_s=t_s,
-            roster=roster,
-            position_m=world.fleet_m(t_s)[roster.drones],
-            target_m=world.targets_m()[roster.drones],
+            participants=participants,
+            position_m=world.fleet_m(t_s)[participants.drones],
+            target_m=world.targets_m()[participants.drones],
             placed=world.placed_by_file or bool(journal.plans),
             measured_s=t_s,
             users=users,

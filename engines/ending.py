@@ -32,7 +32,7 @@ class Referee:
 
     def ending(self, t_s: float, faults_pending: bool) -> Ending | None:
         world = self._world
-        if not faults_pending and self._scene.crashed and len(world.roster().sites) == 0:
+        if not faults_pending and self._scene.crashed and len(world.participants().sites) == 0:
             return Ending("Every site is down.")
         if world.timed:
             return self._after_duration() if t_s >= world.scenario.time.duration_s else None

@@ -148,8 +148,8 @@ class Recorder:
 
     def _stranded(self, service: Service) -> int:
         """The unserved for whom the live stations would have had room."""
-        roster, users = self._world.roster(), len(service.station)
-        room = (len(roster.sites) + len(roster.drones)) * self._world.system.max_users
+        participants, users = self._world.participants(), len(service.station)
+        room = (len(participants.sites) + len(participants.drones)) * self._world.system.max_users
         return min(users, room) - int((service.station >= 0).sum())
 
     def _flown_m(self, t_s: float) -> float:

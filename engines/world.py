@@ -6,12 +6,12 @@ import numpy as np
 
 from ..coordinator.search import Brief
 from ..coordinator.strategies.registry import check_strategy
-from ..radio.audience import Audience
 from ..radio.channels import linear
 from ..radio.evaluator import Evaluator
 from ..radio.service import Service, serve
 from ..radio.shadowing import Shadowing, hashed_normals
-from ..radio.system import Roster
+from ..radio.system import Participants
+from ..radio.user_signals import UserSignals
 from ..scenarios.flight import Flight
 from ..scenarios.layout import build_layout
 from ..scenarios.settings import Scenario
@@ -102,44 +102,49 @@ class World:
         snr = self.system.drone_snr(self.fleet_m(t_s), self.population(t_s).xy_m)
         return snr.T * self.on_air[self.site_count :]
 
-    def roster(self) -> Roster:
+    def participants(self) -> Participants:
         """Who would take part if every failure were known."""
         sites = np.flatnonzero(self.on_air[: self.site_count])
-        return self.system.roster(sites, np.flatnonzero(self.on_air[self.site_count :]))
+        return self.system.participants(sites, np.flatnonzero(self.on_air[self.site_count :]))
 
-    def audience(self, t_s: float, roster: Roster, reported: bool = False) -> Audience:
+    def signals(
+        self, t_s: float, participants: Participants, reported: bool = False
+    ) -> UserSignals:
         people = self.population(t_s)
         xy_m = self.reported_xy_m(t_s) if reported else people.xy_m
-        return Audience(self.system, roster, people.ids, xy_m, self.heard_from_sites(t_s))
+        return UserSignals(self.system, participants, people.ids, xy_m, self.heard_from_sites(t_s))
 
-    def ideal(self, t_s: float, roster: Roster | None = None) -> Service:
+    def ideal(self, t_s: float, participants: Participants | None = None) -> Service:
         """The service if attachments and hosts followed the truth at once."""
-        roster = roster or self.roster()
-        audience, fleet_m = self.audience(t_s, roster), self.fleet_m(t_s)[roster.drones]
-        service = serve(audience, fleet_m, *Evaluator(audience).associate(fleet_m))
-        return service.renumbered(self.site_count, roster.drones, self.drone_count)
+        participants = participants or self.participants()
+        signals, fleet_m = self.signals(t_s, participants), self.fleet_m(t_s)[participants.drones]
+        service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m))
+        return service.renumbered(self.site_count, participants.drones, self.drone_count)
 
     def ground(self, t_s: float) -> Service:
         """The ideal service of the sites that are on the air, with no drones."""
-        roster = self.roster()
-        state = (t_s if self.timed else 0.0, roster.sites.tobytes())
+        participants = self.participants()
+        state = (t_s if self.timed else 0.0, participants.sites.tobytes())
         if self._ground is None or self._ground[0] != state:
-            self._ground = (state, self.ideal(t_s, Roster(roster.sites, roster.drones[:0])))
+            self._ground = (
+                state,
+                self.ideal(t_s, Participants(participants.sites, participants.drones[:0])),
+            )
         return self._ground[1]
 
     def delivered(self, t_s: float, station: np.ndarray, host: np.ndarray) -> Service:
         """The service from the station that each user, and the host that each drone, really has."""
-        people, sites = self.population(t_s), self.roster().sites
-        audience = Audience(
+        people, sites = self.population(t_s), self.participants().sites
+        signals = UserSignals(
             self.system,
-            Roster(sites, np.arange(self.drone_count)),
+            Participants(sites, np.arange(self.drone_count)),
             people.ids,
             people.xy_m,
             self.heard_from_sites(t_s),
             self.heard_from_drones(t_s),
         )
         host = np.where(self.on_air[self.site_count :], host, -1)
-        return serve(audience, self.fleet_m(t_s), station[people.ids], host)
+        return serve(signals, self.fleet_m(t_s), station[people.ids], host)
 
     def _launch_m(self) -> np.ndarray:
         """Without starting positions, drones wait above the sites, the most central first."""

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .attachment import join, wishes
-from .audience import Audience, Choices, Prospect
 from .channels import efficiency
 from .demand import Demand, tally
 from .fairness import network_fair_rates
 from .grouping import group, group_by_cell
 from .programs import Programs
 from .system import Batch
+from .user_signals import Choices, ProbeSignals, UserSignals
 
 _LINKS_AT_ONCE = 40_000
 
@@ -29,9 +29,9 @@ class Findings:
 class Evaluator:
     """Keeps the matching of the drones that stand still, so a probe pays only for its movers."""
 
-    def __init__(self, audience: Audience) -> None:
-        self.audience = audience
-        self._system, self._roster = audience.system, audience.roster
+    def __init__(self, signals: UserSignals) -> None:
+        self.signals = signals
+        self._system, self._participants = signals.system, signals.participants
         self._base_serial = -1
         self._base: tuple[np.ndarray, ...] = ()
 
@@ -40,7 +40,7 @@ class Evaluator:
 
         A large network goes a few probes at a time, so that its arrays stay in the cache.
         """
-        step, parts = max(_LINKS_AT_ONCE // max(len(self.audience.xy_m), 1), 1), []
+        step, parts = max(_LINKS_AT_ONCE // max(len(self.signals.xy_m), 1), 1), []
         for first in range(0, len(batch), step):
             parts.append(self._scores(self._programs(batch.part(first, first + step))[0]))
             if first + step < len(batch) and batch.until and batch.until(parts[-1]).any():
@@ -49,12 +49,12 @@ class Evaluator:
 
     def survey(self, fleet_m: np.ndarray, with_demand: bool) -> Findings:
         """An empty fleet surveys the ground network alone."""
-        if len(fleet_m) < len(self._roster.drones):
-            return Evaluator(self.audience.grounded).survey(fleet_m, with_demand)
+        if len(fleet_m) < len(self._participants.drones):
+            return Evaluator(self.signals.grounded).survey(fleet_m, with_demand)
         programs, links, snr = self._programs(Batch.of_one(fleet_m))
         demand = None
         if with_demand:
-            squares = self.audience.squares
+            squares = self.signals.squares
             rows = tally(squares, squares[links], programs.rates_mbps)
             demand = self._system.grid.demand([rows])
         indicators = programs.indicators(efficiency(snr))
@@ -63,39 +63,45 @@ class Evaluator:
     def associate(self, fleet_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each user's station and each drone's host."""
         batch = Batch.of_one(fleet_m)
-        station = self._attach(self.audience.consider(batch))
-        load = np.bincount(station[station >= 0], minlength=self.audience.stations)
-        return station[0], self._system.hosts(self._roster, batch, load[None])[0]
+        station = self._attach(self.signals.in_probes(batch))
+        load = np.bincount(station[station >= 0], minlength=self.signals.stations)
+        return station[0], self._system.hosts(self._participants, batch, load[None])[0]
 
     def _programs(self, batch: Batch) -> tuple[Programs, np.ndarray, np.ndarray]:
-        system, roster = self._system, self._roster
-        prospect = self.audience.consider(batch)
-        station = self._attach(prospect)
-        links, start = group_by_cell(station, self.audience.stations)
-        snr, sinr = prospect.signals(links, station)
-        host = system.hosts(roster, batch, _load(start, len(batch)))
-        backhaul = system.backhaul_efficiency(roster, batch, host)
-        return Programs(system, roster.sites, efficiency(sinr), start, host, backhaul), links, snr
+        system, participants = self._system, self._participants
+        probe_signals = self.signals.in_probes(batch)
+        station = self._attach(probe_signals)
+        links, start = group_by_cell(station, self.signals.stations)
+        snr, sinr = probe_signals.link_signals(links, station)
+        host = system.hosts(participants, batch, _load(start, len(batch)))
+        backhaul = system.backhaul_efficiency(participants, batch, host)
+        return (
+            Programs(system, participants.sites, efficiency(sinr), start, host, backhaul),
+            links,
+            snr,
+        )
 
     def _scores(self, programs: Programs) -> np.ndarray:
         load = _load(programs.cell_start, len(programs.host))
         return network_fair_rates(programs.fair_mbps(), load, self._system.alpha)
 
-    def _attach(self, prospect: Prospect) -> np.ndarray:
-        if len(prospect.movers) == 0:
-            return Choices(prospect).station
-        if self._base_serial != self.audience.layout_serial:
-            self._base_serial = self.audience.layout_serial
-            self._base = self._matching_with_waiting_lists(prospect.without_movers())
-        return join(*self._base, prospect.movers, prospect.moved_rank, self._system.max_users)  # pyright: ignore[reportCallIssue]
+    def _attach(self, probe_signals: ProbeSignals) -> np.ndarray:
+        if len(probe_signals.movers) == 0:
+            return Choices(probe_signals).station
+        if self._base_serial != self.signals.layout_serial:
+            self._base_serial = self.signals.layout_serial
+            self._base = self._matching_with_waiting_lists(probe_signals.without_movers())
+        return join(
+            *self._base, probe_signals.movers, probe_signals.moved_rank, self._system.max_users
+        )  # pyright: ignore[reportCallIssue]
 
-    def _matching_with_waiting_lists(self, prospect: Prospect) -> tuple[np.ndarray, ...]:
-        choices, rank = Choices(prospect), self.audience.rank
+    def _matching_with_waiting_lists(self, probe_signals: ProbeSignals) -> tuple[np.ndarray, ...]:
+        choices, rank = Choices(probe_signals), self.signals.rank
         station, strength = choices.station[0], choices.strength[0]
         links = np.flatnonzero(wishes(rank, station, strength))
         links = links[np.argsort(-rank.reshape(-1)[links], kind="stable")]
-        user, wished = np.divmod(links, self.audience.stations)
-        order, start = group(wished.astype(np.int32), self.audience.stations)
+        user, wished = np.divmod(links, self.signals.stations)
+        order, start = group(wished.astype(np.int32), self.signals.stations)
         return station, strength, start, user[order], rank.reshape(-1)[links[order]]
 
 

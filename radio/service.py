@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .attachment import UNSERVED, admit, among_all_drones, open_cutoffs
-from .audience import Audience
 from .channels import efficiency
 from .fairness import fair_rate, jain
 from .grouping import group_by_cell
 from .programs import Programs
 from .system import Batch
+from .user_signals import UserSignals
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Figures:
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """Arrays by user, and by drone of the audience's roster. The unserved have zeros."""
+    """Arrays by user, and by participating drone. The unserved have zeros."""
 
     station: np.ndarray
     sinr: np.ndarray
@@ -68,35 +68,37 @@ class Service:
 
 
 def serve(
-    audience: Audience, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
+    signals: UserSignals, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
 ) -> Service:
     """Allocate for whoever camps on each station; -1 is no station, or no host.
 
     Orders that are late can overbook a station or a host. It then keeps its strongest users, or
     its drones of the lowest numbers. A silent station, or a drone without a host, serves nobody.
     """
-    system, sites = audience.system, audience.system.site_count
-    prospect = audience.consider(Batch.of_one(fleet_m))
-    host = np.where(np.isin(host, audience.roster.sites), host, -1).astype(np.int32)
+    system, sites = signals.system, signals.system.site_count
+    probe_signals = signals.in_probes(Batch.of_one(fleet_m))
+    host = np.where(np.isin(host, signals.participants.sites), host, -1).astype(np.int32)
     for site in np.flatnonzero(np.bincount(host + 1)[1:] > system.max_drones):
         host[np.flatnonzero(host == site)[system.max_drones :]] = -1
     working = np.concatenate([np.ones(sites, bool), host >= 0, [False]])
-    strength = audience.rank[np.arange(len(station)), station]
+    strength = signals.rank[np.arange(len(station)), station]
     station = np.where(working[station] & (strength > 0), station, UNSERVED).astype(np.int32)
-    cut_rank, cut_user = open_cutoffs(1, audience.stations)
-    refused = admit(station, strength, audience.user_ids, system.max_users, *cut_rank, *cut_user)
+    cut_rank, cut_user = open_cutoffs(1, signals.stations)
+    refused = admit(station, strength, signals.user_ids, system.max_users, *cut_rank, *cut_user)
     station[refused] = UNSERVED
 
-    links, start = group_by_cell(station[None], audience.stations)
+    links, start = group_by_cell(station[None], signals.stations)
     sinr, rate_mbps, bandwidth_mhz = np.zeros((3, len(station)))
-    sinr[links] = prospect.signals(links, station[None])[1]
+    sinr[links] = probe_signals.link_signals(links, station[None])[1]
     link_efficiency = efficiency(sinr[links])
-    backhaul_sinr = system.backhaul.sinr(audience.roster.drones, fleet_m[None], host[None])
+    backhaul_sinr = system.backhaul.sinr(signals.participants.drones, fleet_m[None], host[None])
     backhaul = efficiency(backhaul_sinr)
-    programs = Programs(system, audience.roster.sites, link_efficiency, start, host[None], backhaul)
+    programs = Programs(
+        system, signals.participants.sites, link_efficiency, start, host[None], backhaul
+    )
     rate_mbps[links] = programs.rates_mbps
     bandwidth_mhz[links] = np.maximum(system.bands.min_user_mhz, rate_mbps[links] / link_efficiency)
-    carried_mbps = np.bincount(station[links], rate_mbps[links], audience.stations)[sites:]
+    carried_mbps = np.bincount(station[links], rate_mbps[links], signals.stations)[sites:]
     backhaul_mhz = np.maximum(system.bands.min_backhaul_mhz, carried_mbps / backhaul[0])
     return Service(
         station, sinr, bandwidth_mhz, rate_mbps, host, backhaul_sinr[0], backhaul_mhz * (host >= 0)

@@ -52,7 +52,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class Participants:
     """Who takes part. A fleet has a row for each of `drones`, and only for them."""
 
     sites: np.ndarray
@@ -81,10 +81,12 @@ class RadioSystem:
     def site_count(self) -> int:
         return len(self.site_xyz_m)
 
-    def roster(self, sites: np.ndarray | list[int], drones: np.ndarray | list[int]) -> Roster:
+    def participants(
+        self, sites: np.ndarray | list[int], drones: np.ndarray | list[int]
+    ) -> Participants:
         """Where the sites have too few seats, the drones of the highest numbers stand by."""
         seats = len(sites) * self.max_drones
-        return Roster(np.asarray(sites, np.int64), np.asarray(drones, np.int64)[:seats])
+        return Participants(np.asarray(sites, np.int64), np.asarray(drones, np.int64)[:seats])
 
     def drone_snr(self, drone_xyz_m: np.ndarray, user_xy_m: np.ndarray) -> np.ndarray:
         return self.air.drone_snr(drone_xyz_m, user_xy_m, self.drone_power_over_noise)
@@ -99,19 +101,21 @@ class RadioSystem:
         rank[heard] = linear(np.clip(score_db, -3000, 3000))
         return rank
 
-    def hosts(self, roster: Roster, batch: Batch, load: np.ndarray) -> np.ndarray:
+    def hosts(self, participants: Participants, batch: Batch, load: np.ndarray) -> np.ndarray:
         """host[probe, drone], given load[probe, station]."""
         seats = np.zeros(self.site_count, np.int64)
-        seats[roster.sites] = self.max_drones
+        seats[participants.sites] = self.max_drones
         return choose_hosts(
-            efficiency(self.backhaul.snr(roster.drones, batch.base_m[None])[0]),
+            efficiency(self.backhaul.snr(participants.drones, batch.base_m[None])[0]),
             batch.movers,
-            efficiency(self.backhaul.snr(roster.drones[batch.movers], batch.moved_m)),
+            efficiency(self.backhaul.snr(participants.drones[batch.movers], batch.moved_m)),
             load,
             seats,
             self.alpha,
             self.exact_hosts,
         )
 
-    def backhaul_efficiency(self, roster: Roster, batch: Batch, host: np.ndarray) -> np.ndarray:
-        return efficiency(self.backhaul.sinr(roster.drones, batch.fleets_m(), host))
+    def backhaul_efficiency(
+        self, participants: Participants, batch: Batch, host: np.ndarray
+    ) -> np.ndarray:
+        return efficiency(self.backhaul.sinr(participants.drones, batch.fleets_m(), host))

@@ -9,7 +9,7 @@ import tomli_w
 
 from .errors import InputError, shown
 from .input_files import map_files
-from .layout import frame_of
+from .layout import map_area_of
 from .loading import SCENARIO_FILE, load_scenario
 from .readers.text import opened
 from .settings import Scenario
@@ -27,9 +27,9 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
             names[path] = f"inputs/{len(names)}/{own}" if taken else f"inputs/{own}"
         return names[path]
 
-    frame = frame_of(scenario)
-    centre = frame.centre or scenario.area.centre
-    area = scenario.area.model_copy(update=asdict(frame) | {"centre": centre})
+    map_area = map_area_of(scenario)
+    centre = map_area.centre or scenario.area.centre
+    area = scenario.area.model_copy(update=asdict(map_area) | {"centre": centre})
     settings = scenario.model_copy(update={"area": area}).model_dump(exclude_none=True)
     if scenario.sites.file is not None:
         del settings["sites"]["positions_m"]

@@ -8,9 +8,9 @@ import numpy as np
 
 from .airspace import Airspace
 from .errors import InputError, check_limit, counted
-from .frame import Frame, settle_frame
 from .geography import Projection
 from .limits import MAX_DRONES, MAX_SITES, MAX_USERS
+from .map_area import MapArea, settle_map_area
 from .masts import merge_masts
 from .paths import Paths
 from .places import DEFAULT_SITES_M, Sites
@@ -42,13 +42,13 @@ class Layout:
 def build_layout(scenario: Scenario) -> Layout:
     """Read the scenario's files and draw its users. Raises `InputError`."""
     site_file, user_file, drone_file = files = _position_files(scenario)
-    frame = settle_frame(scenario, *files)
+    map_area = settle_map_area(scenario, *files)
     notes = [note for file in files if file is not None for note in file.notes]
     notes += _notes_on_built_ins(scenario, site_file)
-    sites = _sites(scenario.sites, site_file, frame, notes)
-    users, user_names = _users(scenario, user_file, frame, notes)
-    airspace = _airspace(scenario, frame)
-    starts_m = None if drone_file is None else _drone_starts_m(drone_file, frame, airspace)
+    sites = _sites(scenario.sites, site_file, map_area, notes)
+    users, user_names = _users(scenario, user_file, map_area, notes)
+    airspace = _airspace(scenario, map_area)
+    starts_m = None if drone_file is None else _drone_starts_m(drone_file, map_area, airspace)
 
     def of_sites(name: str) -> np.ndarray:
         own = sites.values.get(name, np.full(len(sites.points), np.nan))
@@ -65,14 +65,14 @@ def build_layout(scenario: Scenario) -> Layout:
         drone_start_xyz_m=starts_m,
         drone_names=None if drone_file is None else drone_file.names,
         airspace=airspace,
-        projection=frame.projection,
+        projection=map_area.projection,
         latency_samples_ms=_latency_samples_ms(scenario.network),
         notes=(*notes, *airspace.notes),
     )
 
 
-def frame_of(scenario: Scenario) -> Frame:
-    return settle_frame(scenario, *_position_files(scenario))
+def map_area_of(scenario: Scenario) -> MapArea:
+    return settle_map_area(scenario, *_position_files(scenario))
 
 
 def _position_files(
@@ -97,16 +97,18 @@ def _notes_on_built_ins(scenario: Scenario, site_file: Positions | None) -> Iter
         )
 
 
-def _sites(settings: Sites, file: Positions | None, frame: Frame, notes: list[str]) -> Positions:
+def _sites(
+    settings: Sites, file: Positions | None, map_area: MapArea, notes: list[str]
+) -> Positions:
     """The sites, in metres."""
     if file is None:
         xy_m = np.array(settings.positions_m)
         sites = Positions(Path("sites.positions_m"), xy_m, False, np.arange(len(xy_m)))
     else:
-        sites = file.in_metres(frame.metres(file.points, file.geographic))
+        sites = file.in_metres(map_area.metres(file.points, file.geographic))
         if not settings.keep_outside:
             advice = "; sites.keep_outside = true keeps such rows"
-            sites = sites.take(_inside(sites, frame, notes, advice))
+            sites = sites.take(_inside(sites, map_area, notes, advice))
         if sites.masts is not None:
             sites = merge_masts(sites, settings.merge_m, notes)
         check_limit(
@@ -115,17 +117,17 @@ def _sites(settings: Sites, file: Positions | None, frame: Frame, notes: list[st
             f"{file.file} gives {{}} sites",
             "pick some with sites.where, or with area.centre and area.size_m",
         )
-    if outside := int((~frame.holds(sites.points)).sum()):
+    if outside := int((~map_area.holds(sites.points)).sum()):
         notes.append(f"Kept {counted(outside, 'site')} outside the area.")
     return sites
 
 
-def _inside(file: Positions, frame: Frame, notes: list[str], advice: str = "") -> np.ndarray:
+def _inside(file: Positions, map_area: MapArea, notes: list[str], advice: str = "") -> np.ndarray:
     """Which rows, given in metres, lie in the area."""
-    inside = frame.holds(file.points)
+    inside = map_area.holds(file.points)
     if not inside.any():
         raise InputError(
-            f"No position in {file.file} lies in the area ({frame}); check area.size_m, "
+            f"No position in {file.file} lies in the area ({map_area}); check area.size_m, "
             "area.corner_m and area.centre."
         )
     if not inside.all():
@@ -137,18 +139,18 @@ def _inside(file: Positions, frame: Frame, notes: list[str], advice: str = "") -
 
 
 def _users(
-    scenario: Scenario, file: Positions | None, frame: Frame, notes: list[str]
+    scenario: Scenario, file: Positions | None, map_area: MapArea, notes: list[str]
 ) -> tuple[Paths, tuple[str, ...] | None]:
     if scenario.users.start_s is not None and (file is None or file.motion is None):
         raise InputError("users.start_s needs a movement trace in users.file.")
     if file is None:
-        everyone, names = drawn_users(scenario, frame), None
+        everyone, names = drawn_users(scenario, map_area), None
     else:
-        file = file.in_metres(frame.metres(file.points, file.geographic))
-        inside = _inside(file, frame, notes)
+        file = file.in_metres(map_area.metres(file.points, file.geographic))
+        inside = _inside(file, map_area, notes)
         if file.motion is None:
             file = file.take(inside)
-            everyone, names = users_from(scenario, frame, file.points), file.names
+            everyone, names = users_from(scenario, map_area, file.points), file.names
         else:
             everyone, names = _traced_users(scenario, file, inside, notes)
     duration_s = scenario.time.duration_s
@@ -191,7 +193,7 @@ def _traced_users(
     return paths, tuple(motion.names[number] for number in numbers)
 
 
-def _airspace(scenario: Scenario, frame: Frame) -> Airspace:
+def _airspace(scenario: Scenario, map_area: MapArea) -> Airspace:
     area = scenario.area
     for key, zones in (("no_fly_m", area.no_fly_m), ("no_fly", area.no_fly)):
         if any(len(set(zone)) < 3 for zone in zones):
@@ -200,22 +202,22 @@ def _airspace(scenario: Scenario, frame: Frame) -> Airspace:
     if area.no_fly_file is not None:
         in_degrees += read_zones(area.no_fly_file)
     zones_m = [[np.array(zone)] for zone in area.no_fly_m]
-    zones_m += [[frame.metres(ring, True) for ring in zone] for zone in in_degrees]
+    zones_m += [[map_area.metres(ring, True) for ring in zone] for zone in in_degrees]
     lowest_m, highest_m = scenario.drones.altitude_m
-    return Airspace(np.r_[frame.low_m, lowest_m], np.r_[frame.high_m, highest_m], zones_m)
+    return Airspace(np.r_[map_area.low_m, lowest_m], np.r_[map_area.high_m, highest_m], zones_m)
 
 
-def _drone_starts_m(file: Positions, frame: Frame, airspace: Airspace) -> np.ndarray:
+def _drone_starts_m(file: Positions, map_area: MapArea, airspace: Airspace) -> np.ndarray:
     check_limit(len(file.points), MAX_DRONES, f"{file.file} gives {{}} drones")
-    xy_m = frame.metres(file.points, file.geographic)
+    xy_m = map_area.metres(file.points, file.geographic)
     xyz_m = np.column_stack([xy_m, file.values["altitude_m"]])
     allowed = airspace.allows(xyz_m)
     if allowed.all():
         return xyz_m
     row = int(allowed.argmin())
     lowest_m, highest_m = airspace.low_m[2], airspace.high_m[2]
-    if not frame.holds(xy_m[row]):
-        problem = f"outside the area ({frame})"
+    if not map_area.holds(xy_m[row]):
+        problem = f"outside the area ({map_area})"
     elif not lowest_m <= xyz_m[row, 2] <= highest_m:
         problem = (
             f"at {xyz_m[row, 2]:g} m, outside drones.altitude_m ({lowest_m:g} to {highest_m:g})"

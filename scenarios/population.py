@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .errors import InputError, check_limit
-from .frame import Frame
 from .limits import MAX_KNOTS, MAX_USERS
+from .map_area import MapArea
 from .paths import Paths
 from .places import Crowd
 from .settings import Scenario
@@ -22,15 +22,17 @@ class _Knots(NamedTuple):
     xy_m: np.ndarray
 
 
-def drawn_users(scenario: Scenario, frame: Frame) -> Paths:
+def drawn_users(scenario: Scenario, map_area: MapArea) -> Paths:
     """Those outside crowds come first, then the crowds' members in the order that they appear."""
     spread, *sizes = _group_sizes(scenario)
     check_limit(spread + sum(sizes), MAX_USERS, "With the crowds there are {} users")
-    xy_m = stream(scenario.seed, "users", _SPREAD).uniform(frame.low_m, frame.high_m, (spread, 2))
-    groups = [_roaming(scenario, frame, xy_m)]
+    xy_m = stream(scenario.seed, "users", _SPREAD).uniform(
+        map_area.low_m, map_area.high_m, (spread, 2)
+    )
+    groups = [_roaming(scenario, map_area, xy_m)]
     count = spread
     for number, size in enumerate(sizes):
-        knots = _crowd(scenario, frame, number, size)
+        knots = _crowd(scenario, map_area, number, size)
         groups.append(knots._replace(user=knots.user + count))
         count += size
     user, t_s, xy_m = map(np.concatenate, zip(*groups, strict=True))
@@ -40,9 +42,9 @@ def drawn_users(scenario: Scenario, frame: Frame) -> Paths:
     return Paths(rank[user], t_s, xy_m)
 
 
-def users_from(scenario: Scenario, frame: Frame, xy_m: np.ndarray) -> Paths:
+def users_from(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> Paths:
     """Users who start at given positions."""
-    return Paths(*_roaming(scenario, frame, xy_m))
+    return Paths(*_roaming(scenario, map_area, xy_m))
 
 
 def _group_sizes(scenario: Scenario) -> list[int]:
@@ -57,7 +59,7 @@ def _group_sizes(scenario: Scenario) -> list[int]:
     return [total - taken, *sizes]
 
 
-def _roaming(scenario: Scenario, frame: Frame, xy_m: np.ndarray) -> _Knots:
+def _roaming(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> _Knots:
     count, duration_s = len(xy_m), scenario.time.duration_s
     speed_mps = scenario.users.speed_mps
     legs = [_Knots(np.arange(count), np.zeros(count), xy_m)]
@@ -65,7 +67,7 @@ def _roaming(scenario: Scenario, frame: Frame, xy_m: np.ndarray) -> _Knots:
         return legs[0]
     # The mean leg is at least a third of the longer side. A round of legs has a cost of its own.
     check_limit(
-        max(count, 100) * duration_s * speed_mps / (max(frame.size_m) / 3),
+        max(count, 100) * duration_s * speed_mps / (max(map_area.size_m) / 3),
         MAX_KNOTS,
         "The users would pass about {} waypoints",
         "lower time.duration_s, users.count or users.speed_mps",
@@ -74,16 +76,16 @@ def _roaming(scenario: Scenario, frame: Frame, xy_m: np.ndarray) -> _Knots:
     t_s = np.zeros(count)
     while (walking := np.flatnonzero(t_s < duration_s)).size:
         # Drawn for everyone, so that a longer run begins as a shorter one does.
-        goal_m = chance.uniform(frame.low_m, frame.high_m, (count, 2))
+        goal_m = chance.uniform(map_area.low_m, map_area.high_m, (count, 2))
         t_s = t_s + np.hypot(*(goal_m - xy_m).T) / speed_mps
         xy_m = goal_m
         legs.append(_Knots(walking, t_s[walking], xy_m[walking]))
     return _Knots(*map(np.concatenate, zip(*legs, strict=True)))
 
 
-def _crowd(scenario: Scenario, frame: Frame, number: int, size: int) -> _Knots:
+def _crowd(scenario: Scenario, map_area: MapArea, number: int, size: int) -> _Knots:
     crowd = scenario.crowds[number]
-    centre_m, entry_m = _crowd_places(crowd, number, frame)
+    centre_m, entry_m = _crowd_places(crowd, number, map_area)
     area_part, turn = stream(scenario.seed, "users", _CROWD, number).random((size, 2)).T
     heading = np.column_stack([np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)])
     spot_m = centre_m + crowd.radius_m * np.sqrt(area_part)[:, None] * heading
@@ -99,13 +101,15 @@ def _crowd(scenario: Scenario, frame: Frame, number: int, size: int) -> _Knots:
     )
 
 
-def _crowd_places(crowd: Crowd, number: int, frame: Frame) -> tuple[np.ndarray, np.ndarray | None]:
-    centre_m = frame.point_m(crowd.centre_m, crowd.centre)
-    entry_m = frame.point_m(crowd.from_m, crowd.from_degrees)
+def _crowd_places(
+    crowd: Crowd, number: int, map_area: MapArea
+) -> tuple[np.ndarray, np.ndarray | None]:
+    centre_m = map_area.point_m(crowd.centre_m, crowd.centre)
+    entry_m = map_area.point_m(crowd.from_m, crowd.from_degrees)
     assert centre_m is not None
     reach_m = [centre_m - crowd.radius_m, centre_m + crowd.radius_m]
-    if not frame.holds(np.array(reach_m if entry_m is None else [*reach_m, entry_m])).all():
+    if not map_area.holds(np.array(reach_m if entry_m is None else [*reach_m, entry_m])).all():
         raise InputError(
-            f"crowds.{number} reaches outside the area ({frame}); move it, or raise area.size_m."
+            f"crowds.{number} reaches outside the area ({map_area}); move it, or raise area.size_m."
         )
     return centre_m, entry_m

@@ -28,7 +28,7 @@ def compare_hosts(run: Run) -> dict[str, float | None]:
         return {}
     drones = run.stations[run.stations["kind"] == "drone"]
     last_m = np.array(drones[["x_m", "y_m", "altitude_m"]], float)
-    evaluator = Evaluator(world.audience(scenario.time.duration_s, world.roster()))
+    evaluator = Evaluator(world.signals(scenario.time.duration_s, world.participants()))
     airspace, rng = world.layout.airspace, np.random.default_rng(scenario.seed)
     ratios = []
     for instance in range(INSTANCES):
@@ -51,15 +51,17 @@ def compare_hosts(run: Run) -> dict[str, float | None]:
 
 def worths(evaluator: Evaluator, fleet_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Of each drone's link to its host: under exact hosts, and under GAP-knap's."""
-    system, roster = evaluator.audience.system, evaluator.audience.roster
+    system, participants = evaluator.signals.system, evaluator.signals.participants
     station, _ = evaluator.associate(fleet_m)
-    load = np.bincount(station[station >= 0], minlength=evaluator.audience.stations)
-    link_efficiency = efficiency(system.backhaul.snr(roster.drones, fleet_m[None])[0])
+    load = np.bincount(station[station >= 0], minlength=evaluator.signals.stations)
+    link_efficiency = efficiency(system.backhaul.snr(participants.drones, fleet_m[None])[0])
     worth = np.empty_like(link_efficiency)
     link_worths(link_efficiency, load, worth)
 
     def chosen(exact: bool) -> np.ndarray:
-        host = replace(system, exact_hosts=exact).hosts(roster, Batch.of_one(fleet_m), load[None])
+        host = replace(system, exact_hosts=exact).hosts(
+            participants, Batch.of_one(fleet_m), load[None]
+        )
         return worth[np.arange(len(worth)), host[0]]
 
     return chosen(True), chosen(False)

@@ -10,7 +10,7 @@ from support import town
 
 from padd.engines import NetworkModel
 from padd.messaging.messages import PURPOSE, USER, Order
-from padd.radio.system import Roster
+from padd.radio.system import Participants
 
 HEALED_S, DURATION_S = 45, 130
 SITES_M = [[600, 600], [2500, 700], [1500, 1700], [700, 2600], [2300, 2600]]
@@ -75,7 +75,7 @@ def check_seed(seed):
         if model.settings.time.duration_s:
             assert run.search["t_s"].iloc[-1] > HEALED_S, "planning has stopped"
         else:
-            ideal = model._simulation.world.ideal(0, Roster(np.arange(5), np.arange(3)))
+            ideal = model._simulation.world.ideal(0, Participants(np.arange(5), np.arange(3)))
             assert earlier.user_station.tolist() == ideal.station.tolist()
             assert earlier.drone_host.tolist() == ideal.host.tolist()
             planned_mbps = run.summary["planned_fair_rate_mbps"]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..radio.audience import Audience
 from ..radio.channels import decibels, efficiency, linear
 from ..radio.grouping import group_by_cell
 from ..radio.programs import Programs
-from ..radio.system import Batch, RadioSystem, Roster
+from ..radio.system import Batch, Participants, RadioSystem
+from ..radio.user_signals import UserSignals
 from ..results.snapshot import Snapshot
 
 _MAP_SIDE = 96
@@ -22,17 +22,17 @@ def best_sinr_db(system: RadioSystem, snapshot: Snapshot, xy_m: np.ndarray) -> n
     sites, fleet_m = system.site_count, np.array(snapshot.drone_xyz_m, float)
     site_snr = system.ground.site_gain(system.site_xyz_m, xy_m) * system.site_power_over_noise
     points = np.arange(len(xy_m))
-    audience = Audience(
+    signals = UserSignals(
         system,
-        Roster(np.arange(sites), np.arange(len(fleet_m))),
+        Participants(np.arange(sites), np.arange(len(fleet_m))),
         points,
         xy_m,
         site_snr * snapshot.on_air[:sites],
         system.drone_snr(fleet_m, xy_m).T * snapshot.on_air[sites:],
     )
-    station = audience.rank.argmax(axis=1).astype(np.int32)
-    prospect = audience.consider(Batch.of_one(fleet_m))
-    return decibels(prospect.signals(points.astype(np.int32), station[None])[1])
+    station = signals.rank.argmax(axis=1).astype(np.int32)
+    probe_signals = signals.in_probes(Batch.of_one(fleet_m))
+    return decibels(probe_signals.link_signals(points.astype(np.int32), station[None])[1])
 
 
 def sinr_map_db(

@@ -20,7 +20,7 @@ LATTICE_M = np.array(
 def test_each_iteration_moves_the_least_fit_to_a_better_lattice_point(seed):
     run = simulate(town(seed=seed), "direct")
     world = World(town(seed=seed))
-    evaluator = Evaluator(world.audience(0, world.roster()))
+    evaluator = Evaluator(world.signals(0, world.participants()))
     fleet_m = positions(simulate(town(seed=seed, placement__max_probes=0), "direct")).copy()
     for row in run.search.iloc[1:].itertuples():
         findings, drone = evaluator.survey(fleet_m, False), int(row.drone[1:])

@@ -51,9 +51,9 @@ def test_indicators_match_their_definition():
     scenario = case("small", drones__file=str(CASES / "small/drones.csv"), sites__backbone_mbps=90)
     world = World(scenario)
     fleet_m, service = world.fleet_m(0), world.ideal(0)
-    audience = world.audience(0, world.roster())
-    snr = access_snr(world.system.site_xyz_m, audience.xy_m, fleet_m)
-    indicators = Evaluator(audience).survey(fleet_m, False).indicators
+    signals = world.signals(0, world.participants())
+    snr = access_snr(world.system.site_xyz_m, signals.xy_m, fleet_m)
+    indicators = Evaluator(signals).survey(fleet_m, False).indicators
     for drone, host in enumerate(service.host):
         mine, guests = service.station == 2 + drone, np.flatnonzero(service.host == host)
         if not mine.any():

@@ -118,7 +118,7 @@ def test_host_ratios_are_against_the_optimum_of_the_same_instance(alpha):
         "sites.max_drones": 2,
     }
     world = World(load_scenario("stadium", settings))
-    evaluator, rng = Evaluator(world.audience(0, world.roster())), np.random.default_rng(1)
+    evaluator, rng = Evaluator(world.signals(0, world.participants())), np.random.default_rng(1)
     hosts = np.array([h for h in product(range(3), repeat=5) if np.bincount(h).max() <= 2])
     objective = {
         0: lambda worth: worth.sum(-1),

@@ -18,7 +18,7 @@ Pair = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Frame:
+class MapArea:
     corner_m: Pair
     size_m: Pair
     centre: Pair | None
@@ -59,9 +59,9 @@ class Frame:
         return f"x from {west:.0f} to {east:.0f} m, y from {south:.0f} to {north:.0f} m{around}"
 
 
-def settle_frame(
+def settle_map_area(
     scenario: Scenario, sites: Positions | None, users: Positions | None, drones: Positions | None
-) -> Frame:
+) -> MapArea:
     """The area as set, with what is left out taken from the files."""
     area = scenario.area
     files = [file for file in (sites, users, drones) if file is not None]
@@ -70,19 +70,19 @@ def settle_frame(
     corner_m = area.corner_m or (0.0, 0.0)
     if sites is None and users is None:
         centre = (area.centre or DEFAULT_CENTRE) if needs_centre else None
-        return Frame(corner_m, area.size_m or DEFAULT_SIZE_M, centre)
+        return MapArea(corner_m, area.size_m or DEFAULT_SIZE_M, centre)
     if sites is not None and len(in_degrees) == len(files):
         return _around_degrees(scenario, files)
     built_in_sites = sites is None and scenario.sites.positions_m == DEFAULT_SITES_M
     if built_in_sites and users is not None and users.geographic:
         # The built-in sites have their place on the map.
-        frame = Frame(corner_m, area.size_m or DEFAULT_SIZE_M, area.centre or DEFAULT_CENTRE)
-        if not frame.holds(frame.metres(users.points, True)).any():
+        map_area = MapArea(corner_m, area.size_m or DEFAULT_SIZE_M, area.centre or DEFAULT_CENTRE)
+        if not map_area.holds(map_area.metres(users.points, True)).any():
             raise InputError(
                 f"The users of {users.file} are far from the built-in sites; give your own in "
                 "sites.file, or set area.centre to move the built-in ones there."
             )
-        return frame
+        return map_area
     if needs_centre and (area.centre is None or (in_degrees and area.size_m is None)):
         degrees = in_degrees[0].file if in_degrees else "A crowd or a no-fly zone"
         metres = next((file.file for file in files if not file.geographic), "sites.positions_m")
@@ -92,7 +92,7 @@ def settle_frame(
         )
     centre = area.centre if needs_centre else None
     if area.size_m is not None:
-        return Frame(corner_m, area.size_m, centre)
+        return MapArea(corner_m, area.size_m, centre)
 
     refuse_strays(files, [file.points for file in files])
     inline_m = np.array(scenario.sites.positions_m if sites is None else ()).reshape(-1, 2)
@@ -103,14 +103,14 @@ def settle_frame(
     size_m = np.maximum(high_m - corner_m, LEAST_SIDE_M)
     while (short := corner_m + size_m < high_m).any():  # by rounding
         size_m[short] = np.nextafter(size_m[short], np.inf)
-    return Frame(corner_m, _checked_size_m(size_m), centre)
+    return MapArea(corner_m, _checked_size_m(size_m), centre)
 
 
-def _around_degrees(scenario: Scenario, files: Sequence[Positions]) -> Frame:
+def _around_degrees(scenario: Scenario, files: Sequence[Positions]) -> MapArea:
     area = scenario.area
     corner_m = area.corner_m or (0.0, 0.0)
     if area.centre and area.size_m:
-        return Frame(corner_m, area.size_m, area.centre)
+        return MapArea(corner_m, area.size_m, area.centre)
     points = np.vstack([file.points for file in files])
     rough = Projection(middle_of(*points.T))
     refuse_strays(files, [rough.to_metres(*file.points.T) for file in files])
@@ -125,11 +125,11 @@ def _around_degrees(scenario: Scenario, files: Sequence[Positions]) -> Frame:
         xy_m = extent_m(rough)
         centre = _pair(np.ravel(rough.to_degrees((xy_m.min(axis=0) + xy_m.max(axis=0)) / 2)))
     if area.size_m:
-        return Frame(corner_m, area.size_m, centre)
+        return MapArea(corner_m, area.size_m, centre)
     # Rounded up past the next millimetre, so that the outermost positions stay inside.
     size_m = np.ceil(2 * np.abs(extent_m(Projection(centre))).max(axis=0) + 1e-3)
     size_m = np.vstack([size_m, _crowd_reach_m(scenario, False) - corner_m]).max(axis=0)
-    return Frame(corner_m, _checked_size_m(np.maximum(size_m, LEAST_SIDE_M)), centre)
+    return MapArea(corner_m, _checked_size_m(np.maximum(size_m, LEAST_SIDE_M)), centre)
 
 
 def _crowd_reach_m(

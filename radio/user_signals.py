@@ -10,26 +10,26 @@ import numpy as np
 
 from .attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
 from .interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
-from .system import Batch, RadioSystem, Roster
+from .system import Batch, Participants, RadioSystem
 
 
-class Audience:
+class UserSignals:
     """Users in rising order of id. Its matrices hold the drones that the last batch left still."""
 
     def __init__(
         self,
         system: RadioSystem,
-        roster: Roster,
+        participants: Participants,
         user_ids: np.ndarray,
         xy_m: np.ndarray,
         site_snr: np.ndarray,
         measured_drone_snr: np.ndarray | None = None,
     ) -> None:
         """With `measured_drone_snr` [user, drone], drones are heard as measured, wherever put."""
-        self.system, self.roster = system, roster
+        self.system, self.participants = system, participants
         self.user_ids = np.ascontiguousarray(user_ids, np.int32)
         self.xy_m = np.array(xy_m, order="C")
-        sites, drones = system.site_count, len(roster.drones)
+        sites, drones = system.site_count, len(participants.drones)
         self.stations = sites + drones
         self.snr = np.zeros((len(xy_m), self.stations))
         self.snr[:, :sites] = self._site_snr = site_snr
@@ -38,8 +38,8 @@ class Audience:
         self._measured = measured_drone_snr is not None
         if measured_drone_snr is not None:
             self.snr[:, sites:] = measured_drone_snr
-        if len(roster.sites) < sites:  # these may interfere, but take nobody
-            self.snr[:, np.setdiff1d(np.arange(sites), roster.sites)] = 0
+        if len(participants.sites) < sites:  # these may interfere, but take nobody
+            self.snr[:, np.setdiff1d(np.arange(sites), participants.sites)] = 0
         self.rank = system.rank(self.snr, np.arange(self.stations) >= sites)
         nobody = (np.full(len(xy_m), UNSERVED, np.int32), np.zeros(len(xy_m)))
         self._best_sites = favourites(self.rank, 0, sites, *nobody)
@@ -53,19 +53,19 @@ class Audience:
         return self.system.grid.squares(self.xy_m)
 
     @cached_property
-    def grounded(self) -> "Audience":
+    def grounded(self) -> "UserSignals":
         """The same users in the ground network alone."""
-        roster = Roster(self.roster.sites, self.roster.drones[:0])
-        return Audience(self.system, roster, self.user_ids, self.xy_m, self._site_snr)
+        participants = Participants(self.participants.sites, self.participants.drones[:0])
+        return UserSignals(self.system, participants, self.user_ids, self.xy_m, self._site_snr)
 
-    def consider(self, batch: Batch) -> "Prospect":
+    def in_probes(self, batch: Batch) -> "ProbeSignals":
         """Valid until the next call."""
         if not self._measured:
             self._place_still_drones(batch)
         shape = (len(batch), len(batch.movers), len(self.xy_m))
         moved_snr = self.system.drone_snr(batch.moved_m.reshape(-1, 3), self.xy_m).reshape(shape)
         movers = batch.movers + self.system.site_count
-        return Prospect(self, movers, moved_snr, self.system.rank(moved_snr, True))
+        return ProbeSignals(self, movers, moved_snr, self.system.rank(moved_snr, True))
 
     def favourites(self) -> tuple[np.ndarray, np.ndarray]:
         drones = (self.system.site_count, self.stations)
@@ -74,7 +74,7 @@ class Audience:
         )
         return known
 
-    def signals(
+    def link_signals(
         self, links: np.ndarray, station: np.ndarray, movers: np.ndarray, moved_snr: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         sites = self.system.site_count
@@ -102,45 +102,45 @@ class Audience:
 
 
 @dataclass(frozen=True, eq=False)
-class Prospect:
-    """An audience's signals in each probe of a batch."""
+class ProbeSignals:
+    """The users' signals in each probe of a batch."""
 
-    audience: Audience
+    signals: UserSignals
     movers: np.ndarray
     moved_snr: np.ndarray
     moved_rank: np.ndarray
 
-    def signals(self, links: np.ndarray, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def link_signals(self, links: np.ndarray, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """SNR and SINR of `links`, flat indices into station[probe, user]."""
-        return self.audience.signals(links, station, self.movers, self.moved_snr)
+        return self.signals.link_signals(links, station, self.movers, self.moved_snr)
 
-    def without_movers(self) -> "Prospect":
-        nothing = np.empty((1, 0, len(self.audience.xy_m)))
-        return Prospect(self.audience, self.movers[:0], nothing, nothing)
+    def without_movers(self) -> "ProbeSignals":
+        nothing = np.empty((1, 0, len(self.signals.xy_m)))
+        return ProbeSignals(self.signals, self.movers[:0], nothing, nothing)
 
 
 class Choices:
-    """Where a prospect's users would go in each probe, under the cutoffs known so far."""
+    """Where the users would go in each probe, under the cutoffs known so far."""
 
-    def __init__(self, prospect: Prospect) -> None:
-        self._prospect = prospect
-        audience, probes = prospect.audience, len(prospect.moved_rank)
+    def __init__(self, probe_signals: ProbeSignals) -> None:
+        self._probe_signals = probe_signals
+        signals, probes = probe_signals.signals, len(probe_signals.moved_rank)
         self.station, self.strength = first_choices(
-            *audience.favourites(), prospect.movers, prospect.moved_rank
+            *signals.favourites(), probe_signals.movers, probe_signals.moved_rank
         )
-        self.cut_rank, self.cut_user = open_cutoffs(probes, audience.stations)
-        if len(audience.xy_m) > audience.system.max_users:
+        self.cut_rank, self.cut_user = open_cutoffs(probes, signals.stations)
+        if len(signals.xy_m) > signals.system.max_users:
             self.settle(np.arange(probes))
 
     def settle(self, probes: np.ndarray) -> None:
         """Move the users whom the cutoffs turn back, or who crowd each other out."""
-        prospect, audience = self._prospect, self._prospect.audience
+        probe_signals, signals = self._probe_signals, self._probe_signals.signals
         settle(
-            audience.rank,
-            prospect.movers,
-            prospect.moved_rank,
-            audience.user_ids,
-            audience.system.max_users,
+            signals.rank,
+            probe_signals.movers,
+            probe_signals.moved_rank,
+            signals.user_ids,
+            signals.system.max_users,
             self.cut_rank,
             self.cut_user,
             self.station,
