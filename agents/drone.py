@@ -9,9 +9,9 @@ from ..messaging.effects import Boot, Effects, Send, Silent, Tick
 from ..messaging.messages import USER, Beacon, Order, Report
 from ..messaging.names import drone_name, number, site_name
 from ..scenarios.flight import Flight
-from .pace import Pace
-from .senses import Air
+from .sensors import Sensors
 from .terms import FIRST_TERM
+from .timeouts import Timeouts
 
 
 class DroneAgent(mesa.Agent):
@@ -22,8 +22,8 @@ class DroneAgent(mesa.Agent):
         model: mesa.Model,
         index: int,
         flight: Flight,
-        air: Air,
-        pace: Pace,
+        sensors: Sensors,
+        timeouts: Timeouts,
         placed: bool,
         host: int,
     ) -> None:
@@ -32,7 +32,7 @@ class DroneAgent(mesa.Agent):
         self.host = host
         """The site that gives it backhaul; -1 for none."""
         self.term, self.order_serial, self.ordered_s = FIRST_TERM, 0, 0.0
-        self._air, self._pace, self._placed = air, pace, placed
+        self._sensors, self._timeouts, self._placed = sensors, timeouts, placed
         self._beacons = self._changes = 0
         self._on_air = True
         self._mute: set[int] = set()
@@ -52,7 +52,10 @@ class DroneAgent(mesa.Agent):
                 self._mute.discard(number(sender))
                 return [Send(sender, self._beacon(now_s))]
             case Boot() | Tick():
-                return [*self._pass_on(now_s, [self._beacon(now_s)]), self._pace.next_tick(now_s)]
+                return [
+                    *self._pass_on(now_s, [self._beacon(now_s)]),
+                    self._timeouts.next_tick(now_s),
+                ]
             case Silent(undelivered):
                 self._mute.add(number(sender))
                 if self.host == number(sender):
@@ -71,7 +74,7 @@ class DroneAgent(mesa.Agent):
         if order.on_air != self._on_air:
             self._on_air = order.on_air
             self._changes += 1
-            self._air.switch_radio(self.index, order.on_air)
+            self._sensors.switch_radio(self.index, order.on_air)
 
     def _beacon(self, now_s: float) -> Beacon:
         self._beacons += 1
@@ -82,8 +85,8 @@ class DroneAgent(mesa.Agent):
     def _pass_on(self, now_s: float, messages: list[Any]) -> Effects:
         """To its host. Control messages need no backhaul, so failing that any site will do."""
         site = self.host
-        if site < 0 or not self._air.hears_site(site):
-            audible = self._air.audible_sites(self.flight.position_m(now_s))
+        if site < 0 or not self._sensors.hears_site(site):
+            audible = self._sensors.audible_sites(self.flight.position_m(now_s))
             if not audible:
                 return []
             if self._mute.issuperset(audible):

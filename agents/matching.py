@@ -13,7 +13,7 @@ from ..radio.system import Batch
 from ..radio.user_signals import Choices, UserSignals
 from .offers import joined, new_choices, raise_cutoffs, write_offers
 from .seats import Seats, kept_stations
-from .tokens import Purse
+from .termination import SiteTokens
 
 
 class Matching:
@@ -34,7 +34,7 @@ class Matching:
         self.choices = Choices(self._probe_signals)
         self._kept = kept_stations(site, self._keepers, system.site_count)
         self.seats = Seats(system, count, signals.stations, self._kept)
-        self._purse = Purse(site, system.site_count)
+        self._site_tokens = SiteTokens(site, system.site_count)
         self._offered = np.full(self.choices.station.shape, -1, np.int32)
         self._unsettled = np.zeros(count, bool)
         self._to_seat: list[np.ndarray] = []
@@ -48,7 +48,7 @@ class Matching:
         else:
             stations = kept_stations(sender, self._keepers, self._signals.system.site_count)
             self._learn(stations, message.rank, message.user)
-        self._purse.use_up(message.tokens)
+        self._site_tokens.use_up(message.tokens)
 
     def answer(self) -> Effects:
         """Deal with all that has come, at once: one message for each neighbour, not for each."""
@@ -89,17 +89,22 @@ class Matching:
             lists.append(offers[bounds[keeper] : bounds[keeper + 1]])
 
     def _messages(self, turned_back: list[int]) -> Effects:
-        ticket, purse = self._ticket, self._purse
+        ticket, site_tokens = self._ticket, self._site_tokens
         letters: list[tuple[int, Any]] = [
-            (keeper, Offers(ticket, purse.make(), lists[0] if len(lists) == 1 else joined(lists)))
+            (
+                keeper,
+                Offers(ticket, site_tokens.make(), lists[0] if len(lists) == 1 else joined(lists)),
+            )
             for keeper, lists in self._to_send.items()
         ]
         self._to_send.clear()
         if turned_back:
             cutoffs = self.seats.cutoffs()
-            letters += [(home, Cutoffs(ticket, purse.make(), *cutoffs)) for home in turned_back]
+            letters += [
+                (home, Cutoffs(ticket, site_tokens.make(), *cutoffs)) for home in turned_back
+            ]
         effects: Effects = []
-        load, tokens = self.seats.load, purse.empty()
+        load, tokens = self.seats.load, site_tokens.empty()
         if letters and load.tobytes() == self._reported_load:
             # Nothing is new for the coordinator, so a neighbour reports these tokens with its own.
             site, letter = letters[0]

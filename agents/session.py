@@ -11,23 +11,28 @@ from ..messaging.names import site_name, user_name
 from ..radio.system import Participants, RadioSystem
 from ..radio.user_signals import UserSignals
 from .matching import Matching
-from .pace import Pace
 from .register import handovers, latest_reports, signals_of
 from .solving import Solving
+from .termination import SiteTokens
 from .terms import leader_of
-from .tokens import Purse
+from .timeouts import Timeouts
 
 
 class Session:
     def __init__(
-        self, site: int, system: RadioSystem, pace: Pace, opening: m.Open, empty: np.ndarray
+        self, site: int, system: RadioSystem, timeouts: Timeouts, opening: m.Open, empty: np.ndarray
     ) -> None:
         self.ticket = opening.ticket
         self.rows = empty
         """The reports of the users who are at home here."""
-        self._site, self._system, self._pace, self._sites = site, system, pace, opening.sites
+        self._site, self._system, self._timeouts, self._sites = (
+            site,
+            system,
+            timeouts,
+            opening.sites,
+        )
         self._leader = leader_of(opening.ticket)
-        self._purse, self._tallies = Purse(site, system.site_count), 0
+        self._site_tokens, self._tallies = SiteTokens(site, system.site_count), 0
         self._filed, self._superseded = [empty], []
         self._signals: UserSignals | None = None
         self._matching: Matching | None = None
@@ -41,7 +46,7 @@ class Session:
                 self._filed.append(rows)
                 self._superseded.append(superseded)
             else:
-                reports = m.Reports(self.ticket, self._purse.make(), rows, superseded)
+                reports = m.Reports(self.ticket, self._site_tokens.make(), rows, superseded)
                 effects.append(Send(site_name(home), reports))
         return effects
 
@@ -62,7 +67,7 @@ class Session:
             case m.Reports():
                 self._filed.append(message.rows)
                 self._superseded.append(message.superseded)
-                self._purse.use_up(message.tokens)
+                self._site_tokens.use_up(message.tokens)
                 self.owes_answer = True
             case m.Refresh(_, since_s):
                 return page(self.rows, since_s)
@@ -80,7 +85,7 @@ class Session:
         self.rows = latest_reports(self._filed, self._superseded)
         self._tallies += 1
         sums = census_sums(self.rows)
-        tally = m.Tally(self.ticket, self._purse.empty(), self._tallies, *sums, beacons())
+        tally = m.Tally(self.ticket, self._site_tokens.empty(), self._tallies, *sums, beacons())
         return [Send(self._leader, tally)]
 
     def _start_batch(self, probes: m.Probes) -> None:
@@ -98,7 +103,7 @@ class Session:
         if part is None:
             return []
         self._solving = None
-        send, busy_s = Send(self._leader, part), self._pace.compute_s * len(part.own_mbps)
+        send, busy_s = Send(self._leader, part), self._timeouts.compute_s * len(part.own_mbps)
         return [Timer(busy_s, send) if busy_s else send]
 
 

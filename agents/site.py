@@ -10,10 +10,10 @@ from ..messaging import messages as m
 from ..messaging.effects import Boot, Effects, Send, Silent, Timer
 from ..messaging.names import drone_name, number, site_name
 from ..radio.system import RadioSystem
-from .pace import Pace
 from .register import Register, stand_ins
 from .session import Session, attach, page
 from .succession import Leadership, Succession
+from .timeouts import Timeouts
 
 _IN_ROUNDS = frozenset(
     {m.Open, m.Reports, m.Refresh, m.Assign, m.Commit}
@@ -37,14 +37,19 @@ class SiteAgent(mesa.Agent):
         index: int,
         system: RadioSystem,
         drones: int,
-        pace: Pace,
+        timeouts: Timeouts,
         central: bool,
         lead: Callable[[m.Term], Leadership],
     ) -> None:
         super().__init__(model)
         self.index, self.name = index, site_name(index)
-        self._system, self._drones, self._pace, self._central = system, drones, pace, central
-        self.succession = Succession(self.name, pace, lead)
+        self._system, self._drones, self._timeouts, self._central = (
+            system,
+            drones,
+            timeouts,
+            central,
+        )
+        self.succession = Succession(self.name, timeouts, lead)
         self._forget()
 
     def crash(self, now_s: float) -> None:
@@ -110,9 +115,9 @@ class SiteAgent(mesa.Agent):
 
     def _open(self, now_s: float, opening: m.Open) -> Effects:
         stand_in = stand_ins(self._system.site_xyz_m, opening.sites)
-        by_home = self.register.by_home(now_s - self._pace.forget_s, stand_in)
+        by_home = self.register.by_home(now_s - self._timeouts.forget_s, stand_in)
         empty = np.empty((0, m.SNR + len(stand_in) + self._drones))
-        session = Session(self.index, self._system, self._pace, opening, empty)
+        session = Session(self.index, self._system, self._timeouts, opening, empty)
         self.sessions[opening.ticket[m.PURPOSE]] = session
         return session.file(by_home) + self._answer_soon()
 
@@ -139,7 +144,7 @@ class SiteAgent(mesa.Agent):
         """Under `central` a site only passes things on."""
         match message:
             case m.Open(ticket):
-                rows = self.register.rows(now_s - self._pace.forget_s)
+                rows = self.register.rows(now_s - self._timeouts.forget_s)
                 return [Send(sender, m.Forward(ticket, rows, self._beacon_table()))]
             case m.Assign(_, moves):
                 return attach(now_s, moves)

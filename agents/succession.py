@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol
 from ..messaging.effects import Effects, Send, Timer
 from ..messaging.messages import Follow, Heartbeat, Ping, Term
 from ..messaging.names import number
-from .pace import Pace
 from .terms import FIRST_TERM, leader_of, resumed, term_after
+from .timeouts import Timeouts
 
 _QUIET_HEARTBEATS = 3
 
@@ -40,8 +40,8 @@ class Outranked(NamedTuple):
 class Succession:
     """The term outlives a crash, as if on disk, so that nobody ever goes back to an older one."""
 
-    def __init__(self, name: str, pace: Pace, lead: Callable[[Term], Leadership]) -> None:
-        self.name, self._pace, self._lead = name, pace, lead
+    def __init__(self, name: str, timeouts: Timeouts, lead: Callable[[Term], Leadership]) -> None:
+        self.name, self._timeouts, self._lead = name, timeouts, lead
         self.term, self.leader = FIRST_TERM, leader_of(FIRST_TERM)
         self.leadership: Leadership | None = None
         self.heard_s = 0.0
@@ -66,15 +66,15 @@ class Succession:
         return term == self.term
 
     def watch(self, now_s: float) -> Effects:
-        quiet_s = _QUIET_HEARTBEATS * self._pace.heartbeat_s
-        effects: Effects = [Timer(self._pace.heartbeat_s, Watch())]
+        quiet_s = _QUIET_HEARTBEATS * self._timeouts.heartbeat_s
+        effects: Effects = [Timer(self._timeouts.heartbeat_s, Watch())]
         if self.leader != self.name and now_s - max(self.heard_s, self._pinged_s) >= quiet_s:
             self._pinged_s = now_s
             effects.append(Send(self.leader, Ping(self.term)))
         return effects
 
     def leader_fell_silent(self, now_s: float) -> Timer:
-        return Timer(number(self.name) * self._pace.takeover_step_s, Takeover(self.term, now_s))
+        return Timer(number(self.name) * self._timeouts.takeover_step_s, Takeover(self.term, now_s))
 
     def handle(self, now_s: float, sender: str, message: Any) -> Effects:
         """Messages about terms; anything else is for the leadership, if this agent has one."""

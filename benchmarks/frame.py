@@ -19,10 +19,10 @@ from mesa.visualization import SpaceRenderer
 from mesa.visualization.components import AgentPortrayalStyle
 
 from padd.scenarios import load_scenario
+from padd.ui.dashboard import asset, script
 from padd.ui.frame import Wishes, frame
 from padd.ui.history import History
 from padd.ui.live import Launch, LiveModel, Tab
-from padd.ui.stage import asset, script
 from padd.ui.view import View
 
 EARLY_STEPS, LATE_STEPS, REPEATS = 100, 2000, 25
@@ -49,7 +49,7 @@ def our_frame(model: LiveModel) -> Callable[[], bytes]:
     def draw() -> bytes:
         snapshot = model.snapshot()
         scratch.add(snapshot)
-        view = View(seen.scenery, snapshot, seen.history, seen.moments, model.recent_messages())
+        view = View(seen.run_facts, snapshot, seen.history, seen.moments, model.recent_messages())
         return frame(view, Wishes())
 
     return draw
@@ -57,7 +57,7 @@ def our_frame(model: LiveModel) -> Callable[[], bytes]:
 
 def mesa_frame(view: View) -> Callable[[], bytes]:
     """What SolaraViz does for a `SpaceRenderer`: the agents alone, with no link or chart."""
-    snapshot, layout = view.snapshot, view.scenery.layout
+    snapshot, layout = view.snapshot, view.run_facts.layout
     model = mesa.Model(rng=0)
     bounds_m = list(zip(layout.airspace.low_m[:2], layout.airspace.high_m[:2], strict=True))
     model.space = space = ContinuousSpace(bounds_m, random=model.random)
@@ -105,11 +105,13 @@ def browser_timer() -> Iterator[Callable[[bytes], float] | None]:
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         page = browser.new_page(viewport={"width": 1168, "height": 900})  # 1440 less the sidebar
         page.set_content(
-            f"<style>{asset('stage.css')}{asset('panels.css')}</style>{asset('stage.html')}"
+            f"<style>{asset('dashboard.css')}{asset('panels.css')}</style>{asset('dashboard.html')}"
         )
-        start = "window.stage = new Stage(document.querySelector('.padd-stage'), () => {});"
+        start = (
+            "window.dashboard = new Dashboard(document.querySelector('.padd-dashboard'), () => {});"
+        )
         page.add_script_tag(content=script() + start, type="module")
-        page.wait_for_function("window.stage")
+        page.wait_for_function("window.dashboard")
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
 
@@ -122,7 +124,7 @@ def browser_timer() -> Iterator[Callable[[bytes], float] | None]:
             before_ms = busy_ms()
             page.evaluate(
                 """() => new Promise((done) => setTimeout(() => {
-                    stage.draw(JSON.parse(text));
+                    dashboard.draw(JSON.parse(text));
                     for (const canvas of document.querySelectorAll(".panel > canvas"))
                         canvas.getContext("2d").getImageData(0, 0, 1, 1);
                     done();

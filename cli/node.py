@@ -28,8 +28,8 @@ def node(
     host, port, keys = secured(address, key)
 
     from ..engines.interrupts import dependable_ctrl_c
+    from ..engines.live.connection import NodeFailed
     from ..engines.live.node import run_node
-    from ..engines.live.uplink import NodeFailed
 
     try:
         with TemporaryDirectory(prefix="padd-node-") as scratch, dependable_ctrl_c(patient=False):

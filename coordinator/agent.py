@@ -5,18 +5,20 @@ from typing import Any
 
 import mesa
 
-from ..agents.pace import Pace
 from ..agents.succession import Leadership, Succession
+from ..agents.timeouts import Timeouts
 from ..messaging.effects import Boot, Effects
 from ..messaging.messages import Term
 from ..messaging.names import COORDINATOR
 
 
 class CoordinatorAgent(mesa.Agent):
-    def __init__(self, model: mesa.Model, pace: Pace, lead: Callable[[Term], Leadership]) -> None:
+    def __init__(
+        self, model: mesa.Model, timeouts: Timeouts, lead: Callable[[Term], Leadership]
+    ) -> None:
         super().__init__(model)
         self.name = COORDINATOR
-        self.succession = Succession(self.name, pace, lead)
+        self.succession = Succession(self.name, timeouts, lead)
 
     def crash(self, now_s: float) -> None:
         self.succession.stand_down(now_s)

@@ -7,20 +7,20 @@ from ..agents.session import census_sums
 from ..messaging import messages as m
 from ..radio.evaluator import Evaluator, Findings
 from ..radio.system import Batch, Participants, RadioSystem
-from .line import Line
+from .conversation import Conversation
 from .rounds import Census, Round
 
 
 class CentralRounds:
     """The methods of `PeerRounds`."""
 
-    def __init__(self, line: Line, system: RadioSystem, compute_s: float) -> None:
-        self.line, self._system, self._compute_s = line, system, compute_s
+    def __init__(self, conversation: Conversation, system: RadioSystem, compute_s: float) -> None:
+        self.conversation, self._system, self._compute_s = conversation, system, compute_s
         self._evaluator: Evaluator | None = None
 
     def census(self, sites: list[int]) -> Round[Census]:
-        self.line.open(sites)
-        forwards = dict(sorted((yield from self.line.from_every_site(m.Forward)).items()))
+        self.conversation.open(sites)
+        forwards = dict(sorted((yield from self.conversation.from_every_site(m.Forward)).items()))
         self._held = {site: forward.rows[:, m.USER] for site, forward in forwards.items()}
         self._rows = latest_reports((forward.rows for forward in forwards.values()), [])
         self._evaluator = None
@@ -50,13 +50,13 @@ class CentralRounds:
         for site, users in self._held.items():
             reached = np.isin(moves[:, 0], users)
             if reached.any():
-                self.line.send(site, m.Assign(self.line.ticket, moves[reached]))
+                self.conversation.send(site, m.Assign(self.conversation.ticket, moves[reached]))
             moves = moves[~reached]
         return len(self._moves)
 
     def _compute(self, probes: int) -> Round[None]:
         """One after another, the programs that sites would solve side by side."""
-        yield from self.line.sleep(self._compute_s * probes * len(self.line.sites))
+        yield from self.conversation.sleep(self._compute_s * probes * len(self.conversation.sites))
 
     def _evaluator_of(self, participants: Participants) -> Evaluator:
         if self._evaluator is None:

@@ -8,11 +8,11 @@ from ..messaging import messages as m
 from ..messaging.effects import Effects, Restarted, Silent, Timer
 from ..messaging.names import number
 from .central import CentralRounds
-from .duties import Duties, Office, Rounds
-from .line import Line, Resume
+from .conversation import Conversation, Resume
+from .fleet_view import FleetView
 from .membership import Membership
 from .rounds import PeerRounds, Round
-from .squadron import Squadron
+from .tasks import CoordinatorTasks, Office, Rounds
 
 _REPLIES = frozenset({m.Tally, m.Loads, m.Part, m.Committed, m.Forward, Resume})
 
@@ -26,28 +26,30 @@ class Leader:
         self.term, self._office, self._name = term, office, leader_of(term)
         self._now_s = self._drones_checked_s = 0.0
         self._outbox: Effects = []
-        self.membership = Membership(term, office.brief.system.site_count, office.pace.report_s)
-        self.squadron = Squadron(term, self._outbox)
-        self.duties = Duties(
-            self._name, office, self.membership, self.squadron, lambda: self._now_s
+        self.membership = Membership(
+            term, office.public.system.site_count, office.timeouts.report_s
+        )
+        self.fleet = FleetView(term, self._outbox)
+        self.work = CoordinatorTasks(
+            self._name, office, self.membership, self.fleet, lambda: self._now_s
         )
         self._rounds = {purpose: self._new_rounds(purpose) for purpose in (m.PLAN, m.HANDOVER)}
         self._tasks: dict[int, Round[None]] = {}
 
     def start(self, now_s: float) -> Effects:
         self._now_s = self._drones_checked_s = now_s
-        self._office.journal.verdicts[self._name] = None
+        self._office.journal.completions[self._name] = None
         if self.term != FIRST_TERM:
             self._office.journal.fresh_starts += 1
             self._outbox += self.membership.heartbeats()
-        self._outbox.append(Timer(self._office.pace.heartbeat_s, Beat(self.term)))
+        self._outbox.append(Timer(self._office.timeouts.heartbeat_s, Beat(self.term)))
         self._start_tasks(first=self.term == FIRST_TERM)
         return self._effects()
 
     def stop(self, now_s: float) -> None:
         self._now_s = now_s
         self._stop_tasks()
-        self._office.journal.verdicts.pop(self._name, None)
+        self._office.journal.completions.pop(self._name, None)
 
     def handle(self, now_s: float, sender: str, message: Any) -> Effects:
         self._now_s = now_s
@@ -70,37 +72,40 @@ class Leader:
             case m.Suspect(ticket, suspect) if self._is_current(ticket):
                 self.membership.exclude(now_s, suspect)
                 self._start_over()
-            case m.Lost(self.term, drone) if self.squadron.lose(drone):
+            case m.Lost(self.term, drone) if self.fleet.lose(drone):
                 self._start_over()
         return self._effects()
 
     def _is_current(self, ticket: m.Ticket) -> bool:
         rounds = self._rounds.get(ticket[m.PURPOSE])
-        return rounds is not None and ticket == rounds.line.ticket
+        return rounds is not None and ticket == rounds.conversation.ticket
 
     def _beat(self) -> None:
-        pace, squadron = self._office.pace, self.squadron
-        self._outbox += [*self.membership.heartbeats(), Timer(pace.heartbeat_s, Beat(self.term))]
-        if squadron.newest_term() > self.term:
-            self._outbox.append(Timer(0.0, Outranked(squadron.newest_term())))
+        timeouts, fleet = self._office.timeouts, self.fleet
+        self._outbox += [
+            *self.membership.heartbeats(),
+            Timer(timeouts.heartbeat_s, Beat(self.term)),
+        ]
+        if fleet.newest_term() > self.term:
+            self._outbox.append(Timer(0.0, Outranked(fleet.newest_term())))
         # While time runs, each handover does this.
-        if not pace.timed and self._now_s >= self._drones_checked_s + pace.report_s:
+        if not timeouts.timed and self._now_s >= self._drones_checked_s + timeouts.report_s:
             self._drones_checked_s = self._now_s
-            for drone in squadron.alive():
-                squadron.order(drone, self.membership.alive())
+            for drone in fleet.alive():
+                fleet.order(drone, self.membership.alive())
 
     def _start_over(self) -> None:
         """What was being worked out counted on someone who has failed."""
-        self._office.journal.fresh_starts += self.duties.searching
+        self._office.journal.fresh_starts += self.work.searching
         self._stop_tasks()
         self._start_tasks(first=False)
 
     def _start_tasks(self, first: bool) -> None:
-        plans, handovers, duties = self._rounds[m.PLAN], self._rounds[m.HANDOVER], self.duties
-        if self._office.pace.timed:
-            tasks = [duties.keep_planning(plans, first), duties.keep_handing_over(handovers)]
+        plans, handovers, work = self._rounds[m.PLAN], self._rounds[m.HANDOVER], self.work
+        if self._office.timeouts.timed:
+            tasks = [work.keep_planning(plans, first), work.keep_handing_over(handovers)]
         else:
-            tasks = [duties.settle(plans, handovers, first)]
+            tasks = [work.settle(plans, handovers, first)]
         self._tasks = {m.PLAN: tasks[0], m.HANDOVER: tasks[-1]}
         for task in tasks:
             next(task)
@@ -108,13 +113,13 @@ class Leader:
     def _stop_tasks(self) -> None:
         for purpose, task in self._tasks.items():
             task.close()
-            self._rounds[purpose].line.hang_up()
+            self._rounds[purpose].conversation.hang_up()
 
     def _new_rounds(self, purpose: int) -> Rounds:
-        line, brief = Line(self.term, purpose, self._outbox), self._office.brief
-        if brief.scenario.network.protocol == "central":
-            return CentralRounds(line, brief.system, self._office.pace.compute_s)
-        return PeerRounds(line, brief.system)
+        conversation, public = Conversation(self.term, purpose, self._outbox), self._office.public
+        if public.scenario.network.protocol == "central":
+            return CentralRounds(conversation, public.system, self._office.timeouts.compute_s)
+        return PeerRounds(conversation, public.system)
 
     def _effects(self) -> Effects:
         effects = self._outbox.copy()

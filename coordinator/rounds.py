@@ -1,7 +1,7 @@
 """The coordinator's side of a census and of a batch, under the `peer` protocol.
 
-A round is a generator: it sends through its `Line`, and each `yield` waits for the next reply that
-carries the line's ticket.
+A round is a generator: it sends through its `Conversation`, and each `yield` waits for the next
+reply that carries its ticket.
 """
 
 from collections.abc import Generator
@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..agents.seats import kept_stations
-from ..agents.tokens import Ledger
+from ..agents.termination import TerminationDetector
 from ..messaging import messages as m
 from ..radio.evaluator import Findings
 from ..radio.fairness import network_fair_rates
 from ..radio.system import Batch, Participants, RadioSystem
-from .line import Line
+from .conversation import Conversation
 
 Result = TypeVar("Result")
 Round = Generator[None, tuple[int, Any], Result]
@@ -40,11 +40,11 @@ class Census:
 
 
 class PeerRounds:
-    def __init__(self, line: Line, system: RadioSystem) -> None:
-        self.line, self._system = line, system
+    def __init__(self, conversation: Conversation, system: RadioSystem) -> None:
+        self.conversation, self._system = conversation, system
 
     def census(self, sites: list[int]) -> Round[Census]:
-        self.line.open(sites)
+        self.conversation.open(sites)
         tallies = dict(sorted((yield from self._until_quiet(m.Tally)).items()))
         sums = [(t.users, t.measured_sum_s, t.oldest_s) for t in tallies.values()]
         return Census.of(sums, {site: tally.beacons for site, tally in tallies.items()})
@@ -73,8 +73,8 @@ class PeerRounds:
 
     def commit(self) -> Round[int]:
         """Tell the users the outcome of `match`; returns how many must move."""
-        self.line.broadcast(m.Commit(self.line.ticket))
-        replies = yield from self.line.from_every_site(m.Committed)
+        self.conversation.broadcast(m.Commit(self.conversation.ticket))
+        replies = yield from self.conversation.from_every_site(m.Committed)
         return sum(reply.moved_users for reply in replies.values())
 
     def _evaluate(
@@ -83,8 +83,8 @@ class PeerRounds:
         system = self._system
         load, host = yield from self._attach(participants, batch, wanted)
         backhaul = system.backhaul_efficiency(participants, batch, host)
-        self.line.broadcast(m.Hosts(self.line.ticket, host, backhaul))
-        parts = yield from self.line.from_every_site(m.Part)
+        self.conversation.broadcast(m.Hosts(self.conversation.ticket, host, backhaul))
+        parts = yield from self.conversation.from_every_site(m.Part)
         fair_mbps = np.zeros(load.shape)
         for site, part in parts.items():
             fair_mbps[:, site] = part.own_mbps
@@ -100,8 +100,8 @@ class PeerRounds:
         offsets_m = batch.base_m[:, None] - system.site_xyz_m[participants.sites]
         keepers = participants.sites[np.square(offsets_m).sum(axis=2).argmin(axis=1)]
         fleets = (batch.base_m, batch.movers, batch.moved_m)
-        self.line.broadcast(
-            m.Probes(self.line.next_batch(), wanted, participants.drones, keepers, *fleets)
+        self.conversation.broadcast(
+            m.Probes(self.conversation.next_batch(), wanted, participants.drones, keepers, *fleets)
         )
         load = np.zeros((len(batch), sites + len(participants.drones)), np.int64)
         for site, loads in (yield from self._until_quiet(m.Loads)).items():
@@ -110,11 +110,11 @@ class PeerRounds:
 
     def _until_quiet(self, kind: type) -> Round[dict[int, Any]]:
         """Each site's last word, once no message between sites is left unanswered."""
-        ledger, latest = Ledger(self.line.sites), {}
-        while ledger.open:
+        detector, latest = TerminationDetector(self.conversation.sites), {}
+        while detector.open:
             site, reply = yield
             if type(reply) is kind:
-                ledger.note(reply.tokens)
+                detector.note(reply.tokens)
                 if site not in latest or latest[site].serial < reply.serial:
                     latest[site] = reply
         return latest

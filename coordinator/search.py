@@ -28,7 +28,7 @@ Requests = Generator[Batch | Survey | Move, Any, None]
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class PublicFacts:
     """The public facts of a run. Nothing in it is about a user."""
 
     scenario: Scenario
@@ -38,7 +38,7 @@ class Brief:
 
 
 @dataclass(frozen=True, eq=False)
-class Outset:
+class PlanStart:
     """Where a plan starts from."""
 
     plan: int
@@ -59,15 +59,21 @@ class Search:
     """Its attributes show the search as it stands, for the page and for traces."""
 
     def __init__(
-        self, brief: Brief, outset: Outset, journal: Journal, clock: Callable[[], float]
+        self,
+        public: PublicFacts,
+        plan_start: PlanStart,
+        journal: Journal,
+        clock: Callable[[], float],
     ) -> None:
-        self._brief, self._journal, self._clock = brief, journal, clock
-        self.outset = outset
-        scenario = brief.scenario
+        self._public, self._journal, self._clock = public, journal, clock
+        self.plan_start = plan_start
+        scenario = public.scenario
         flight_m = scenario.drones.speed_mps * scenario.time.replan_s
         radius_m = flight_m if scenario.time.duration_s else np.inf
-        self._reach = Reach(brief.airspace, brief.airspace.confine(outset.position_m), radius_m)
-        self.fleet_m = outset.target_m
+        self._reach = Reach(
+            public.airspace, public.airspace.confine(plan_start.position_m), radius_m
+        )
+        self.fleet_m = plan_start.target_m
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)
         self.batch: Batch | None = None
@@ -80,7 +86,7 @@ class Search:
 
     def run(self) -> Requests:
         """Closing the generator early keeps the record of what was done."""
-        started_s, wall_start_s, finished = self.outset.started_s, working_s(), False
+        started_s, wall_start_s, finished = self.plan_start.started_s, working_s(), False
         try:
             problem = yield from self._begin()
             if len(self.fleet_m):
@@ -93,13 +99,13 @@ class Search:
             self._journal.plans.append(Plan(started_s, self._clock(), wall_s, finished))
 
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
-        scenario, system, outset = self._brief.scenario, self._brief.system, self.outset
-        rng = stream(scenario.seed, "search", outset.plan)
-        site_xyz_m = system.site_xyz_m[outset.participants.sites]
+        scenario, system, plan_start = self._public.scenario, self._public.system, self.plan_start
+        rng = stream(scenario.seed, "search", plan_start.plan)
+        site_xyz_m = system.site_xyz_m[plan_start.participants.sites]
         ground = start = yield Survey(self.fleet_m[:0], demand=True)
-        start_m = self._reach.confine(outset.target_m)
+        start_m = self._reach.confine(plan_start.target_m)
         if len(start_m):
-            if not outset.placed:
+            if not plan_start.placed:
                 start_m = starting_fleet(ground.demand, site_xyz_m, self._reach, rng)
             start = yield from self._survey(Survey(start_m, demand=True))
         self.fair_rate_mbps = start.fair_rate_mbps
@@ -180,9 +186,9 @@ class Search:
 
     def _batch_size(self) -> int:
         """A coordinator that computes alone has no round trip to save, so it never speculates."""
-        network = self._brief.scenario.network
+        network = self._public.scenario.network
         alone = network.protocol == "central" and network.compute_ms > 0
-        return 1 if alone else self._brief.scenario.placement.batch
+        return 1 if alone else self._public.scenario.placement.batch
 
     def _move(self, fleet_m: np.ndarray) -> Requests:
         """The journal's fair rate is always one that the engine gave, never the strategy's word."""
@@ -207,14 +213,14 @@ class Search:
         drones = changed if moved else list(self._probed_drones)
         drone, indicators, to_m = -1, [np.nan] * 2, [np.nan] * 3
         if len(drones) == 1:
-            drone = int(self.outset.participants.drones[drones[0]])
+            drone = int(self.plan_start.participants.drones[drones[0]])
             indicators = self.indicators[drones[0]].tolist()
             to_m = fleet_m[drones[0]].tolist() if moved else to_m
         now_s = self._clock()
-        row = (now_s, self.outset.plan, self._iteration, drone, *indicators)
+        row = (now_s, self.plan_start.plan, self._iteration, drone, *indicators)
         effort = (self._probes, self._speculative, moved)
-        outcome = (*to_m, self.fair_rate_mbps, now_s - self.outset.measured_s)
-        scope = (self.outset.users, self.outset.coordinator)
+        outcome = (*to_m, self.fair_rate_mbps, now_s - self.plan_start.measured_s)
+        scope = (self.plan_start.users, self.plan_start.coordinator)
         self._journal.iterations.append(Iteration._make(row + effort + outcome + scope))
         self.fleet_m = fleet_m
         self._iteration += 1
@@ -239,4 +245,4 @@ class Search:
         return fleets_m
 
     def _misuse(self, what: str) -> InputError:
-        return InputError(f"The strategy {self._brief.scenario.placement.strategy} {what}.")
+        return InputError(f"The strategy {self._public.scenario.placement.strategy} {what}.")

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..results.run import Run, RunFailed
+    from .dispatch import simulate
     from .live.options import Live
     from .model import NetworkModel
-    from .simulation import simulate
 
 __all__ = ["Live", "NetworkModel", "Run", "RunFailed", "simulate"]
 
@@ -16,7 +16,7 @@ _MODULES = {
     "NetworkModel": ".model",
     "Run": "..results.run",
     "RunFailed": "..results.run",
-    "simulate": ".simulation",
+    "simulate": ".dispatch",
 }
 
 

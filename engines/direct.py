@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..coordinator.search import Outset, Search
+from ..coordinator.search import PlanStart, Search
 from ..coordinator.strategies.seam import Move, Survey
 from ..messaging.names import COORDINATOR, station_names
 from ..radio.evaluator import Evaluator
 from ..radio.system import Batch
 from ..results.run import Run
 from ..results.trace import TraceWriter
-from .camera import Backstage, take_snapshot
 from .faults import Faults
 from .recorder import Progress, Recorder, ticks_s
+from .snapshots import AgentsState, take_snapshot
 from .world import World
 
 
@@ -56,7 +56,7 @@ class _Direct:
         failure = None if len(world.participants().sites) else "Every site is down."
         if not recorder.journal.plans:
             failure = failure or "No plan was made, since no user was there at a planning time."
-        self._photograph("failed" if failure else "done")
+        self._write_snapshot("failed" if failure else "done")
         return recorder.finish(self._t_s, world.ideal(self._t_s), sorted(self._crashed), failure)
 
     def _crash(self, crashed: set[str]) -> bool:
@@ -76,7 +76,7 @@ class _Direct:
             return
         evaluator = Evaluator(world.signals(t_s, participants, reported=True))
         flights = [world.flights[drone] for drone in participants.drones]
-        outset = Outset(
+        plan_start = PlanStart(
             plan=journal.next_plan(),
             started_s=t_s,
             participants=participants,
@@ -87,12 +87,12 @@ class _Direct:
             users=users,
             coordinator=COORDINATOR,
         )
-        self._search = Search(world.brief, outset, journal, lambda: t_s)
+        self._search = Search(world.public, plan_start, journal, lambda: t_s)
 
         def answer(request: Batch | Survey | Move) -> Any:
             self._report(self._recorder.progress(t_s))
             if not world.timed and not isinstance(request, Move):
-                self._photograph("probing" if isinstance(request, Batch) else "surveying")
+                self._write_snapshot("probing" if isinstance(request, Batch) else "surveying")
             if isinstance(request, Batch):
                 return evaluator.scores(request)
             if isinstance(request, Survey):
@@ -114,12 +114,14 @@ class _Direct:
         self._recorder.handovers += int(changed.sum())
         self._last_station = station
         self._recorder.sample(t_s, service)
-        self._photograph("waiting")
+        self._write_snapshot("waiting")
 
-    def _photograph(self, phase: str) -> None:
+    def _write_snapshot(self, phase: str) -> None:
         if self._trace:
             world, t_s, searching = self._world, self._t_s, phase in ("probing", "surveying")
-            backstage = Backstage(phase, self._crashed, search=self._search, searching=searching)
+            agents_state = AgentsState(
+                phase, self._crashed, search=self._search, searching=searching
+            )
             self._trace.snapshot(
-                take_snapshot(world, self._recorder, t_s, world.ideal(t_s), backstage)
+                take_snapshot(world, self._recorder, t_s, world.ideal(t_s), agents_state)
             )

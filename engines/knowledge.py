@@ -39,11 +39,11 @@ def drone_knowledge(drone: DroneAgent) -> dict[str, Any]:
 
 
 def _leader_knowledge(leader: Leader) -> dict[str, Any]:
-    census = leader.duties.census
+    census = leader.work.census
     return {
         "epoch": leader.term[0],
         "live_sites": [site_name(site) for site in leader.membership.alive()],
-        "live_drones": [drone_name(drone) for drone in leader.squadron.alive()],
+        "live_drones": [drone_name(drone) for drone in leader.fleet.alive()],
         "counted_users": census.users if census else 0,
         "counted_from_s": census.measured_s if census and census.users else None,
     }

@@ -1,8 +1,8 @@
-"""From a scenario's `[network]` to plain link parameters, and the pace that follows from them."""
+"""From a scenario's `[network]` to plain link parameters, and the timeouts that they call for."""
 
 from random import Random
 
-from ..agents.pace import Pace
+from ..agents.timeouts import Timeouts
 from ..messaging.links import LinkPlan, LinkSettings
 from ..scenarios.layout import Layout
 from ..scenarios.links import class_links, pair_links
@@ -22,9 +22,9 @@ def link_chance(scenario: Scenario, process: int = 0) -> Random:
     return Random(int(stream(scenario.seed, "links", process).integers(2**63)))
 
 
-def pace_of(scenario: Scenario, plan: LinkPlan, real_trip_s: float = 0.0) -> Pace:
+def timeouts_of(scenario: Scenario, plan: LinkPlan, real_trip_s: float = 0.0) -> Timeouts:
     slowest_s = plan.slowest_round_trip_s
-    return Pace(
+    return Timeouts(
         timed=scenario.time.duration_s > 0,
         report_s=scenario.users.report_s,
         compute_s=scenario.network.compute_ms / 1e3,

@@ -14,9 +14,9 @@ from ..results.run import Run
 from ..results.snapshot import Snapshot
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.settings import Fault
-from .cast import forget_model
+from .agent_setup import forget_model
 from .recorder import Progress
-from .simulated import Simulation
+from .simulated import SimulatedEngine
 from .world import World
 
 StepSize = Literal["hop", "round"] | float
@@ -42,20 +42,20 @@ class NetworkModel(mesa.Model):
         self.settings, self.step_size = settings, step_size
         self._lock, self._closed = RLock(), False  # the page steps on another thread
         self._links_changed_s: float | None = None
-        self._simulation = simulation = Simulation(
+        self._engine = engine = SimulatedEngine(
             World(settings), self, Path(trace) if trace else None
         )
         if keep_messages:
-            simulation.keep_recent_messages(keep_messages)
-        self.users, self.drones = simulation.scene.users, simulation.scene.drones
-        self.sites = [a for a in simulation.ground_agents.values() if isinstance(a, SiteAgent)]
-        self.coordinator = simulation.ground_agents[COORDINATOR]
+            engine.keep_recent_messages(keep_messages)
+        self.users, self.drones = engine.physical.users, engine.physical.drones
+        self.sites = [a for a in engine.ground_agents.values() if isinstance(a, SiteAgent)]
+        self.coordinator = engine.ground_agents[COORDINATOR]
         self.datacollector = self._new_collector()
         self._collect()
 
     @property
     def clock_s(self) -> float:
-        return self._simulation.exchange.now_s
+        return self._engine.exchange.now_s
 
     @property
     def step_size(self) -> StepSize:
@@ -73,22 +73,22 @@ class NetworkModel(mesa.Model):
     def step(self) -> None:
         """Does nothing once the run has ended or the model is closed."""
         with self._lock:
-            if not self._closed and self._simulation.ending is None:
-                self._simulation.advance(*self._extent_of_step())
-                self.running = self._simulation.ending is None
+            if not self._closed and self._engine.ending is None:
+                self._engine.advance(*self._extent_of_step())
+                self.running = self._engine.ending is None
                 self._collect()
 
     def fail(self, agent: str) -> None:
         """Crash a site, a drone or the coordinator now."""
         with self._lock:
-            if self._fallible(agent) not in self._simulation.scene.crashed:
+            if self._fallible(agent) not in self._engine.physical.crashed:
                 crash = Fault(kind="crash", targets=(agent,), at_s=self.clock_s, until_s=None)
                 self._set_faults([*self.settings.faults, crash])
 
     def restore(self, agent: str) -> None:
         """Start a crashed agent again now."""
         with self._lock:
-            self._set_faults(self._simulation.faults.healed(self._fallible(agent), self.clock_s))
+            self._set_faults(self._engine.faults.healed(self._fallible(agent), self.clock_s))
 
     def set_links(
         self,
@@ -107,23 +107,23 @@ class NetworkModel(mesa.Model):
             if network != self.settings.network and self.clock_s > 0:
                 self._links_changed_s = self.clock_s
             self.settings = self.settings.model_copy(update={"network": network})
-            self._simulation.set_network(network)
+            self._engine.set_network(network)
 
     def snapshot(self) -> Snapshot:
         """Everything that the page draws, as of now."""
         with self._lock:
-            return self._simulation.snapshot()
+            return self._engine.snapshot()
 
     def recent_messages(self) -> list[Record]:
         """The last `keep_messages` whose fate is known, then those in flight, as a trace's rows."""
         with self._lock:
-            simulation = self._simulation
-            return [*(simulation.recent or ()), *map(list, simulation.exchange.in_flight())]
+            engine = self._engine
+            return [*(engine.recent or ()), *map(list, engine.exchange.in_flight())]
 
     def result(self) -> Run:
         """The run so far. Before its end, the summary's `failure` says that it was stopped."""
         with self._lock:
-            run = self._simulation.result(self.settings)
+            run = self._engine.result(self.settings)
             if self._links_changed_s is not None:
                 run.summary["notes"].append(
                     f"The links were last changed at {self._links_changed_s:g} s. The scenario has "
@@ -135,7 +135,7 @@ class NetworkModel(mesa.Model):
         with self._lock:
             if not self._closed:
                 self._closed, self.running = True, False
-                self._simulation.close()
+                self._engine.close()
                 forget_model(self)
 
     def __enter__(self) -> Self:
@@ -146,15 +146,15 @@ class NetworkModel(mesa.Model):
 
     def _run_to_end(self, report: Callable[[Progress], None]) -> Run:
         """Like `run_model`, without collecting."""
-        simulation = self._simulation
-        while simulation.ending is None:
-            simulation.advance(*self._extent_of_step())
-            report(simulation.recorder.progress(self.clock_s))
+        engine = self._engine
+        while engine.ending is None:
+            engine.advance(*self._extent_of_step())
+            report(engine.recorder.progress(self.clock_s))
         return self.result()
 
     def _extent_of_step(self) -> tuple[Callable[[], bool], float]:
-        simulation, size, start_s = self._simulation, self.step_size, self.clock_s
-        exchange, journal = simulation.exchange, simulation.recorder.journal
+        engine, size, start_s = self._engine, self.step_size, self.clock_s
+        exchange, journal = engine.exchange, engine.recorder.journal
         if size == "hop":
             deliveries = exchange.deliveries
             hop_s = min(link.latency_s for link in exchange.plan.by_class.values()) * (1 - 1e-6)
@@ -174,24 +174,24 @@ class NetworkModel(mesa.Model):
         return lambda: False, start_s + float(size)
 
     def _fallible(self, agent: str) -> str:
-        if agent not in self._simulation.fallible:
+        if agent not in self._engine.fallible:
             raise InputError(f"There is no site, drone or coordinator named {agent!r}.")
         return agent
 
     def _set_faults(self, faults: list[Fault]) -> None:
         self.settings = self.settings.model_copy(update={"faults": tuple(faults)})
-        self._simulation.set_faults(faults)
-        self.running = not self._closed and self._simulation.ending is None
+        self._engine.set_faults(faults)
+        self.running = not self._closed and self._engine.ending is None
 
     def _collect(self) -> None:
-        simulation = self._simulation
-        recorder, ground = simulation.recorder, simulation.world.ground(self.clock_s)
-        self._figures = recorder.figures(simulation.service())
+        engine = self._engine
+        recorder, ground = engine.recorder, engine.world.ground(self.clock_s)
+        self._figures = recorder.figures(engine.service())
         self._ground_figures = recorder.figures(ground)
         self.datacollector.collect(self)
 
     def _new_collector(self) -> mesa.DataCollector:
-        recorder = self._simulation.recorder
+        recorder = self._engine.recorder
 
         def figure(name: str) -> Callable[[Any], float]:
             return lambda model: getattr(model._figures, name)

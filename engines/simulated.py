@@ -11,26 +11,26 @@ from ..messaging.exchange import Exchange
 from ..messaging.inproc import InprocWire
 from ..messaging.traffic import Record
 from ..scenarios.settings import Network
-from .camera import Backstage
-from .cast import ground_agent, ground_names, office_of
+from .agent_engine import AgentEngine
+from .agent_setup import ground_agent, ground_names, office_of
 from .knowledge import agent_knowledge
-from .link_setup import link_chance, link_plan, pace_of
+from .link_setup import link_chance, link_plan, timeouts_of
 from .recorder import Recorder
-from .stage import Stage
+from .snapshots import AgentsState
 from .world import World
 
-# The referee is asked at least this often, even if no agent has anything to do.
+# The end detector is asked at least this often, even if no agent has anything to do.
 _LONGEST_QUIET_S = 1.0
 
 
-class Simulation(Stage):
+class SimulatedEngine(AgentEngine):
     def __init__(self, world: World, model: mesa.Model, trace: Path | None) -> None:
         scenario, recorder = world.scenario, Recorder(world, "simulated")
         plan, names = link_plan(scenario.network, world.layout), ground_names(world)
-        office = office_of(world, pace_of(scenario, plan), recorder.journal)
+        office = office_of(world, timeouts_of(scenario, plan), recorder.journal)
         self._wire = InprocWire(names)
         exchange = Exchange(plan, link_chance(scenario), self._wire, recorder.traffic)
-        super().__init__(world, model, office.pace, recorder, exchange)
+        super().__init__(world, model, office.timeouts, recorder, exchange)
         self.ground_agents = {name: ground_agent(name, model, office) for name in names}
         self.fallible |= self.ground_agents
         self.recent: deque[Record] | None = None
@@ -41,11 +41,11 @@ class Simulation(Stage):
         exchange, journal = self.exchange, self.recorder.journal
         while self.ending is None:
             stop_s = min(until_s, exchange.now_s + _LONGEST_QUIET_S, self._next_appointment_s())
-            verdicts, due = dict(journal.verdicts), False
+            completions, due = dict(journal.completions), False
             while not due and exchange.next_event_s() < stop_s:
                 exchange.run_instant()
                 self._trace_round()
-                due = enough() or journal.verdicts != verdicts
+                due = enough() or journal.completions != completions
             if not due:
                 exchange.now_s = stop_s
                 self._follow_schedule()
@@ -67,8 +67,10 @@ class Simulation(Stage):
     def set_network(self, network: Network) -> None:
         plan = link_plan(network, self.world.layout)
         self.exchange.replan_links(plan)
-        pace = pace_of(self.world.scenario, plan)
-        self._referee.pace = max(self._referee.pace, pace, key=lambda pace: pace.patience_s)
+        timeouts = timeouts_of(self.world.scenario, plan)
+        self._end_detector.timeouts = max(
+            self._end_detector.timeouts, timeouts, key=lambda timeouts: timeouts.patience_s
+        )
 
     def leaders(self) -> dict[str, Leader]:
         held = {name: agent.succession.leadership for name, agent in self.ground_agents.items()}
@@ -78,24 +80,22 @@ class Simulation(Stage):
         super().close()
         self._wire.close()
 
-    def _backstage(self) -> Backstage:
-        chief = max(
-            self.leaders().values(), key=lambda one: len(one.squadron.alive()), default=None
-        )
-        return Backstage(
+    def _agents_state(self) -> AgentsState:
+        chief = max(self.leaders().values(), key=lambda one: len(one.fleet.alive()), default=None)
+        return AgentsState(
             self._phase(chief),
-            search=chief.duties.search if chief else None,
-            searching=chief is not None and chief.duties.searching,
+            search=chief.work.search if chief else None,
+            searching=chief is not None and chief.work.searching,
             knowledge={name: agent_knowledge(agent) for name, agent in self.ground_agents.items()},
         )
 
     def _phase(self, chief: Leader | None) -> str:
         if chief is None:
             return "leaderless" if self.exchange.now_s else "gathering"
-        search = chief.duties.search
-        if search and chief.duties.searching:
+        search = chief.work.search
+        if search and chief.work.searching:
             return "probing" if search.batch else "surveying"
         if search is None:
             return "gathering"
-        settled = any(self.recorder.journal.verdicts.values())
+        settled = any(self.recorder.journal.completions.values())
         return "waiting" if self.world.timed or settled else "handing over"

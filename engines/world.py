@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..coordinator.search import Brief
+from ..coordinator.search import PublicFacts
 from ..coordinator.strategies.registry import check_strategy
 from ..radio.channels import linear
 from ..radio.evaluator import Evaluator
@@ -41,7 +41,7 @@ class World:
         self.timed = scenario.time.duration_s > 0
         self.site_count, self.user_count = self.system.site_count, layout.users.count
         self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
-        self.brief = Brief(scenario, self.system, layout.airspace, self.drone_count)
+        self.public = PublicFacts(scenario, self.system, layout.airspace, self.drone_count)
         speed_mps = scenario.drones.speed_mps if self.timed else np.inf
         self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
         self.on_air = np.ones(self.site_count + self.drone_count, bool)

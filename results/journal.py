@@ -36,7 +36,7 @@ class Plan(NamedTuple):
     """False if a failure cut it short."""
 
 
-class Verdict(NamedTuple):
+class Completion(NamedTuple):
     """A coordinator has nothing left to do, by reports that are no older than `since_s`."""
 
     since_s: float
@@ -57,7 +57,7 @@ class Journal:
     rounds: int = 0
     fresh_starts: int = 0
     """How often a coordinator took over, or dropped a plan for a failure."""
-    verdicts: dict[str, Verdict | None] = field(default_factory=dict)
+    completions: dict[str, Completion | None] = field(default_factory=dict)
     """By whoever leads now; None while it is at work."""
 
     _plans_begun: int = 0

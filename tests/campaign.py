@@ -75,7 +75,7 @@ def check_seed(seed):
         if model.settings.time.duration_s:
             assert run.search["t_s"].iloc[-1] > HEALED_S, "planning has stopped"
         else:
-            ideal = model._simulation.world.ideal(0, Participants(np.arange(5), np.arange(3)))
+            ideal = model._engine.world.ideal(0, Participants(np.arange(5), np.arange(3)))
             assert earlier.user_station.tolist() == ideal.station.tolist()
             assert earlier.drone_host.tolist() == ideal.host.tolist()
             planned_mbps = run.summary["planned_fair_rate_mbps"]
@@ -106,11 +106,11 @@ def _watch_censuses(model):
         handle = agent.handle
 
         def watched(now_s, sender, message):
-            duties = getattr(agent.succession.leadership, "duties", None)
-            before, ticket = duties and duties.census, getattr(message, "ticket", None)
+            work = getattr(agent.succession.leadership, "work", None)
+            before, ticket = work and work.census, getattr(message, "ticket", None)
             effects = handle(now_s, sender, message)
-            if duties and duties.census is not before:
-                counts.append(duties.census.users)
+            if work and work.census is not before:
+                counts.append(work.census.users)
                 sessions = [site.sessions.get(ticket[PURPOSE]) for site in model.sites]
                 ids = [u for s in sessions if s and s.ticket == ticket for u in s.rows[:, USER]]
                 assert len(set(ids)) == len(ids) <= counts[-1] <= 40, "a user is counted twice"

@@ -104,7 +104,7 @@ class _Picture:
         self._moving += self._cells
 
     def _lay_out_map(self, last: View) -> None:
-        layout, axes = last.scenery.layout, self._figure.add_axes((0.02, 0.03, 0.52, 0.84))
+        layout, axes = last.run_facts.layout, self._figure.add_axes((0.02, 0.03, 0.52, 0.84))
         self._sites_m = layout.site_xyz_m[:, :2]
         corners_m = np.vstack(
             [layout.airspace.low_m[:2], layout.airspace.high_m[:2], self._sites_m]
@@ -189,7 +189,7 @@ class _Picture:
         snapshot = view.snapshot
         self._headline.set_text(textwrap.fill(words.headline(view), 100))
         caveat = " · rates once users have handed over" if view.anticipates else ""
-        self._status.set_text(f"{words.clock(view)} · {view.scenery.title()}{caveat}")
+        self._status.set_text(f"{words.clock(view)} · {view.run_facts.title()}{caveat}")
         self._trouble.set_text(textwrap.shorten(words.trouble(view), 60, placeholder=" ..."))
         columns = map(words.figure_texts, (snapshot.figures, snapshot.ground_figures))
         texts = (text for row in zip(*columns, strict=True) for text in row)

@@ -1,4 +1,4 @@
-// The four small charts. Their titles and keys are in stage.html.
+// The four small charts. Their titles and keys are in dashboard.html.
 
 import { disc } from "./marks.js";
 import { clamp, line, plain, scale, shape, text, textWidth, ticks, whole } from "./paint.js";

@@ -11,33 +11,35 @@ import solara
 
 from ..engines.model import StepSize
 from ..scenarios import InputError
+from .dashboard import Dashboard
 from .downloads import results_archive, scenario_archive
 from .live import LiveModel, typed_number
-from .stage import Stage
 
 _STEP_SECONDS = (0.1, 1.0, 2.0, 10.0, 60.0)
 _LINK_LABELS = {"latency_ms": "Latency (ms)", "jitter_ms": "Jitter (ms)", "loss": "Loss (0–1)"}
 
 
 @solara.component
-def LiveControls(model: LiveModel, stage: Stage, selected: solara.Reactive[str | None]) -> None:
+def LiveControls(
+    model: LiveModel, dashboard: Dashboard, selected: solara.Reactive[str | None]
+) -> None:
     def attempt(action: Callable[[], object]) -> None:
         try:
             action()
             model.tab.report("")
         except (InputError, OSError) as error:
             model.tab.report(str(error))
-        stage.refresh()
+        dashboard.refresh()
 
     def download(name: str, archive: Callable[[LiveModel], bytes]) -> None:
-        attempt(lambda: stage.download(f"padd-{name}.zip", archive(model)))
+        attempt(lambda: dashboard.download(f"padd-{name}.zip", archive(model)))
 
     with solara.Card("While it runs"):
         StepChoice(model)
         with solara.Div(classes=["padd-row"]):
             for key in _LINK_LABELS:
                 LinkBox(model, key)
-        agents = model.scenery.fallible(model.view.snapshot)
+        agents = model.run_facts.fallible(model.view.snapshot)
         agent = selected.value if selected.value in agents else None
         with solara.Div(classes=["padd-row", "padd-faults"]):
             solara.Select("Agent", value=agent, on_value=selected.set, values=agents)  # pyright: ignore
@@ -58,7 +60,7 @@ def StepChoice(model: LiveModel) -> None:
     _, redraw = solara.use_state(model.step_size)
 
     def choose(label: str) -> None:
-        model.step_size = model.tab.step_sizes[model.scenery.timed] = sizes[label]
+        model.step_size = model.tab.step_sizes[model.run_facts.timed] = sizes[label]
         redraw(sizes[label])
 
     chosen = next((label for label, size in sizes.items() if size == model.step_size), "")

@@ -35,7 +35,7 @@ def frame(view: View, wishes: Wishes, **extras: Any) -> bytes:
         "map": _map(view, wishes),
         "course": dict(zip(COURSE_COLUMNS, history.course(view.moments).T.tolist(), strict=True)),
         "rate_scale_mbps": history.rate_scale_mbps,
-        "outage_mbps": view.scenery.settings.radio.outage_mbps,
+        "outage_mbps": view.run_facts.settings.radio.outage_mbps,
         "rates": _distribution(snapshot.user_rate_mbps),
         "ground_rates": _distribution(snapshot.ground_rate_mbps),
         "indicators": snapshot.indicators.tolist(),
@@ -52,14 +52,14 @@ def frame(view: View, wishes: Wishes, **extras: Any) -> bytes:
 
 
 def _words(view: View) -> dict[str, Any]:
-    snapshot, scenery = view.snapshot, view.scenery
+    snapshot, run_facts = view.snapshot, view.run_facts
     effort = f"{counted(snapshot.iterations, 'iteration')}, {counted(snapshot.probes, 'probe')}"
     return {
         "phase": snapshot.phase,
         "clock": words.clock(view),
         "headline": words.headline(view),
         "trouble": words.trouble(view),
-        "setting": f"{scenery.title()} · {counted(snapshot.figures.users, 'user')} · {effort}",
+        "setting": f"{run_facts.title()} · {counted(snapshot.figures.users, 'user')} · {effort}",
         "figure_names": words.FIGURE_NAMES,
         "figures": [
             (
@@ -69,20 +69,20 @@ def _words(view: View) -> dict[str, Any]:
             ("Ground alone", *words.figure_texts(snapshot.ground_figures)),
         ],
         "footnote": "* once users have handed over" if view.anticipates else "",
-        "strategy": scenery.strategy,
+        "strategy": run_facts.strategy,
     }
 
 
 def _map(view: View, wishes: Wishes) -> dict[str, Any]:
-    snapshot, scenery = view.snapshot, view.scenery
-    airspace, sinr_db = scenery.layout.airspace, None
-    if wishes.sinr and scenery.knows_signals:
-        exact_db = sinr_map_db(scenery.system, snapshot, airspace.low_m, airspace.high_m)
+    snapshot, run_facts = view.snapshot, view.run_facts
+    airspace, sinr_db = run_facts.layout.airspace, None
+    if wishes.sinr and run_facts.knows_signals:
+        exact_db = sinr_map_db(run_facts.system, snapshot, airspace.low_m, airspace.high_m)
         sinr_db = _rounded(exact_db)
     return {
         "area_m": [*airspace.low_m[:2].tolist(), *airspace.high_m[:2].tolist()],
         "no_fly_m": [_rounded(outline_m) for outline_m in airspace.no_fly],
-        "sites_m": _rounded(scenery.layout.site_xyz_m[:, :2]),
+        "sites_m": _rounded(run_facts.layout.site_xyz_m[:, :2]),
         "user_ids": snapshot.user_ids.tolist(),
         "user_x_m": _rounded(snapshot.user_xy_m[:, 0]),
         "user_y_m": _rounded(snapshot.user_xy_m[:, 1]),
@@ -91,7 +91,7 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "drones_m": snapshot.drone_xyz_m.tolist(),
         "targets_m": _rounded(snapshot.drone_target_m[:, :2]),
         "hosts": snapshot.drone_host.tolist(),
-        "backhaul_mbps": view.station_mbps[scenery.site_count :].tolist(),
+        "backhaul_mbps": view.station_mbps[run_facts.site_count :].tolist(),
         "trails_m": _rounded(view.history.trails_m(view.moments)),
         "tried_m": _rounded(view.tried_m),
         "refused_m": _rounded(view.history.refused_m(view.moments)),
@@ -101,7 +101,7 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "leaders": snapshot.leaders,
         "messages": on_map(view),
         "sinr_db": sinr_db,
-        "knows_signals": scenery.knows_signals,
+        "knows_signals": run_facts.knows_signals,
     }
 
 

@@ -36,21 +36,23 @@ class Card:
 
 def inspect(view: View, name: str) -> Card | None:
     """None if the run has no such agent."""
-    if name in view.scenery.fallible(view.snapshot):
+    if name in view.run_facts.fallible(view.snapshot):
         make = {"c": _coordinator, "g": _site, "d": _drone}[name[0]]
         card = make(view, name)
         if name in view.snapshot.crashed:
             return Card(name, card.kind, card.own_name, "It is down: it hears and sends nothing.")
         return card
     is_user = name[:1] == "u" and name[1:].isdecimal()
-    return _user(view, name) if is_user and number(name) < view.scenery.layout.users.count else None
+    return (
+        _user(view, name) if is_user and number(name) < view.run_facts.layout.users.count else None
+    )
 
 
 def _coordinator(view: View, name: str) -> Card:
     card = Card(name, "", facts=_leader_facts(view, view.snapshot.knowledge.get(name, {})))
     if name not in view.snapshot.leaders:
         card.verdict = "It does not lead now."
-    elif view.scenery.settings.network.protocol == "central":
+    elif view.run_facts.settings.network.protocol == "central":
         card.verdict = "It is sent every report, and computes alone."
     else:
         card.verdict = "It sees sums and indicators, and no user's name or position."
@@ -59,7 +61,7 @@ def _coordinator(view: View, name: str) -> Card:
 
 def _site(view: View, name: str) -> Card:
     site, snapshot = number(name), view.snapshot
-    card = _station(view, Card(name, "site", _named(view.scenery.layout.site_names, site)), site)
+    card = _station(view, Card(name, "site", _named(view.run_facts.layout.site_names, site)), site)
     hosted = [drone_name(drone) for drone in np.flatnonzero(snapshot.drone_host == site).tolist()]
     card.facts.append(("Hosts", listed(hosted, most=6) or "no drone"))
     if known := snapshot.knowledge.get(name):
@@ -78,10 +80,10 @@ def _site(view: View, name: str) -> Card:
 
 
 def _drone(view: View, name: str) -> Card:
-    drone, snapshot, scenery = number(name), view.snapshot, view.scenery
+    drone, snapshot, run_facts = number(name), view.snapshot, view.run_facts
     kind = f"drone at {snapshot.drone_xyz_m[drone, 2]:.0f} m"
-    card = Card(name, kind, _named(scenery.layout.drone_names, drone))
-    _station(view, card, scenery.site_count + drone)
+    card = Card(name, kind, _named(run_facts.layout.drone_names, drone))
+    _station(view, card, run_facts.site_count + drone)
     if (host := snapshot.drone_host[drone]) >= 0:
         band_mhz, sinr_db = snapshot.backhaul_mhz[drone], snapshot.backhaul_sinr_db[drone]
         link = f"{digits(band_mhz)} MHz at {sinr_db:.1f} dB"
@@ -104,8 +106,8 @@ def _drone(view: View, name: str) -> Card:
 
 
 def _user(view: View, name: str) -> Card:
-    snapshot, scenery = view.snapshot, view.scenery
-    card = Card(name, "user", _named(scenery.layout.user_names, number(name)))
+    snapshot, run_facts = view.snapshot, view.run_facts
+    card = Card(name, "user", _named(run_facts.layout.user_names, number(name)))
     rows = np.flatnonzero(snapshot.user_ids == number(name))
     if not len(rows):
         card.verdict = "Not in the area now."
@@ -114,9 +116,11 @@ def _user(view: View, name: str) -> Card:
     if (station := int(snapshot.user_station[row])) < 0:
         card.verdict = "Unserved: no working station has room for it, or it has yet to join one."
     else:
-        _add_limits(view, card, station, gains(scenery.system, snapshot, station, row), "its rate")
+        _add_limits(
+            view, card, station, gains(run_facts.system, snapshot, station, row), "its rate"
+        )
         rate_mbps, band_mhz = snapshot.user_rate_mbps[row], snapshot.user_bandwidth_mhz[row]
-        link = f"{scenery.station_name(station)}, at {snapshot.user_sinr_db[row]:.1f} dB SINR"
+        link = f"{run_facts.station_name(station)}, at {snapshot.user_sinr_db[row]:.1f} dB SINR"
         card.facts.append(("Station", link))
         card.facts.append(("Rate", f"{digits(rate_mbps)} Mbit/s on {digits(band_mhz)} MHz"))
     ground_mbps = snapshot.ground_rate_mbps[row]
@@ -127,13 +131,13 @@ def _user(view: View, name: str) -> Card:
 
 
 def _station(view: View, card: Card, station: int) -> Card:
-    scenery, snapshot = view.scenery, view.snapshot
-    users, settings = int(view.station_users[station]), scenery.settings
+    run_facts, snapshot = view.run_facts, view.snapshot
+    users, settings = int(view.station_users[station]), run_facts.settings
     load = f"{users:,} of {settings.radio.max_users:,}"
     if users:
         rates_mbps = snapshot.user_rate_mbps[snapshot.user_station == station].astype(float)
         load += f", fair rate {digits(fair_rate(rates_mbps, settings.alpha))} Mbit/s"
-        found = gains(scenery.system, snapshot, station)
+        found = gains(run_facts.system, snapshot, station)
         _add_limits(view, card, station, found, "their fair rate")
     else:
         card.verdict = "It serves no user itself."
@@ -152,7 +156,7 @@ def _add_limits(view: View, card: Card, station: int, found: Gains, rate: str) -
 
 
 def _add_gauges(view: View, card: Card, station: int, found: Gains) -> None:
-    snapshot, sites, system = view.snapshot, view.scenery.site_count, view.scenery.system
+    snapshot, sites, system = view.snapshot, view.run_facts.site_count, view.run_facts.system
     site = station if station < sites else int(snapshot.drone_host[station - sites])
     if site < 0:
         return
@@ -165,7 +169,7 @@ def _add_gauges(view: View, card: Card, station: int, found: Gains) -> None:
         (site, carried_mbps, system.backbone_mbps[site], "Mbit/s"),
     )
     for limit, gain, (owner, used, whole, unit) in zip(Gains._fields, found, loads, strict=True):
-        name = f"{view.scenery.station_name(owner)} {limit}"
+        name = f"{view.run_facts.station_name(owner)} {limit}"
         text = f"{digits(used)} of {whole:g} {unit}"
         card.gauges.append(Gauge(name, text, float(used / whole), gain >= _LEAST_GAIN))
 

@@ -12,7 +12,7 @@ from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.errors import shown
 from ..scenarios.loading import BUILT_IN
 from .history import History
-from .scenery import Scenery
+from .run_facts import RunFacts
 from .view import RECENT_MESSAGES, View
 
 
@@ -101,9 +101,9 @@ class LiveModel(NetworkModel):
         except InputError as error:
             tab.report(f"{error} The run starts again with its earlier settings.")
         super().__init__(tab.settings, keep_messages=RECENT_MESSAGES)
-        self.tab, self.scenery = tab, Scenery(self.settings, run_plugins=True)
-        usual = self.settings.time.sample_s if self.scenery.timed else "round"
-        self.step_size = tab.step_sizes.get(self.scenery.timed, usual)
+        self.tab, self.run_facts = tab, RunFacts(self.settings, run_plugins=True)
+        usual = self.settings.time.sample_s if self.run_facts.timed else "round"
+        self.step_size = tab.step_sizes.get(self.run_facts.timed, usual)
         self.link_changes: list[tuple[float, dict[str, float]]] = []
         """When the links were changed after the start, and to what."""
         self._history, self._broken = History(), False
@@ -145,7 +145,7 @@ class LiveModel(NetworkModel):
     def _look(self) -> None:
         snapshot, history = self.snapshot(), self._history
         history.add(snapshot)
-        self.view = View(self.scenery, snapshot, history, history.moments, self.recent_messages())
+        self.view = View(self.run_facts, snapshot, history, history.moments, self.recent_messages())
         # Mesa disables Play for good once a model stops, but a failure can wake a finished run.
-        over = self.scenery.timed and self.clock_s >= self.settings.time.duration_s
+        over = self.run_facts.timed and self.clock_s >= self.settings.time.duration_s
         self.running = not (over or self._closed or self._broken)

@@ -1,4 +1,4 @@
-"""The page: Mesa's SolaraViz, with the stage and the live controls beside it."""
+"""The page: Mesa's SolaraViz, with the dashboard and the live controls beside it."""
 
 # Solara exports its hooks without saying so.
 # pyright: reportPrivateImportUsage=false
@@ -10,19 +10,19 @@ from mesa.visualization import SolaraViz, solara_viz
 from mesa.visualization.utils import update_counter
 
 from .controls import LiveControls
+from .dashboard import Canvas, Dashboard, asset
 from .live import Launch, LiveModel, Tab
 from .replay import Recording, ReplayModel
-from .stage import Canvas, Stage, asset
 
 subject: Launch | Recording | None = None
 """What every tab shows. Solara finds the page by this module's name, so the server sets it here."""
 
-_STYLE = "".join(asset(f"{name}.css") for name in ("page", "stage", "panels"))
+_STYLE = "".join(asset(f"{name}.css") for name in ("page", "dashboard", "panels"))
 _PLAY_INTERVAL_MS = 150
 
 # Rendering the page wipes what is being typed in its boxes, and at a short play interval makes
-# Solara give up. So a step must render nothing: the stage only listens to Mesa's counter, and
-# Mesa's count of steps, for which the stage has the clock, is left out.
+# Solara give up. So a step must render nothing: the dashboard only listens to Mesa's counter, and
+# Mesa's count of steps, for which the dashboard has the clock, is left out.
 solara_viz.ShowSteps = lambda _: None
 
 
@@ -32,7 +32,7 @@ def Page() -> None:
     shown = subject
     selected: solara.Reactive[str | None] = solara.use_reactive(None)
     problem = solara.use_reactive("")
-    stage = solara.use_memo(lambda: Stage(selected.set), [])
+    dashboard = solara.use_memo(lambda: Dashboard(selected.set), [])
 
     def begin() -> tuple[LiveModel | ReplayModel, dict]:
         if isinstance(shown, Recording):
@@ -52,23 +52,23 @@ def Page() -> None:
     with solara.Div(classes=["padd-page", "padd-replay"] if replaying else ["padd-page"]):
         solara.Title(name)
         solara.Style(_STYLE)
-        # Mesa's grid would hold the stage to half the width, so it stands outside the grid.
+        # Mesa's grid would hold the dashboard to half the width, so it stands outside the grid.
         SolaraViz(model, model_params=parameters, name=name, play_interval=_PLAY_INTERVAL_MS)
         if isinstance(current, LiveModel):
             with solara.Sidebar():
-                LiveControls(current, stage, selected)
-        StageView(current, stage, selected, problem)
+                LiveControls(current, dashboard, selected)
+        DashboardView(current, dashboard, selected, problem)
 
 
 @solara.component
-def StageView(
+def DashboardView(
     model: LiveModel | ReplayModel,
-    stage: Stage,
+    dashboard: Dashboard,
     selected: solara.Reactive[str | None],
     problem: solara.Reactive[str],
 ) -> None:
-    solara.use_effect(lambda: update_counter.subscribe(lambda _: stage.refresh()), [])
+    solara.use_effect(lambda: update_counter.subscribe(lambda _: dashboard.refresh()), [])
     canvas = Canvas.element()  # pyright: ignore[reportAttributeAccessIssue]
-    solara.use_effect(lambda: stage.attach(solara.get_widget(canvas)), [])  # pyright: ignore
+    solara.use_effect(lambda: dashboard.attach(solara.get_widget(canvas)), [])  # pyright: ignore
     name, text = selected.value, problem.value
-    solara.use_effect(lambda: stage.show(model, name, text), [model, name, text])
+    solara.use_effect(lambda: dashboard.show(model, name, text), [model, name, text])

@@ -1,4 +1,4 @@
-// The parts of the stage that are text.
+// The parts of the dashboard that are text.
 
 import { element, whole } from "./paint.js";
 

@@ -13,7 +13,7 @@ from ..results.trace import read_snapshots, read_trace
 from ..scenarios import InputError, load_scenario
 from ..scenarios.loading import SCENARIO_FILE
 from .history import History
-from .scenery import Scenery
+from .run_facts import RunFacts
 from .view import RECENT_MESSAGES, View
 
 
@@ -27,12 +27,12 @@ class Recording:
                 f"folder's scenario live, name its {SCENARIO_FILE}."
             )
         self.folder, self.name = folder, folder.resolve().name
-        self.scenery = Scenery(load_scenario(folder.resolve()), run_plugins=False)
+        self.run_facts = RunFacts(load_scenario(folder.resolve()), run_plugins=False)
         self.snapshots, self._history = list(read_snapshots(folder)), History()
         if not self.snapshots:
             raise InputError(f"The trace in {folder} holds no snapshots.")
         first = self.snapshots[0]
-        if len(first.on_air) - len(first.drone_xyz_m) != self.scenery.site_count:
+        if len(first.on_air) - len(first.drone_xyz_m) != self.run_facts.site_count:
             raise InputError(f"The trace in {folder} was not made from its {SCENARIO_FILE}.")
         for snapshot in self.snapshots:
             self._history.add(snapshot)
@@ -40,7 +40,7 @@ class Recording:
     def view(self, place: int, *, messages: bool = True) -> View:
         snapshot = self.snapshots[place]
         records = self._messages_by(snapshot.t_s) if messages else []
-        return View(self.scenery, snapshot, self._history, place + 1, records)
+        return View(self.run_facts, snapshot, self._history, place + 1, records)
 
     @cached_property
     def _trace(self) -> pd.DataFrame:

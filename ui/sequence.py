@@ -109,7 +109,7 @@ def _usual_hop_s(records: list[Record]) -> float:
 
 def _lanes(view: View, records: list[Record], selected: str | None) -> list[str]:
     """Every site if they are few, else the busiest. The inspected agent always has its own."""
-    sites = [site_name(site) for site in range(view.scenery.site_count)]
+    sites = [site_name(site) for site in range(view.run_facts.site_count)]
     if len(sites) > _MOST_SITE_LANES:
         load = Counter(name for record in records for name in (record[SENDER], record[RECEIVER]))
         ranked = sorted(sites, key=lambda name: (name != selected, -load[name]))

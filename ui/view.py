@@ -9,7 +9,7 @@ from ..coordinator.strategies.paper import least_fit
 from ..messaging.traffic import Record
 from ..results.snapshot import Snapshot
 from .history import History
-from .scenery import Scenery
+from .run_facts import RunFacts
 
 RECENT_MESSAGES = 2500
 """Enough to see past the reports of 1,000 users and their acknowledgements."""
@@ -17,7 +17,7 @@ RECENT_MESSAGES = 2500
 
 @dataclass(frozen=True, eq=False)
 class View:
-    scenery: Scenery
+    run_facts: RunFacts
     snapshot: Snapshot
     history: History
     moments: int
@@ -28,7 +28,7 @@ class View:
     def least_fit(self) -> int | None:
         """By the latest survey, while a search is probing on the strength of it."""
         indicators = self.snapshot.indicators
-        guided = self.scenery.strategy in ("padd", "padd-plus")
+        guided = self.run_facts.strategy in ("padd", "padd-plus")
         if not guided or self.snapshot.phase != "probing" or np.isnan(indicators).all():
             return None
         return least_fit(np.nan_to_num(indicators, nan=-np.inf))
@@ -36,7 +36,7 @@ class View:
     @property
     def anticipates(self) -> bool:
         """When no time runs, users hand over at the end; until then, rates are as if they had."""
-        return not self.scenery.timed and self.snapshot.phase not in ("done", "failed")
+        return not self.run_facts.timed and self.snapshot.phase not in ("done", "failed")
 
     @property
     def tried_m(self) -> np.ndarray:

@@ -53,11 +53,11 @@ def headline(view: View) -> str:
             return "Nobody leads. Drones keep their orders until a site notices and takes over."
         case "failed":
             return "The run could not finish."
-    if view.scenery.timed:
+    if view.run_facts.timed:
         return f"The run is over, after {_effort(view)}."
     if not drones:
         return "Done: the ground network serves its users alone."
-    if view.scenery.strategy == "padd" and view.scenery.settings.placement.max_probes is None:
+    if view.run_facts.strategy == "padd" and view.run_facts.settings.placement.max_probes is None:
         return f"Done after {_effort(view)}: moving the least fit drone gains too little now."
     return f"Done after {_effort(view)}."
 
@@ -106,7 +106,7 @@ def _probing(view: View) -> str:
     else:
         culprit = "its backhaul" if backhaul >= interference else "interference"
         cause = f"{culprit} costs its users {share(max(backhaul, interference))}"
-        if view.scenery.settings.placement.relative_to == "utility":
+        if view.run_facts.settings.placement.relative_to == "utility":
             cause += " of their utility"
     return (
         f"{drone_name(movers[0])} is the least fit: {cause}. Trying {counted(count, 'position')}."
@@ -114,13 +114,13 @@ def _probing(view: View) -> str:
 
 
 def _waiting(view: View) -> str:
-    snapshot, scenery = view.snapshot, view.scenery
-    if not scenery.timed:
+    snapshot, run_facts = view.snapshot, view.run_facts
+    if not run_facts.timed:
         return "The drones are placed. The network waits for anything to change."
     away = np.linalg.norm(snapshot.drone_xyz_m - snapshot.drone_target_m, axis=1) > 0.5
-    working = snapshot.on_air[scenery.site_count :]
+    working = snapshot.on_air[run_facts.site_count :]
     flying = list(map(drone_name, np.flatnonzero(away & working).tolist()))
-    again = f"A new plan is made every {scenery.settings.time.replan_s:g} s."
+    again = f"A new plan is made every {run_facts.settings.time.replan_s:g} s."
     if flying:
         goal = (
             "flies to its planned position"

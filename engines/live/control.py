@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 from ...messaging.codec import unpack_whole
 from ...messaging.effects import Malformed
 from ...messaging.tcp import Endpoint
-from ...results.journal import Iteration, Plan, Verdict
+from ...results.journal import Completion, Iteration, Plan
 
 Count = tuple[int, int]
 Counts = tuple[
@@ -81,7 +81,7 @@ class Status(BaseModel):
     plans: list[Plan]
     effort: tuple[int, int, int, int]
     """The journal's counters."""
-    verdicts: dict[str, Verdict | None]
+    completions: dict[str, Completion | None]
     traffic: Counts
     records: list[Row]
     lag_s: float

@@ -12,12 +12,12 @@ from ...messaging.traffic import Record, Traffic
 from ...results.journal import Journal
 from ...scenarios.errors import InputError
 from ...scenarios.export import unpack_scenario
-from ..cast import ground_agent, office_of
+from ..agent_setup import ground_agent, office_of
 from ..faults import Faults
 from ..world import World
 from . import control
-from .uplink import NodeFailed, Uplink
-from .wall import WallExchange, peak_memory_mb
+from .connection import NodeFailed, RunConnection
+from .wall_clock import WallExchange, peak_memory_mb
 from .warmup import warm_up
 
 _STATUS_EVERY_S = 0.2
@@ -36,11 +36,13 @@ def run_node(
     """Serve until the run ends. Raises `NodeFailed` if it is refused, or the run falls silent."""
     sockets = Sockets(keys)
     try:
-        uplink = Uplink(sockets, Endpoint(host, port, keys.run if keys else ""), patience_s)
-        welcome = uplink.join(name)
+        connection = RunConnection(
+            sockets, Endpoint(host, port, keys.run if keys else ""), patience_s
+        )
+        welcome = connection.join(name)
         say(f"Joined, to run {', '.join(welcome.agents)}.")
         try:
-            node = _Node(uplink, sockets, welcome, scratch)
+            node = _Node(connection, sockets, welcome, scratch)
             node.get_ready(keys.public if keys else "", host)
             node.serve()
         except NodeFailed:
@@ -48,7 +50,7 @@ def run_node(
         except Exception as error:
             bad_input = isinstance(error, InputError)
             reason = str(error) if bad_input else f"{type(error).__name__}: {error}"
-            uplink.send(control.Trouble(reason=reason, bad_input=bad_input))
+            connection.send(control.Trouble(reason=reason, bad_input=bad_input))
             raise
     finally:
         sockets.close()
@@ -56,48 +58,50 @@ def run_node(
 
 class _Node:
     def __init__(
-        self, uplink: Uplink, sockets: Sockets, welcome: control.Welcome, folder: Path
+        self, connection: RunConnection, sockets: Sockets, welcome: control.Welcome, folder: Path
     ) -> None:
-        self._uplink, self._speed = uplink, welcome.speed
+        self._connection, self._speed = connection, welcome.speed
         world = World(unpack_scenario(welcome.files, folder))
         warm_up(world.scenario.network.protocol)
         sockets.trust(welcome.trusted)
-        self._wire = TcpWire(sockets, welcome.inbox_host or uplink.own_host())
+        self._wire = TcpWire(sockets, welcome.inbox_host or connection.own_host())
         self._exchange = WallExchange(world, self._wire, Traffic(), welcome.speed, welcome.process)
         self._journal, self._faults = Journal(), Faults(world.scenario.faults)
         self._records: list[Record] = []
         self._exchange.on_record = self._records.append if welcome.traced else None
-        model, office = mesa.Model(rng=0), office_of(world, self._exchange.pace, self._journal)
+        model, office = mesa.Model(rng=0), office_of(world, self._exchange.timeouts, self._journal)
         self._agents = {name: ground_agent(name, model, office) for name in welcome.agents}
         self._told = (0, 0)
 
     def get_ready(self, public_key: str, run_host: str) -> None:
-        uplink, offset_s = self._uplink, self._uplink.clock_offset_s()
-        uplink.send(
-            control.Ready(endpoint=Endpoint(uplink.own_host(), self._wire.port, public_key))
+        connection, offset_s = self._connection, self._connection.clock_offset_s()
+        connection.send(
+            control.Ready(endpoint=Endpoint(connection.own_host(), self._wire.port, public_key))
         )
-        start = uplink.expect(control.Start)
+        start = connection.expect(control.Start)
         self._wire.route(*start.seen_from(run_host))
         self._exchange.wait_for_zero(start.zero_s + offset_s)
 
     def serve(self) -> None:
-        exchange, uplink, poller = self._exchange, self._uplink, zmq.Poller()
+        exchange, connection, poller = self._exchange, self._connection, zmq.Poller()
         poller.register(self._wire.inbox, zmq.POLLIN)
-        poller.register(uplink.socket, zmq.POLLIN)
+        poller.register(connection.socket, zmq.POLLIN)
         for t_s in self._faults.changes_s():
             exchange.schedule(t_s, lambda _: self._faults.apply(exchange, self._agents))
         for agent in self._agents.values():
             exchange.start(agent)
         status_s = 0.0
-        while uplink.receive() != _STOP:
+        while connection.receive() != _STOP:
             exchange.turn(poller, status_s)
             if exchange.now_s >= status_s:
                 status_s = exchange.now_s + _STATUS_EVERY_S * self._speed
-                uplink.send(self._status())
+                connection.send(self._status())
         self._records += exchange.in_flight() if exchange.on_record else []
-        uplink.send(self._status())
+        connection.send(self._status())
         trips, busy_s = exchange.round_trips(), exchange.busy_s
-        uplink.send(control.Farewell(round_trips=trips, busy_s=busy_s, memory_mb=peak_memory_mb()))
+        connection.send(
+            control.Farewell(round_trips=trips, busy_s=busy_s, memory_mb=peak_memory_mb())
+        )
 
     def _status(self) -> control.Status:
         journal, (iterations, plans) = self._journal, self._told
@@ -106,7 +110,7 @@ class _Node:
                 "iterations": journal.iterations[iterations:],
                 "plans": journal.plans[plans:],
                 "effort": journal.take_counts(),
-                "verdicts": journal.verdicts,
+                "completions": journal.completions,
                 "traffic": self._exchange.traffic.take(),
                 "records": self._records,
                 "lag_s": self._exchange.lag_s,

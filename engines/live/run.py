@@ -17,15 +17,15 @@ from ...messaging.tcp import TcpWire
 from ...results.run import Run
 from ...scenarios.export import export_scenario
 from ...scenarios.settings import Fault
-from ..cast import forget_model
+from ..agent_engine import AgentEngine
+from ..agent_setup import forget_model
 from ..ending import Ending
 from ..recorder import Progress, Recorder
-from ..stage import Stage
 from ..world import World
 from . import control
-from .crew import Crew, Member, trouble
 from .options import Live
-from .wall import WallExchange, peak_memory_mb
+from .processes import Member, Processes, trouble
+from .wall_clock import WallExchange, peak_memory_mb
 from .warmup import warm_up
 
 _CHECK_EVERY_S = 0.1
@@ -40,26 +40,35 @@ def run_live(
     def say(note: str) -> None:
         report(replace(recorder.progress(0.0), note=note))
 
-    crew = Crew(options, world.site_count, recorder.traffic, say)
+    processes = Processes(options, world.site_count, recorder.traffic, say)
     try:
         warm_up(world.scenario.network.protocol)  # before the workers, so that only one compiles
-        stage = _LiveStage(world, model, recorder, crew, options.speed)
+        engine = _LiveEngine(world, model, recorder, processes, options.speed)
         try:
-            return stage.play(trace, report)
+            return engine.play(trace, report)
         finally:
-            stage.close()
+            engine.close()
     finally:
-        crew.close()
+        processes.close()
         forget_model(model)
 
 
-class _LiveStage(Stage):
+class _LiveEngine(AgentEngine):
     def __init__(
-        self, world: World, model: mesa.Model, recorder: Recorder, crew: Crew, speed: float
+        self,
+        world: World,
+        model: mesa.Model,
+        recorder: Recorder,
+        processes: Processes,
+        speed: float,
     ) -> None:
-        self._crew, self._speed, self._wire = crew, speed, TcpWire(crew.sockets, crew.host)
+        self._processes, self._speed, self._wire = (
+            processes,
+            speed,
+            TcpWire(processes.sockets, processes.host),
+        )
         self._wall = WallExchange(world, self._wire, recorder.traffic, speed, process=0)
-        super().__init__(world, model, self._wall.pace, recorder, self._wall)
+        super().__init__(world, model, self._wall.timeouts, recorder, self._wall)
         self._absent: dict[Member, Fault] = {}
         self._farewells: dict[Member, control.Farewell] = {}
         self._trouble: str | None = None
@@ -67,7 +76,7 @@ class _LiveStage(Stage):
     def play(self, trace: Path | None, report: Callable[[Progress], None]) -> Run:
         scenario = self.world.scenario
         self.begin(trace)
-        failure = self._crew.assemble(export_scenario(scenario), traced=trace is not None)
+        failure = self._processes.assemble(export_scenario(scenario), traced=trace is not None)
         if failure:
             self.ending = Ending(failure)
         else:
@@ -85,7 +94,7 @@ class _LiveStage(Stage):
         return replace(run, round_trips=trips)
 
     def _start(self) -> None:
-        start, host = self._crew.start(self._wire.port), self._crew.own_host
+        start, host = self._processes.start(self._wire.port), self._processes.own_host
         self._wire.route(*start.seen_from(host))
         self._wall.wait_for_zero(start.zero_s)
 
@@ -106,13 +115,13 @@ class _LiveStage(Stage):
 
     def _read_news(self) -> None:
         journal, wall = self.recorder.journal, self._wall
-        for member, message in self._crew.news():
+        for member, message in self._processes.news():
             if isinstance(message, control.Status):
                 journal.iterations += message.iterations
                 journal.plans += message.plans
                 journal.add_counts(*message.effort)
-                self._forget_verdicts(member)
-                journal.verdicts |= message.verdicts
+                self._forget_completions(member)
+                journal.completions |= message.completions
                 self.recorder.traffic.add(message.traffic)
                 wall.lag_s = max(wall.lag_s, message.lag_s)
                 for record in message.records if wall.on_record else ():
@@ -128,25 +137,27 @@ class _LiveStage(Stage):
         No agent is told. A node that was only cut off is back when it is heard again.
         """
         absent = {}
-        for member in self._crew.members:
+        for member in self._processes.members:
             if member.gone():
-                self._forget_verdicts(member)
+                self._forget_completions(member)
                 crash = Fault(kind="crash", targets=tuple(member.agents), at_s=0.0, until_s=None)
                 absent[member] = crash
         if absent != self._absent:
             self._absent = absent
             self.set_faults([*self.world.scenario.faults, *absent.values()])
 
-    def _forget_verdicts(self, member: Member) -> None:
+    def _forget_completions(self, member: Member) -> None:
         for name in member.agents:
-            self.recorder.journal.verdicts.pop(name, None)
+            self.recorder.journal.completions.pop(name, None)
 
     def _take_leave(self) -> None:
-        crew, deadline_s = self._crew, monotonic() + _FAREWELL_S
-        crew.tell_all(control.Signal(kind="stop"))
+        processes, deadline_s = self._processes, monotonic() + _FAREWELL_S
+        processes.tell_all(control.Signal(kind="stop"))
         while monotonic() < deadline_s:
-            awaited = [one for one in crew.members if one not in self._farewells and not one.gone()]
-            crew.socket.poll(20)
+            awaited = [
+                one for one in processes.members if one not in self._farewells and not one.gone()
+            ]
+            processes.socket.poll(20)
             self._read_news()
             if not awaited:
                 return
@@ -171,10 +182,10 @@ class _LiveStage(Stage):
         )
         memories_mb = [peak_memory_mb(), *(one.memory_mb for one in farewells.values())]
         return {
-            "processes": 1 + len(self._crew.members),
+            "processes": 1 + len(self._processes.members),
             "speed": self._speed,
             "lag_s": wall.lag_s,
-            "kept_up": wall.lag_s <= wall.pace.report_s / 2,
+            "kept_up": wall.lag_s <= wall.timeouts.report_s / 2,
             "compute_ms": 1e3 * sites_busy_s / solves if solves else None,
             "peak_memory_mb": max(filter(None, memories_mb), default=None),
             "round_trip_ms": {

@@ -27,8 +27,8 @@ def main() -> None:
 
     from ...messaging.keys import Keys
     from ...scenarios.errors import InputError
+    from .connection import NodeFailed
     from .node import run_node
-    from .uplink import NodeFailed
 
     keys = Keys(*orders["keys"]) if orders["keys"] else None
     try:

@@ -8,8 +8,8 @@ import pytest
 from support import town
 
 from padd.engines import NetworkModel
-from padd.engines.cast import ground_agent, office_of
-from padd.engines.link_setup import link_plan, pace_of
+from padd.engines.agent_setup import ground_agent, office_of
+from padd.engines.link_setup import link_plan, timeouts_of
 from padd.engines.world import World
 from padd.messaging.codec import Encoder, decode
 from padd.messaging.effects import Send
@@ -117,7 +117,7 @@ def test_a_site_fed_only_its_recorded_messages_gives_the_same_answers(site):
         model.run_model()
     # The twin's world has quite other users, so it cannot be reading them.
     elsewhere = World(town("ppp", seed=99, network__loss=0.1, network__jitter_ms=4))
-    pace = pace_of(scenario, link_plan(scenario.network, elsewhere.layout))
-    twin = ground_agent(f"g{site}", mesa.Model(), office_of(elsewhere, pace, Journal()))
+    timeouts = timeouts_of(scenario, link_plan(scenario.network, elsewhere.layout))
+    twin = ground_agent(f"g{site}", mesa.Model(), office_of(elsewhere, timeouts, Journal()))
     assert [on_the_wire(twin.handle(*arguments)) for arguments in inputs] == outputs
     assert sum(map(len, outputs)) > 100

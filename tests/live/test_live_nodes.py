@@ -13,8 +13,8 @@ from support import positions, town
 
 from padd.engines import Live, simulate
 from padd.engines.live import control
+from padd.engines.live.connection import NodeFailed
 from padd.engines.live.node import run_node
-from padd.engines.live.uplink import NodeFailed
 from padd.messaging.keys import Keys, read_keys, write_keys
 from padd.messaging.tcp import Sockets
 from padd.scenarios import InputError

@@ -129,12 +129,12 @@ class Tab:
         expect(self.part("clock")).not_to_have_text(before)
 
     def click_on(self, agent):
-        x, y = self.read(f"stage.map.places.get('{agent}')")
+        x, y = self.read(f"dashboard.map.places.get('{agent}')")
         self.part("map").click(position={"x": x, "y": y})
         expect(self.part("agent")).to_have_text(agent)
 
     def _about_frame(self, expression):
-        names = "const stage = document.querySelector('.padd-stage').stage, frame = stage.frame"
+        names = "const {dashboard} = document.querySelector('.padd-dashboard'), {frame} = dashboard"
         return f"() => {{ {names}; return {expression} }}"
 
 

@@ -84,7 +84,7 @@ def test_every_kind_of_run_and_agent_can_be_drawn(overrides):
         for step in range(8):
             if step == 5:
                 model.fail("g6")
-            for name in [*model.scenery.fallible(model.view.snapshot), "u0"]:
+            for name in [*model.run_facts.fallible(model.view.snapshot), "u0"]:
                 drawn = frame_of(model.view, selected=name, sinr=name == "u0")
                 assert drawn["card"]["name"] == name
                 assert drawn["card"]["verdict"]
@@ -98,7 +98,7 @@ def test_the_sinr_map_is_what_a_user_at_that_point_gets():
     roomy = town(radio__ground_shadowing_db=0, radio__max_users=100)
     with live(roomy) as model:
         model.fail("g4")
-        snapshot, system = finish(model).snapshot, model.scenery.system
+        snapshot, system = finish(model).snapshot, model.run_facts.system
     assert best_sinr_db(system, snapshot, snapshot.user_xy_m) == pytest.approx(
         snapshot.user_sinr_db
     )
@@ -121,7 +121,7 @@ def test_the_limit_that_binds_is_the_one_made_scarce(limit, backhaul_mhz, backbo
     with live(settings) as model:
         view = model.view
     station = 10 + int(view.station_users[10:].argmax())
-    found = gains(view.scenery.system, view.snapshot, station)._asdict()
+    found = gains(view.run_facts.system, view.snapshot, station)._asdict()
     assert found.pop(limit) == pytest.approx(1, abs=0.01)
     assert max(found.values()) < 0.01
     card = inspect(view, f"d{station - 10}")

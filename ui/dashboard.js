@@ -1,4 +1,4 @@
-// The widget: takes frames from stage.py, draws them, and answers the pointer.
+// The widget: takes frames from dashboard.py, draws them, and answers the pointer.
 
 import { drawCourse, drawDistribution, drawIndicators, drawTraffic } from "./charts.js";
 import { drawLegend } from "./legend.js";
@@ -15,13 +15,13 @@ const CHARTS = {
 };
 const pointOf = (event) => [event.offsetX, event.offsetY];
 
-class Stage {
+class Dashboard {
   constructor(root, send) {
     Object.assign(this, { root, send, frame: null, arrows: [], seeking: false });
     const named = [...root.querySelectorAll("[data-part]")];
     this.parts = Object.fromEntries(named.map((part) => [part.dataset.part, part]));
     this.map = new NetworkMap(this.parts.map);
-    root.stage = this;
+    root.dashboard = this;
     this.listenToSwitches();
     this.listenToMap();
     this.parts.sequence.onpointermove = (event) =>
@@ -125,21 +125,21 @@ function save(name, content) {
 
 function render({ model, el }) {
   el.innerHTML = model.get("markup");
-  const stage = new Stage(el.querySelector(".padd-stage"), (message) => model.send(message));
+  const dashboard = new Dashboard(el.querySelector(".padd-dashboard"), (message) => model.send(message));
   const hear = (message, [content]) => {
     if (message.kind === "file") return save(message.name, content);
-    stage.draw(JSON.parse(new TextDecoder().decode(content)));
-    stage.send({ kind: "drawn" });
+    dashboard.draw(JSON.parse(new TextDecoder().decode(content)));
+    dashboard.send({ kind: "drawn" });
   };
   model.on("msg:custom", hear);
   const [resized, restyled] = [ResizeObserver, MutationObserver].map(
-    (Observer) => new Observer(() => stage.draw()),
+    (Observer) => new Observer(() => dashboard.draw()),
   );
-  resized.observe(stage.parts.map);
+  resized.observe(dashboard.parts.map);
   for (const app of document.querySelectorAll(".v-application"))
     restyled.observe(app, { attributeFilter: ["class"] });
-  document.fonts.ready.then(() => stage.draw());
-  stage.sendWishes();
+  document.fonts.ready.then(() => dashboard.draw());
+  dashboard.sendWishes();
   return () => {
     model.off("msg:custom", hear);
     resized.disconnect();

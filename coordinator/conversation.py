@@ -14,7 +14,7 @@ class Resume(NamedTuple):
     ticket: Ticket
 
 
-class Line:
+class Conversation:
     def __init__(self, term: Term, purpose: int, outbox: Effects) -> None:
         self.ticket: Ticket = (*term, purpose, 0, 0)
         self.sites: list[int] = []

@@ -22,7 +22,7 @@ class _Drone:
     awaited_order: int = 0
 
 
-class Squadron:
+class FleetView:
     def __init__(self, term: m.Term, outbox: Effects) -> None:
         self._term, self._outbox = term, outbox
         self._drones: dict[int, _Drone] = {}

@@ -15,7 +15,17 @@ from .frame import Wishes, frame
 from .live import LiveModel
 from .replay import ReplayModel
 
-_SCRIPTS = ("paint", "marks", "labels", "map", "legend", "charts", "sequence", "panels", "stage")
+_SCRIPTS = (
+    "paint",
+    "marks",
+    "labels",
+    "map",
+    "legend",
+    "charts",
+    "sequence",
+    "panels",
+    "dashboard",
+)
 # A frame that is not confirmed by then was lost, as when the browser connects again.
 _PATIENCE_S = 1.0
 
@@ -32,10 +42,10 @@ def script() -> str:
 
 class Canvas(anywidget.AnyWidget):
     _esm = script()
-    markup = traitlets.Unicode(asset("stage.html")).tag(sync=True)
+    markup = traitlets.Unicode(asset("dashboard.html")).tag(sync=True)
 
 
-class Stage:
+class Dashboard:
     """One tab's side of the conversation with its `Canvas`."""
 
     def __init__(self, on_select: Callable[[str | None], None]) -> None:

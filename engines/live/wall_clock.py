@@ -8,7 +8,7 @@ from typing import Any
 
 import zmq
 
-from ...agents.pace import Pace
+from ...agents.timeouts import Timeouts
 from ...messaging.codec import decode
 from ...messaging.effects import Malformed
 from ...messaging.exchange import Exchange
@@ -16,7 +16,7 @@ from ...messaging.messages import OFFER, SNR
 from ...messaging.tcp import TcpWire, waiting_frames
 from ...messaging.traffic import Traffic
 from ...messaging.vetting import Vetter
-from ..link_setup import link_chance, link_plan, pace_of
+from ..link_setup import link_chance, link_plan, timeouts_of
 from ..world import World
 
 # A busy process can keep a message waiting this long on the wall clock.
@@ -35,7 +35,9 @@ class WallExchange(Exchange):
         scenario = world.scenario
         plan = link_plan(scenario.network, world.layout)
         super().__init__(plan, link_chance(scenario, process), wire, traffic)
-        self.pace: Pace = pace_of(scenario, plan, real_trip_s=2.5 * _SCHEDULING_S * speed)
+        self.timeouts: Timeouts = timeouts_of(
+            scenario, plan, real_trip_s=2.5 * _SCHEDULING_S * speed
+        )
         self.least_timeout_s = _SCHEDULING_S * speed
         self.zero_s = 0.0
         """This host's monotonic time at which the scenario starts."""

@@ -8,7 +8,7 @@ when none has been reported just once, in whatever order the reports come.
 from collections.abc import Iterable
 
 
-class Purse:
+class SiteTokens:
     """A site's tokens that are still to be reported."""
 
     def __init__(self, site: int, sites: int) -> None:
@@ -29,7 +29,7 @@ class Purse:
         return tokens
 
 
-class Ledger:
+class TerminationDetector:
     def __init__(self, sites: Iterable[int]) -> None:
         self.open = set(sites)
 

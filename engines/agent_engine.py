@@ -1,4 +1,4 @@
-"""What `simulated` and `live` share: the scene, its faults and samples, and the result."""
+"""What `simulated` and `live` share: users and drones, the faults and samples, and the result."""
 
 from collections import deque
 from dataclasses import replace
@@ -6,35 +6,40 @@ from pathlib import Path
 
 import mesa
 
-from ..agents.pace import Pace
+from ..agents.timeouts import Timeouts
 from ..messaging.exchange import Exchange
 from ..radio.service import Service
 from ..results.run import Run
 from ..results.snapshot import Snapshot
 from ..results.trace import TraceWriter
 from ..scenarios.settings import Fault, Scenario
-from .camera import Backstage, take_snapshot
-from .ending import Ending, Referee
+from .ending import EndDetector, Ending
 from .faults import Fallible, Faults
 from .knowledge import drone_knowledge
+from .physical_layer import PhysicalLayer
 from .recorder import Recorder
-from .scene import Scene
+from .snapshots import AgentsState, take_snapshot
 from .world import World
 
 
-class Stage:
+class AgentEngine:
     """An engine adds the sites and the coordinator, and moves the exchange's clock."""
 
     def __init__(
-        self, world: World, model: mesa.Model, pace: Pace, recorder: Recorder, exchange: Exchange
+        self,
+        world: World,
+        model: mesa.Model,
+        timeouts: Timeouts,
+        recorder: Recorder,
+        exchange: Exchange,
     ) -> None:
         self.world, self.recorder, self.exchange = world, recorder, exchange
-        self.scene = Scene(world, model, pace)
-        self.fallible: dict[str, Fallible] = {drone.name: drone for drone in self.scene.drones}
+        self.physical = PhysicalLayer(world, model, timeouts)
+        self.fallible: dict[str, Fallible] = {drone.name: drone for drone in self.physical.drones}
         """The agents in this process that can crash."""
         self.faults = Faults(world.scenario.faults)
         self.ending: Ending | None = None
-        self._referee = Referee(self.scene, recorder.journal, pace)
+        self._end_detector = EndDetector(self.physical, recorder.journal, timeouts)
         self._changes_s = deque(self.faults.changes_s())
         self._samples_s = deque(recorder.sample_times_s())
         self._traced_round = -1
@@ -45,7 +50,7 @@ class Stage:
             self._trace = TraceWriter(trace)
             self.exchange.on_record = self._trace.message
         # Reports leave before the coordinator asks for them.
-        for agent in (*self.scene.users, *self.fallible.values()):
+        for agent in (*self.physical.users, *self.fallible.values()):
             self.exchange.start(agent)
         self._follow_schedule()
 
@@ -60,21 +65,23 @@ class Stage:
         """When no time runs, users hand over only at the end; until then, as if they had."""
         t_s = self._clock_s() if t_s is None else t_s
         settled = self.world.timed or self.ending is not None
-        return self.scene.delivered(t_s) if settled else self.world.ideal(t_s)
+        return self.physical.delivered(t_s) if settled else self.world.ideal(t_s)
 
     def snapshot(self) -> Snapshot:
-        scene, backstage = self.scene, self._backstage()
+        physical, agents_state = self.physical, self._agents_state()
         if self.ending:
-            backstage.phase = "failed" if self.ending.failure else "done"
-        backstage.crashed, backstage.islands = scene.crashed, scene.islands
-        backstage.reported_s = [user.reported_s for user in scene.users]
-        backstage.knowledge |= {drone.name: drone_knowledge(drone) for drone in scene.drones}
-        return take_snapshot(self.world, self.recorder, self._clock_s(), self.service(), backstage)
+            agents_state.phase = "failed" if self.ending.failure else "done"
+        agents_state.crashed, agents_state.islands = physical.crashed, physical.islands
+        agents_state.reported_s = [user.reported_s for user in physical.users]
+        agents_state.knowledge |= {drone.name: drone_knowledge(drone) for drone in physical.drones}
+        return take_snapshot(
+            self.world, self.recorder, self._clock_s(), self.service(), agents_state
+        )
 
     def result(self, scenario: Scenario) -> Run:
-        self.recorder.handovers = self.scene.handovers()
+        self.recorder.handovers = self.physical.handovers()
         failure = self.ending.failure if self.ending else "It was stopped before its end."
-        down = sorted(self.scene.crashed)
+        down = sorted(self.physical.crashed)
         run = self.recorder.finish(self._clock_s(), self.service(), down, failure)
         return replace(run, scenario=scenario)
 
@@ -86,13 +93,13 @@ class Stage:
             self._trace.close()
             self._trace = None
 
-    def _backstage(self) -> Backstage:
+    def _agents_state(self) -> AgentsState:
         """What can be seen of the search, and of the agents on the ground."""
-        return Backstage("probing" if self.recorder.journal.iterations else "gathering")
+        return AgentsState("probing" if self.recorder.journal.iterations else "gathering")
 
     def _judge(self) -> None:
         pending = bool(self._changes_s) and self._changes_s[0] <= self._horizon_s()
-        self.ending = self._referee.ending(self.exchange.now_s, pending)
+        self.ending = self._end_detector.ending(self.exchange.now_s, pending)
 
     def _clock_s(self) -> float:
         return min(self.exchange.now_s, self._horizon_s())
@@ -112,7 +119,7 @@ class Stage:
             self._changes_s.popleft()
             self._apply_faults()
         while self._samples_s and self._samples_s[0] <= self._clock_s():
-            t_s, self.recorder.handovers = self._samples_s.popleft(), self.scene.handovers()
+            t_s, self.recorder.handovers = self._samples_s.popleft(), self.physical.handovers()
             self.recorder.sample(t_s, self.service(t_s))
             if self._trace:
                 self._trace.snapshot(self.snapshot())
@@ -123,8 +130,8 @@ class Stage:
         crashed = {
             name for name in self.faults.crashed(now_s) if name[0] != "d" or name in self.fallible
         }
-        self.scene.set_faults(crashed, self.exchange.islands)
-        self._referee.note_change(now_s)
+        self.physical.set_faults(crashed, self.exchange.islands)
+        self._end_detector.note_change(now_s)
         self._traced_round = -1
 
     def _trace_round(self) -> None:

@@ -14,7 +14,7 @@ from ..scenarios.settings import Radio, Scenario
 _PLUGIN_KEYS = ("attachment", "ground_model", "air_model")
 
 
-class Scenery:
+class RunFacts:
     def __init__(self, settings: Scenario, *, run_plugins: bool) -> None:
         """A replay passes `run_plugins=False`: its folder may have come from anybody."""
         self.settings, self.layout = settings, build_layout(settings)

@@ -5,10 +5,10 @@ from functools import partial
 import mesa
 
 from ..agents import SiteAgent
-from ..agents.pace import Pace
+from ..agents.timeouts import Timeouts
 from ..coordinator.agent import CoordinatorAgent
-from ..coordinator.duties import Office
 from ..coordinator.leader import Leader
+from ..coordinator.tasks import Office
 from ..messaging.names import COORDINATOR, number, site_name
 from ..results.journal import Journal
 from .world import World
@@ -18,16 +18,18 @@ def ground_names(world: World) -> list[str]:
     return [*map(site_name, range(world.site_count)), COORDINATOR]
 
 
-def office_of(world: World, pace: Pace, journal: Journal) -> Office:
-    return Office(world.brief, pace, int(world.layout.users.at(0.0).present.sum()), journal)
+def office_of(world: World, timeouts: Timeouts, journal: Journal) -> Office:
+    return Office(world.public, timeouts, int(world.layout.users.at(0.0).present.sum()), journal)
 
 
 def ground_agent(name: str, model: mesa.Model, office: Office) -> SiteAgent | CoordinatorAgent:
-    brief, lead = office.brief, partial(Leader, office)
+    public, lead = office.public, partial(Leader, office)
     if name == COORDINATOR:
-        return CoordinatorAgent(model, office.pace, lead)
-    central = brief.scenario.network.protocol == "central"
-    return SiteAgent(model, number(name), brief.system, brief.drones, office.pace, central, lead)
+        return CoordinatorAgent(model, office.timeouts, lead)
+    central = public.scenario.network.protocol == "central"
+    return SiteAgent(
+        model, number(name), public.system, public.drones, office.timeouts, central, lead
+    )
 
 
 def forget_model(model: mesa.Model) -> None:

@@ -53,7 +53,7 @@ class Member:
         )
 
 
-class Crew:
+class Processes:
     def __init__(
         self, options: Live, sites: int, traffic: Traffic, say: Callable[[str], None]
     ) -> None:

@@ -4,16 +4,16 @@ import mesa
 import numpy as np
 
 from ..agents import DroneAgent, UserAgent
-from ..agents.pace import Pace
+from ..agents.timeouts import Timeouts
 from ..messaging.names import drone_name, site_name
 from ..radio.service import Service
 from .world import World
 
 
-class Scene:
-    """It is the `Air` of its agents: all users are measured at once, and each reads its own row."""
+class PhysicalLayer:
+    """Its agents' `Sensors`: all users are measured at once, and each reads its own row."""
 
-    def __init__(self, world: World, model: mesa.Model, pace: Pace) -> None:
+    def __init__(self, world: World, model: mesa.Model, timeouts: Timeouts) -> None:
         self.world = world
         self.outages = 0
         self.crashed: set[str] = set()
@@ -25,11 +25,11 @@ class Scene:
             service = world.ideal(0.0)
             station[world.population(0.0).ids], host = service.station, service.host
         self.users = [
-            UserAgent(model, user, world.site_count, self, pace, at)
+            UserAgent(model, user, world.site_count, self, timeouts, at)
             for user, at in enumerate(station.tolist())
         ]
         self.drones = [
-            DroneAgent(model, drone, world.flights[drone], self, pace, world.placed_by_file, at)
+            DroneAgent(model, drone, world.flights[drone], self, timeouts, world.placed_by_file, at)
             for drone, at in enumerate(host.tolist())
         ]
 

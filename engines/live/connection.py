@@ -24,7 +24,7 @@ class NodeFailed(RuntimeError):
     """A node cannot take part; the message says why."""
 
 
-class Uplink:
+class RunConnection:
     def __init__(self, sockets: Sockets, run: Endpoint, patience_s: float) -> None:
         self._run, self._patience_s = run, patience_s
         self.socket = sockets.client(zmq.DEALER, run.public_key)

@@ -15,7 +15,7 @@ from .world import World
 
 
 @dataclass
-class Backstage:
+class AgentsState:
     """What only some engines can see."""
 
     phase: str
@@ -28,12 +28,12 @@ class Backstage:
 
 
 def take_snapshot(
-    world: World, recorder: Recorder, t_s: float, service: Service, backstage: Backstage
+    world: World, recorder: Recorder, t_s: float, service: Service, agents_state: AgentsState
 ) -> Snapshot:
     people, ground, journal = world.population(t_s), world.ground(t_s), recorder.journal
     reported_s = np.full(len(people.ids), np.nan)
-    if backstage.reported_s:
-        reported_s = np.array(backstage.reported_s)[people.ids]
+    if agents_state.reported_s:
+        reported_s = np.array(agents_state.reported_s)[people.ids]
     return Snapshot(
         t_s=t_s,
         user_ids=people.ids,
@@ -51,24 +51,24 @@ def take_snapshot(
         backhaul_sinr_db=decibels(service.backhaul_sinr),
         backhaul_mhz=service.backhaul_mhz,
         on_air=world.on_air.copy(),
-        crashed=sorted(backstage.crashed),
-        islands=[sorted(island) for island in backstage.islands],
-        leaders=list(journal.verdicts),
-        phase=backstage.phase,
-        **_search_state(backstage, world.drone_count),
+        crashed=sorted(agents_state.crashed),
+        islands=[sorted(island) for island in agents_state.islands],
+        leaders=list(journal.completions),
+        phase=agents_state.phase,
+        **_search_state(agents_state, world.drone_count),
         planned_mbps=journal.iterations[-1].fair_rate_mbps if journal.iterations else np.nan,
         iterations=journal.iteration_count(),
         probes=journal.probes,
         messages={kind: count for kind, (count, _) in recorder.traffic.by_type.items()},
         dropped=recorder.traffic.dropped,
         resent=recorder.traffic.resent,
-        knowledge=backstage.knowledge,
+        knowledge=agents_state.knowledge,
         user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
     )
 
 
-def _search_state(backstage: Backstage, drones: int) -> dict[str, Any]:
-    search, nothing_m = backstage.search, np.empty((0, 0, 3))
+def _search_state(agents_state: AgentsState, drones: int) -> dict[str, Any]:
+    search, nothing_m = agents_state.search, np.empty((0, 0, 3))
     state = {
         "indicators": np.full((drones, 2), np.nan),
         "probed_drones": np.empty(0, int),
@@ -79,13 +79,13 @@ def _search_state(backstage: Backstage, drones: int) -> dict[str, Any]:
     }
     if search is None:
         return state
-    participants = search.outset.participants
+    participants = search.plan_start.participants
     state["indicators"][participants.drones] = search.indicators
-    if search.answered and backstage.searching:
+    if search.answered and agents_state.searching:
         batch, scores, state["taken"] = search.answered
         state |= {"answered_m": batch.moved_m[: len(scores)], "answered_mbps": scores}
         state["probed_drones"] = participants.drones[batch.movers]
-    if search.batch and backstage.searching:
+    if search.batch and agents_state.searching:
         state["probes_m"] = search.batch.moved_m
         state["probed_drones"] = participants.drones[search.batch.movers]
     return state

@@ -7,7 +7,7 @@ from ..messaging.port import give_up_s
 
 
 @dataclass(frozen=True)
-class Pace:
+class Timeouts:
     timed: bool
     report_s: float
     compute_s: float

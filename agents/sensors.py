@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 
-class Air(Protocol):
+class Sensors(Protocol):
     outages: int
     """How often a station's pilot signal has gone or come back."""
 
