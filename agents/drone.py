@@ -5,12 +5,12 @@ from typing import Any
 import mesa
 import numpy as np
 
+from ..coordinator.terms import FIRST_TERM
 from ..messaging.effects import Boot, Effects, Send, Silent, Tick
 from ..messaging.messages import USER, Beacon, Order, Report
 from ..messaging.names import drone_name, number, site_name
 from ..scenarios.flight import Flight
 from .sensors import Sensors
-from .terms import FIRST_TERM
 from .timeouts import Timeouts
 
 

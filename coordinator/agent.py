@@ -5,11 +5,11 @@ from typing import Any
 
 import mesa
 
-from ..agents.succession import Leadership, Succession
 from ..agents.timeouts import Timeouts
 from ..messaging.effects import Boot, Effects
 from ..messaging.messages import Term
 from ..messaging.names import COORDINATOR
+from .election import Election, Leadership
 
 
 class CoordinatorAgent(mesa.Agent):
@@ -18,12 +18,12 @@ class CoordinatorAgent(mesa.Agent):
     ) -> None:
         super().__init__(model)
         self.name = COORDINATOR
-        self.succession = Succession(self.name, timeouts, lead)
+        self.election = Election(self.name, timeouts, lead)
 
     def crash(self, now_s: float) -> None:
-        self.succession.stand_down(now_s)
+        self.election.stand_down(now_s)
 
     def handle(self, now_s: float, sender: str, message: Any) -> Effects:
         if type(message) is Boot:
-            return self.succession.boot(now_s, message.restarts)
-        return self.succession.handle(now_s, sender, message)
+            return self.election.boot(now_s, message.restarts)
+        return self.election.handle(now_s, sender, message)

@@ -2,17 +2,17 @@
 
 from typing import Any, NamedTuple
 
-from ..agents.succession import Outranked
-from ..agents.terms import FIRST_TERM, leader_of
 from ..messaging import messages as m
 from ..messaging.effects import Effects, Restarted, Silent, Timer
 from ..messaging.names import number
-from .central import CentralRounds
+from ..protocols.central.rounds import CentralRounds
+from ..protocols.peer.rounds import PeerRounds, Round
 from .conversation import Conversation, Resume
+from .election import Outranked
 from .fleet_view import FleetView
 from .membership import Membership
-from .rounds import PeerRounds, Round
 from .tasks import CoordinatorTasks, Office, Rounds
+from .terms import FIRST_TERM, leader_of
 
 _REPLIES = frozenset({m.Tally, m.Loads, m.Part, m.Committed, m.Forward, Resume})
 

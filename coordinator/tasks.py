@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from ..agents.timeouts import Timeouts
 from ..messaging.messages import Refresh
+from ..protocols.central.rounds import CentralRounds
+from ..protocols.peer.rounds import Census, PeerRounds, Round
 from ..radio.system import Batch, Participants
 from ..results.journal import Completion, Journal
-from .central import CentralRounds
 from .fleet_view import FleetView
 from .membership import Membership
-from .rounds import Census, PeerRounds, Round
 from .search import PlanStart, PublicFacts, Search
 from .strategies.seam import Survey
 

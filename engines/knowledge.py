@@ -10,7 +10,7 @@ from ..messaging.names import drone_name, site_name
 
 
 def agent_knowledge(agent: SiteAgent | CoordinatorAgent) -> dict[str, Any]:
-    leader = agent.succession.leadership
+    leader = agent.election.leadership
     knowledge = _site_knowledge(agent) if isinstance(agent, SiteAgent) else {}
     return knowledge | (_leader_knowledge(leader) if isinstance(leader, Leader) else {})
 
@@ -24,9 +24,9 @@ def _site_knowledge(site: SiteAgent) -> dict[str, Any]:
         "oldest_report_s": min(measured_s, default=None),
         "newest_report_s": max(measured_s, default=None),
         "users_at_home": len(plan.rows) if plan else 0,
-        "leader": site.succession.leader,
-        "leader_heard_s": site.succession.heard_s,
-        "epoch": site.succession.term[0],
+        "leader": site.election.leader,
+        "leader_heard_s": site.election.heard_s,
+        "epoch": site.election.term[0],
     }
 
 

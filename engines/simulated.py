@@ -73,7 +73,7 @@ class SimulatedEngine(AgentEngine):
         )
 
     def leaders(self) -> dict[str, Leader]:
-        held = {name: agent.succession.leadership for name, agent in self.ground_agents.items()}
+        held = {name: agent.election.leadership for name, agent in self.ground_agents.items()}
         return {name: leader for name, leader in held.items() if isinstance(leader, Leader)}
 
     def close(self) -> None:

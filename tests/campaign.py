@@ -106,7 +106,7 @@ def _watch_censuses(model):
         handle = agent.handle
 
         def watched(now_s, sender, message):
-            work = getattr(agent.succession.leadership, "work", None)
+            work = getattr(agent.election.leadership, "work", None)
             before, ticket = work and work.census, getattr(message, "ticket", None)
             effects = handle(now_s, sender, message)
             if work and work.census is not before:

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..messaging import messages as m
-from ..messaging.effects import Effects, Send, Timer
-from ..messaging.names import site_name, user_name
-from ..radio.system import Participants, RadioSystem
-from ..radio.user_signals import UserSignals
+from ...agents.timeouts import Timeouts
+from ...coordinator.followers.register import handovers, latest_reports, signals_of
+from ...coordinator.terms import leader_of
+from ...messaging import messages as m
+from ...messaging.effects import Effects, Send, Timer
+from ...messaging.names import site_name, user_name
+from ...radio.system import Participants, RadioSystem
+from ...radio.user_signals import UserSignals
 from .matching import Matching
-from .register import handovers, latest_reports, signals_of
 from .solving import Solving
 from .termination import SiteTokens
-from .terms import leader_of
-from .timeouts import Timeouts
 
 
 class Session:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..agents.register import handovers, latest_reports, signals_of
-from ..agents.session import census_sums
-from ..messaging import messages as m
-from ..radio.evaluator import Evaluator, Findings
-from ..radio.system import Batch, Participants, RadioSystem
-from .conversation import Conversation
-from .rounds import Census, Round
+from ...coordinator.conversation import Conversation
+from ...coordinator.followers.register import handovers, latest_reports, signals_of
+from ...messaging import messages as m
+from ...radio.evaluator import Evaluator, Findings
+from ...radio.system import Batch, Participants, RadioSystem
+from ..peer.rounds import Census, Round
+from ..peer.session import census_sums
 
 
 class CentralRounds:

@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..agents.seats import kept_stations
-from ..agents.termination import TerminationDetector
-from ..messaging import messages as m
-from ..radio.evaluator import Findings
-from ..radio.fairness import network_fair_rates
-from ..radio.system import Batch, Participants, RadioSystem
-from .conversation import Conversation
+from ...coordinator.conversation import Conversation
+from ...messaging import messages as m
+from ...radio.evaluator import Findings
+from ...radio.fairness import network_fair_rates
+from ...radio.system import Batch, Participants, RadioSystem
+from .seats import kept_stations
+from .termination import TerminationDetector
 
 Result = TypeVar("Result")
 Round = Generator[None, tuple[int, Any], Result]

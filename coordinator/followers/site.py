@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import mesa
 import numpy as np
 
-from ..messaging import messages as m
-from ..messaging.effects import Boot, Effects, Send, Silent, Timer
-from ..messaging.names import drone_name, number, site_name
-from ..radio.system import RadioSystem
+from ...agents.timeouts import Timeouts
+from ...messaging import messages as m
+from ...messaging.effects import Boot, Effects, Send, Silent, Timer
+from ...messaging.names import drone_name, number, site_name
+from ...protocols.peer.session import Session, attach, page
+from ...radio.system import RadioSystem
+from ..election import Election, Leadership
 from .register import Register, stand_ins
-from .session import Session, attach, page
-from .succession import Leadership, Succession
-from .timeouts import Timeouts
 
 _IN_ROUNDS = frozenset(
     {m.Open, m.Reports, m.Refresh, m.Assign, m.Commit}
@@ -49,17 +49,17 @@ class SiteAgent(mesa.Agent):
             timeouts,
             central,
         )
-        self.succession = Succession(self.name, timeouts, lead)
+        self.election = Election(self.name, timeouts, lead)
         self._forget()
 
     def crash(self, now_s: float) -> None:
-        self.succession.stand_down(now_s)
+        self.election.stand_down(now_s)
         self._forget()
 
     def handle(self, now_s: float, sender: str, message: Any) -> Effects:
-        succession, kind = self.succession, type(message)
-        if sender == succession.leader and kind is not Silent:
-            succession.heard_s = now_s
+        election, kind = self.election, type(message)
+        if sender == election.leader and kind is not Silent:
+            election.heard_s = now_s
         if kind in _IN_ROUNDS:
             return self._in_round(now_s, sender, message)
         match message:
@@ -78,10 +78,10 @@ class SiteAgent(mesa.Agent):
             case Send():  # held back for the time that it took to compute
                 return [message]
             case Boot(restarts):
-                return succession.boot(now_s, restarts) + succession.watch(now_s)
+                return election.boot(now_s, restarts) + election.watch(now_s)
             case Silent():
                 return self._on_silence(now_s, sender, message)
-        return succession.handle(now_s, sender, message)
+        return election.handle(now_s, sender, message)
 
     def _forget(self) -> None:
         self.register = Register(self._system.site_count + self._drones)
@@ -95,8 +95,8 @@ class SiteAgent(mesa.Agent):
         ticket, kind = message.ticket, type(message)
         session = self.sessions.get(ticket[m.PURPOSE])
         if session is None or ticket != session.ticket:
-            if not self.succession.admits(now_s, ticket[: m.PURPOSE]):
-                return [Send(sender, m.Follow(self.succession.term))]
+            if not self.election.admits(now_s, ticket[: m.PURPOSE]):
+                return [Send(sender, m.Follow(self.election.term))]
             if self._central:
                 return self._serve_centre(now_s, sender, message)
             if session and ticket < session.ticket:
@@ -153,18 +153,16 @@ class SiteAgent(mesa.Agent):
         return []
 
     def _on_silence(self, now_s: float, peer: str, silence: Silent) -> Effects:
-        succession = self.succession
-        effects = succession.handle(now_s, peer, silence)
-        if peer == succession.leader:
-            effects.append(succession.leader_fell_silent(now_s))
+        election = self.election
+        effects = election.handle(now_s, peer, silence)
+        if peer == election.leader:
+            effects.append(election.leader_fell_silent(now_s))
         elif peer[0] == "d":
             self._beacons.pop(peer, None)
-            effects.append(Send(succession.leader, m.Lost(succession.term, number(peer))))
+            effects.append(Send(election.leader, m.Lost(election.term, number(peer))))
         elif peer[0] == "g":
             tickets = {
                 letter.ticket for letter in silence.undelivered if type(letter) in _IN_ROUNDS
             }
-            effects += [
-                Send(succession.leader, m.Suspect(t, number(peer))) for t in sorted(tickets)
-            ]
+            effects += [Send(election.leader, m.Suspect(t, number(peer))) for t in sorted(tickets)]
         return effects

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..messaging.messages import GONE, HOME, MEASURED_S, SERIAL, SNR, STATION, USER, X_M, Report
-from ..radio.attachment import among_all_drones
-from ..radio.system import Participants, RadioSystem
-from ..radio.user_signals import UserSignals
+from ...messaging.messages import GONE, HOME, MEASURED_S, SERIAL, SNR, STATION, USER, X_M, Report
+from ...radio.attachment import among_all_drones
+from ...radio.system import Participants, RadioSystem
+from ...radio.user_signals import UserSignals
 
 
 class Register:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..messaging.effects import Effects, Send
-from ..messaging.messages import OFFER, Cutoffs, Loads, Offers, Probes
-from ..messaging.names import site_name
-from ..radio.grouping import group
-from ..radio.system import Batch
-from ..radio.user_signals import Choices, UserSignals
+from ...messaging.effects import Effects, Send
+from ...messaging.messages import OFFER, Cutoffs, Loads, Offers, Probes
+from ...messaging.names import site_name
+from ...radio.grouping import group
+from ...radio.system import Batch
+from ...radio.user_signals import Choices, UserSignals
 from .offers import joined, new_choices, raise_cutoffs, write_offers
 from .seats import Seats, kept_stations
 from .termination import SiteTokens

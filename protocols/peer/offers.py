@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..messaging.effects import Malformed
-from ..messaging.messages import OFFER
-from ..radio.jit import kernel
+from ...messaging.effects import Malformed
+from ...messaging.messages import OFFER
+from ...radio.jit import kernel
 
 
 def joined(lists: list[np.ndarray]) -> np.ndarray:

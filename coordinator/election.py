@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+from ..agents.timeouts import Timeouts
 from ..messaging.effects import Effects, Send, Timer
 from ..messaging.messages import Follow, Heartbeat, Ping, Term
 from ..messaging.names import number
 from .terms import FIRST_TERM, leader_of, resumed, term_after
-from .timeouts import Timeouts
 
 _QUIET_HEARTBEATS = 3
 
@@ -37,7 +37,7 @@ class Outranked(NamedTuple):
     term: Term
 
 
-class Succession:
+class Election:
     """The term outlives a crash, as if on disk, so that nobody ever goes back to an older one."""
 
     def __init__(self, name: str, timeouts: Timeouts, lead: Callable[[Term], Leadership]) -> None:

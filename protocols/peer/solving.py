@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..messaging.effects import Effects, Malformed, Send
-from ..messaging.messages import DEMAND, INDICATORS, Hosts, Part, Passengers, Probes
-from ..messaging.names import site_name
-from ..radio.channels import efficiency
-from ..radio.demand import tally
-from ..radio.grouping import group
-from ..radio.programs import Programs
-from ..radio.user_signals import UserSignals
+from ...messaging.effects import Effects, Malformed, Send
+from ...messaging.messages import DEMAND, INDICATORS, Hosts, Part, Passengers, Probes
+from ...messaging.names import site_name
+from ...radio.channels import efficiency
+from ...radio.demand import tally
+from ...radio.grouping import group
+from ...radio.programs import Programs
+from ...radio.user_signals import UserSignals
 from .offers import columns, joined, picked
 
 _NO_INDICATORS, _NO_DEMAND = np.empty((0, 2)), np.empty((0, 4), np.int64)
