@@ -43,7 +43,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
             console.print(state.note, soft_wrap=True)
         if monotonic() < next_s or (state.fair_rate_mbps is None and state.t_s < 1):
             return
-        text = f"Clock {state.t_s:,.1f} s, {state.probes:,} probes"
+        text = f"Clock {state.t_s:,.1f} s" + f", {state.probes:,} probes" * bool(state.probes)
         if state.fair_rate_mbps is not None:
             text += f", fair rate {state.fair_rate_mbps:.4g} Mbit/s"
         if console.is_terminal:
@@ -63,8 +63,9 @@ def print_table(summary: dict[str, Any]) -> None:
     timed = "mean_fair_rate_mbps" in summary
     console = Console(highlight=False, markup=False, soft_wrap=True)
     users = counted(summary["users"], "user") + (" at the end" if timed else "")
+    method = summary["strategy"] or summary["protocol"]
     console.print(
-        f"{summary['strategy']} on {summary['engine']}, α = {float(summary['alpha']):g}, "
+        f"{method} on {summary['engine']}, α = {float(summary['alpha']):g}, "
         f"seed {summary['seed']}: {counted(summary['sites'], 'site')}, {users}"
     )
     table = Table(f"Mean over {summary['duration_s']:g} s" if timed else "", box=box.SIMPLE_HEAD)
@@ -79,12 +80,15 @@ def print_table(summary: dict[str, Any]) -> None:
     messages, converged_s = summary["messages"], summary["converged_s"]
     search = f"{counted(summary['iterations'], 'iteration')}, {counted(summary['probes'], 'probe')}"
     if converged_s is None:
-        search += "; no plan finished"
+        search += "; no plan finished" * bool(summary["strategy"])
     elif timed:
         search += f" in {counted(summary['plans'], 'plan')}, each {converged_s:.3g} s to converge"
     else:
         search += f", {converged_s:.4g} s to converge"
-    console.print(search)
+    if not (summary["strategy"] or summary["iterations"] or summary["probes"]):
+        search = "" if converged_s is None else f"{converged_s:.4g} s to converge"
+    if search:
+        console.print(search)
     traffic = f"{counted(messages['sent'], 'message')}, {filesize.decimal(messages['bytes'])}"
     if messages["dropped"] or messages["resent"]:
         traffic += f" ({messages['dropped']:,} dropped, {messages['resent']:,} resent)"

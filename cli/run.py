@@ -17,6 +17,9 @@ def run(
     drones: Annotated[int | None, Option(metavar="N", help="Drones in the fleet.")] = None,
     alpha: Annotated[float | None, Option(metavar="A", help="Fairness, from 0 to inf.")] = None,
     strategy: Annotated[str | None, Option(metavar="NAME", help="How to place drones.")] = None,
+    protocol: Annotated[
+        str | None, Option(metavar="NAME", help="How agents behave; FILE.py:NAME for your own.")
+    ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Seed of all chance.")] = None,
     engine: Annotated[
         Literal["simulated", "direct", "live"], Option(help="What runs the scenario.")
@@ -69,6 +72,7 @@ def run(
         "drones.count": drones,
         "alpha": alpha,
         "placement.strategy": strategy,
+        "network.protocol": protocol,
         "seed": seed,
     }
     overrides = (_PAPER if paper else {}) | dict(map(parse_setting, settings or []))

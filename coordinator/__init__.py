@@ -1,1 +1,5 @@
-"""The coordinator agent, and the search for a placement that it leads."""
+"""The coordinator agent, and what coordinated protocols share.
+
+That is the search with its strategies, leader election, a leader's tasks, and the behaviours of
+those who follow it. All of it is written on the public behaviours.
+"""

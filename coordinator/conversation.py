@@ -1,47 +1,57 @@
-"""One conversation between the coordinator and the sites: a plan's, or a handover's."""
+"""One conversation between the coordinator and the sites: a plan's, or a handover's.
+
+A round is a generator: it sends through its conversation, and each `yield` waits for the next reply
+that carries the conversation's round id.
+"""
 
 from collections.abc import Generator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..messaging.effects import Effects, Send, Timer
-from ..messaging.messages import BATCH, CENSUS, Open, Term, Ticket
+from ..agents.behaviour import Behaviour
 from ..messaging.names import site_name
+from .messages import Open
+from .terms import RoundId, Term
 
-
-class Resume(NamedTuple):
-    ticket: Ticket
+Result = TypeVar("Result")
+Round = Generator[None, tuple[int, Any], Result]
 
 
 class Conversation:
-    def __init__(self, term: Term, purpose: int, outbox: Effects) -> None:
-        self.ticket: Ticket = (*term, purpose, 0, 0)
-        self.sites: list[int] = []
-        self._outbox = outbox
+    task: Round[None]
+    """What waits for its replies."""
 
-    def hang_up(self) -> None:
-        """Whatever is still on its way no longer fits the ticket."""
-        self.ticket = (*self.ticket[:CENSUS], self.ticket[CENSUS] + 1, 0)
+    def __init__(self, agent: Behaviour, term: Term, purpose: int) -> None:
+        self._agent = agent
+        self.round_id = RoundId(*term, purpose, census=0, batch=0)
+        self.sites: list[int] = []
+
+    def end_census(self) -> None:
+        """Whatever is still on its way no longer fits the round id."""
+        self.round_id = self.round_id._replace(census=self.round_id.census + 1, batch=0)
         self.sites = []
 
-    def open(self, sites: list[int]) -> None:
-        self.hang_up()
+    def open_census(self, sites: list[int]) -> None:
+        self.end_census()
         self.sites = sites
-        self.broadcast(Open(self.ticket, np.array(sites, np.int32)))
+        self.broadcast(Open(self.round_id, np.array(sites, np.int32)))
 
-    def next_batch(self) -> Ticket:
-        self.ticket = (*self.ticket[:BATCH], self.ticket[BATCH] + 1)
-        return self.ticket
+    def next_batch(self) -> RoundId:
+        self.round_id = self.round_id._replace(batch=self.round_id.batch + 1)
+        return self.round_id
 
     def send(self, site: int, message: Any) -> None:
-        self._outbox.append(Send(site_name(site), message))
+        self._agent.send(site_name(site), message)
 
     def broadcast(self, message: Any) -> None:
-        for site in self.sites:
-            self.send(site, message)
+        self._agent.send([*map(site_name, self.sites)], message)
 
-    def from_every_site(self, kind: type) -> Generator[None, tuple[int, Any], dict[int, Any]]:
+    def deliver(self, site: int, reply: Any) -> None:
+        self.task.send((site, reply))
+
+    def from_every_site(self, kind: type) -> Round[dict[int, Any]]:
         replies = {}
         while len(replies) < len(self.sites):
             site, reply = yield
@@ -49,8 +59,11 @@ class Conversation:
                 replies[site] = reply
         return replies
 
-    def sleep(self, duration_s: float) -> Generator[None, tuple[int, Any], None]:
-        alarm = Resume(self.ticket)
-        self._outbox.append(Timer(max(duration_s, 0.0), alarm))
-        while (yield)[1] is not alarm:
-            pass
+    def sleep(self, duration_s: float) -> Round[None]:
+        alarm = object()
+        timer = self._agent.call_after(max(duration_s, 0.0), partial(self.deliver, -1, alarm))
+        try:
+            while (yield)[1] is not alarm:
+                pass
+        finally:
+            timer.cancel()

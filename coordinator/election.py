@@ -1,105 +1,88 @@
-"""Whom a site follows, and when it leads instead."""
+"""Leader election: whom a site follows, and when it leads instead."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from functools import partial
+from typing import Any
 
-from ..agents.timeouts import Timeouts
-from ..messaging.effects import Effects, Send, Timer
-from ..messaging.messages import Follow, Heartbeat, Ping, Term
+from ..agents.behaviour import Behaviour
 from ..messaging.names import number
-from .terms import FIRST_TERM, leader_of, resumed, term_after
+from .leader import Leader, heartbeat_s
+from .messages import Follow, Heartbeat, Ping
+from .rounds import Rounds
+from .terms import FIRST_TERM, Term
 
 _QUIET_HEARTBEATS = 3
 
 
-class Leadership(Protocol):
-    """A coordinator's behaviour, which the engine hands to whoever may have to lead."""
-
-    def start(self, now_s: float) -> Effects: ...
-
-    def handle(self, now_s: float, sender: str, message: Any) -> Effects: ...
-
-    def stop(self, now_s: float) -> None: ...
-
-
-class Watch(NamedTuple):
-    """Time to see whether the leader has been quiet."""
-
-
-class Takeover(NamedTuple):
-    term: Term
-    silent_s: float
-
-
-class Outranked(NamedTuple):
-    """A drone obeys this term, whose leader nobody hears from."""
-
-    term: Term
-
-
 class Election:
-    """The term outlives a crash, as if on disk, so that nobody ever goes back to an older one."""
+    """The term is kept in `stable`, so that nobody ever goes back to an older one."""
 
-    def __init__(self, name: str, timeouts: Timeouts, lead: Callable[[Term], Leadership]) -> None:
-        self.name, self._timeouts, self._lead = name, timeouts, lead
-        self.term, self.leader = FIRST_TERM, leader_of(FIRST_TERM)
-        self.leadership: Leadership | None = None
-        self.heard_s = 0.0
-        """When the leader was last heard from."""
-        self._restarts = 0
-        self._pinged_s = 0.0
+    def __init__(self, agent: Behaviour, rounds: type[Rounds]) -> None:
+        self._agent, self._rounds = agent, rounds
+        self.term: Term = agent.stable.get("term", FIRST_TERM)
+        self.leader_name = self.term.leader
+        self.leader: Leader | None = None
+        """While this agent leads."""
+        self.heard_s = self._pinged_s = agent.now_s
+        if self.leader_name == agent.name:
+            self._lead(self.term.resumed(agent.restarts))
 
-    def boot(self, now_s: float, restarts: int) -> Effects:
-        self._restarts, self.heard_s = restarts, now_s
-        return self._take(now_s, resumed(self.term, restarts)) if self.leader == self.name else []
+    def stand_down(self) -> None:
+        if self.leader:
+            self.leader.stop()
+        self.leader = None
 
-    def stand_down(self, now_s: float) -> None:
-        if self.leadership:
-            self.leadership.stop(now_s)
-        self.leadership = None
-
-    def admits(self, now_s: float, term: Term) -> bool:
+    def admits(self, term: Term) -> bool:
         """Follow a newer term; False for an older one."""
         if term > self.term:
-            self.stand_down(now_s)
-            self.term, self.leader, self.heard_s = term, leader_of(term), now_s
+            self._enter(term)
+            self.heard_s = self._agent.now_s
         return term == self.term
 
-    def watch(self, now_s: float) -> Effects:
-        quiet_s = _QUIET_HEARTBEATS * self._timeouts.heartbeat_s
-        effects: Effects = [Timer(self._timeouts.heartbeat_s, Watch())]
-        if self.leader != self.name and now_s - max(self.heard_s, self._pinged_s) >= quiet_s:
-            self._pinged_s = now_s
-            effects.append(Send(self.leader, Ping(self.term)))
-        return effects
+    def watch(self) -> None:
+        """From now on, ping the leader whenever it has been quiet."""
+        agent, period_s = self._agent, heartbeat_s(self._agent.timeouts)
+        agent.call_after(period_s, self.watch)
+        quiet_s = agent.now_s - max(self.heard_s, self._pinged_s)
+        if self.leader_name != agent.name and quiet_s >= _QUIET_HEARTBEATS * period_s:
+            self._pinged_s = agent.now_s
+            agent.send(self.leader_name, Ping(self.term))
 
-    def leader_fell_silent(self, now_s: float) -> Timer:
-        return Timer(number(self.name) * self._timeouts.takeover_step_s, Takeover(self.term, now_s))
+    def await_takeover(self) -> None:
+        """The leader fell silent. Each site gives the one before it time to take over."""
+        agent = self._agent
+        delay_s = number(agent.name) * (0.05 + 3 * agent.timeouts.backbone_trip_s)
+        agent.call_after(delay_s, partial(self._take_over, self.term, agent.now_s))
 
-    def handle(self, now_s: float, sender: str, message: Any) -> Effects:
-        """Messages about terms; anything else is for the leadership, if this agent has one."""
+    def on_message(self, sender: str, message: Any) -> None:
+        """Messages about terms; anything else is for the leader, if this agent is one."""
         match message:
-            case Watch():
-                return self.watch(now_s)
-            case Takeover(term, silent_s):
-                due = term == self.term and self.heard_s < silent_s
-                return self._succeed(now_s, term) if due else []
-            case Outranked(term):
-                return self._succeed(now_s, term) if self.leadership and term > self.term else []
             case Follow(term):
-                self.admits(now_s, term)
-                return []
-            case Heartbeat(term) | Ping(term) if not self.admits(now_s, term):
-                return [Send(sender, Follow(self.term))]
+                self.admits(term)
+            case Heartbeat(term) | Ping(term) if not self.admits(term):
+                self._agent.send(sender, Follow(self.term))
             case Heartbeat(_, missed):
-                return [Send(sender, Ping(self.term))] if missed else []
-        return self.leadership.handle(now_s, sender, message) if self.leadership else []
+                if missed:
+                    self._agent.send(sender, Ping(self.term))
+            case _ if self.leader:
+                self.leader.on_message(sender, message)
 
-    def _succeed(self, now_s: float, term: Term) -> Effects:
-        return self._take(now_s, term_after(term, self.name, self._restarts))
+    def _take_over(self, term: Term, silent_s: float) -> None:
+        if term == self.term and self.heard_s < silent_s:
+            self._succeed(term)
 
-    def _take(self, now_s: float, term: Term) -> Effects:
-        self.stand_down(now_s)
-        self.term, self.leader = term, self.name
-        self.leadership = self._lead(term)
-        return self.leadership.start(now_s)
+    def _outbid(self, term: Term) -> None:
+        """A drone obeys this term, whose leader nobody hears from."""
+        if self.leader and term > self.term:
+            self._succeed(term)
+
+    def _succeed(self, term: Term) -> None:
+        self._lead(term.succeeded_by(self._agent.name, self._agent.restarts))
+
+    def _lead(self, term: Term) -> None:
+        self._enter(term)
+        self.leader = Leader(self._agent, term, self._rounds, self._outbid)
+
+    def _enter(self, term: Term) -> None:
+        self.stand_down()
+        self.term = self._agent.stable["term"] = term
+        self.leader_name = term.leader

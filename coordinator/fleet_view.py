@@ -4,69 +4,67 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..messaging import messages as m
-from ..messaging.effects import Effects, Send
+from ..agents.behaviour import Behaviour
 from ..messaging.names import site_name
+from .messages import Beacon, Order
+from .terms import Term
 
 _KEEP_TARGET = np.empty(0)
 
 
 @dataclass
 class _Drone:
-    beacon: np.ndarray
+    beacon: Beacon
     heard_by: int
     target_m: np.ndarray
     host: int
     on_air: bool = True
-    lost_at_beacon: float = 0.0
+    lost_at_beacon: int = 0
     awaited_order: int = 0
 
 
 class FleetView:
-    def __init__(self, term: m.Term, outbox: Effects) -> None:
-        self._term, self._outbox = term, outbox
+    def __init__(self, agent: Behaviour, term: Term) -> None:
+        self._agent, self._term = agent, term
         self._drones: dict[int, _Drone] = {}
         self._serial = 0
 
-    def hear(self, beacons: dict[int, np.ndarray]) -> None:
-        for site, rows in beacons.items():
-            for row in rows:
-                newcomer = _Drone(row, site, _KEEP_TARGET, int(row[m.BEACON_HOST]))
-                drone = self._drones.setdefault(int(row[m.BEACON_DRONE]), newcomer)
-                if row[m.BEACON_SERIAL] >= drone.beacon[m.BEACON_SERIAL]:
-                    drone.beacon, drone.heard_by = row, site
+    def hear(self, beacons: dict[int, tuple[Beacon, ...]]) -> None:
+        for site, heard in beacons.items():
+            for beacon in heard:
+                newcomer = _Drone(beacon, site, _KEEP_TARGET, beacon.host)
+                drone = self._drones.setdefault(beacon.drone, newcomer)
+                if beacon.serial >= drone.beacon.serial:
+                    drone.beacon, drone.heard_by = beacon, site
 
     def lose(self, index: int) -> bool:
         """It counts as dead until a newer beacon comes. True if it had counted as alive."""
         was_alive = index in self.alive()
         if was_alive:
             drone = self._drones[index]
-            drone.lost_at_beacon, drone.host = drone.beacon[m.BEACON_SERIAL], -1
+            drone.lost_at_beacon, drone.host = drone.beacon.serial, -1
         return was_alive
 
     def alive(self) -> list[int]:
         drones = self._drones.items()
-        return sorted(
-            i for i, drone in drones if drone.beacon[m.BEACON_SERIAL] > drone.lost_at_beacon
-        )
+        return sorted(i for i, drone in drones if drone.beacon.serial > drone.lost_at_beacon)
 
-    def newest_term(self) -> m.Term:
-        terms = [tuple(map(int, drone.beacon[m.BEACON_TERM])) for drone in self._drones.values()]
-        return max([self._term, *terms])
+    def newest_term(self) -> Term:
+        return max([self._term, *(drone.beacon.term for drone in self._drones.values())])
 
     def placed(self) -> bool:
-        return any(d.beacon[m.BEACON_PLACED] or len(d.target_m) for d in self._drones.values())
+        return any(d.beacon.placed or len(d.target_m) for d in self._drones.values())
 
-    def changes(self) -> float:
+    def changes(self) -> int:
         """Rises whenever what users hear from the drones has changed."""
-        return sum(drone.beacon[m.BEACON_CHANGES] for drone in self._drones.values())
+        return sum(drone.beacon.changes for drone in self._drones.values())
 
     def positions_m(self, drones: np.ndarray) -> np.ndarray:
-        return np.array([self._drones[i].beacon[m.BEACON_POSITION] for i in drones]).reshape(-1, 3)
+        return np.array([self._drones[i].beacon.position_m for i in drones]).reshape(-1, 3)
 
     def targets_m(self, drones: np.ndarray) -> np.ndarray:
         chosen = [self._drones[index] for index in drones]
-        targets_m = [d.target_m if len(d.target_m) else d.beacon[m.BEACON_TARGET] for d in chosen]
+        targets_m = [d.target_m if len(d.target_m) else d.beacon.target_m for d in chosen]
         return np.array(targets_m).reshape(-1, 3)
 
     def disobedient(self) -> list[int]:
@@ -97,10 +95,8 @@ class FleetView:
         self._serial += 1
         relay = next((site for site in (drone.host, drone.heard_by, *sites) if site in sites), None)
         if relay is not None:
-            order = m.Order(
-                self._term, self._serial, index, drone.target_m, drone.host, drone.on_air
-            )
-            self._outbox.append(Send(site_name(relay), order))
+            order = Order(self._term, self._serial, index, drone.target_m, drone.host, drone.on_air)
+            self._agent.send(site_name(relay), order)
         return self._serial
 
     def _obeys(self, drone: _Drone) -> bool:
@@ -108,8 +104,8 @@ class FleetView:
         if not drone.awaited_order:
             return True
         return (
-            tuple(beacon[m.BEACON_TERM]) == self._term
-            and beacon[m.BEACON_ORDER] >= drone.awaited_order
-            and beacon[m.BEACON_HOST] == drone.host
-            and (len(drone.target_m) == 0 or (beacon[m.BEACON_TARGET] == drone.target_m).all())
+            beacon.term == self._term
+            and beacon.order_serial >= drone.awaited_order
+            and beacon.host == drone.host
+            and (len(drone.target_m) == 0 or (drone.target_m == beacon.target_m).all())
         )

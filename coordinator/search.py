@@ -5,18 +5,18 @@ depends on the batch size and no engine on the strategy.
 """
 
 from collections.abc import Callable, Generator
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..radio.evaluator import Findings
+from ..agents.journal import Iteration, Record
+from ..agents.public import PublicFacts
+from ..radio.evaluator import Evaluator, Findings
 from ..radio.jit import working_s
-from ..radio.system import Batch, Participants, RadioSystem
-from ..results.journal import Iteration, Journal, Plan
-from ..scenarios.airspace import Airspace
+from ..radio.system import Batch, Participants
 from ..scenarios.errors import InputError
-from ..scenarios.settings import Scenario
 from ..scenarios.streams import stream
 from .reach import Reach
 from .start import starting_fleet
@@ -28,20 +28,9 @@ Requests = Generator[Batch | Survey | Move, Any, None]
 
 
 @dataclass(frozen=True, eq=False)
-class PublicFacts:
-    """The public facts of a run. Nothing in it is about a user."""
-
-    scenario: Scenario
-    system: RadioSystem
-    airspace: Airspace
-    drones: int
-
-
-@dataclass(frozen=True, eq=False)
 class PlanStart:
     """Where a plan starts from."""
 
-    plan: int
     started_s: float
     """When the gathering of reports began."""
     participants: Participants
@@ -52,27 +41,20 @@ class PlanStart:
     measured_s: float
     """Mean time of the users' reports."""
     users: int
-    coordinator: str
 
 
 class Search:
     """Its attributes show the search as it stands, for the page and for traces."""
 
     def __init__(
-        self,
-        public: PublicFacts,
-        plan_start: PlanStart,
-        journal: Journal,
-        clock: Callable[[], float],
+        self, public: PublicFacts, record: Record, plan_start: PlanStart, batch_size: int
     ) -> None:
-        self._public, self._journal, self._clock = public, journal, clock
-        self.plan_start = plan_start
-        scenario = public.scenario
-        flight_m = scenario.drones.speed_mps * scenario.time.replan_s
-        radius_m = flight_m if scenario.time.duration_s else np.inf
-        self._reach = Reach(
-            public.airspace, public.airspace.confine(plan_start.position_m), radius_m
-        )
+        self._public, self._record, self._batch_size = public, record, batch_size
+        self.plan_start, self._plan = plan_start, record.begin_plan(self)
+        radius_m = public.speed_mps * public.time.replan_s if public.time.duration_s else np.inf
+        airspace = public.airspace
+        self._reach = Reach(airspace, airspace.confine(plan_start.position_m), radius_m)
+        self.running = True
         self.fleet_m = plan_start.target_m
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)
@@ -86,7 +68,7 @@ class Search:
 
     def run(self) -> Requests:
         """Closing the generator early keeps the record of what was done."""
-        started_s, wall_start_s, finished = self.plan_start.started_s, working_s(), False
+        wall_start_s, finished = working_s(), False
         try:
             problem = yield from self._begin()
             if len(self.fleet_m):
@@ -95,12 +77,27 @@ class Search:
         finally:
             if self._probes:
                 self._write_row(self.fleet_m, moved=False)
-            wall_s = working_s() - wall_start_s
-            self._journal.plans.append(Plan(started_s, self._clock(), wall_s, finished))
+            self.running = False
+            self._record.end_plan(self.plan_start.started_s, working_s() - wall_start_s, finished)
+
+    def run_alone(
+        self, evaluator: Evaluator, on_request: Callable[[Batch | Survey | Move], None]
+    ) -> None:
+        """To its end, with every answer from one evaluator. `on_request` must make the moves."""
+        requests, answer = self.run(), None
+        with closing(requests), suppress(StopIteration):
+            while True:
+                on_request(request := requests.send(answer))
+                if isinstance(request, Batch):
+                    answer = evaluator.scores(request)
+                elif isinstance(request, Survey):
+                    answer = evaluator.survey(request.fleet_m, request.demand)
+                else:
+                    answer = None
 
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
-        scenario, system, plan_start = self._public.scenario, self._public.system, self.plan_start
-        rng = stream(scenario.seed, "search", plan_start.plan)
+        public, system, plan_start = self._public, self._public.system, self.plan_start
+        rng = stream(public.seed, "search", self._plan)
         site_xyz_m = system.site_xyz_m[plan_start.participants.sites]
         ground = start = yield Survey(self.fleet_m[:0], demand=True)
         start_m = self._reach.confine(plan_start.target_m)
@@ -118,9 +115,9 @@ class Search:
             site_xyz_m,
             system.alpha,
             system.max_users,
-            scenario.placement,
+            public.placement,
             rng,
-            budget(scenario.placement),
+            budget(public.placement),
             self._reach,
         )
 
@@ -163,7 +160,7 @@ class Search:
         else:
             self._require_allowed(fleets_m, None)
         self._probed_drones.update(whole.movers.tolist())
-        size, answers = self._batch_size(), [np.empty(0)]
+        size, answers = self._batch_size, [np.empty(0)]
         allowed = int(min(len(whole), problem.probes_left))
         for first in range(0, allowed, size):
             batch = whole.part(first, min(first + size, allowed))
@@ -175,20 +172,13 @@ class Search:
             answers.append(counted)
             self._probes += len(counted)
             self._speculative += len(batch) - len(counted)
-            self._journal.probes += len(counted)
-            self._journal.speculative_probes += len(batch) - len(counted)
+            self._record.probes(len(counted), len(batch) - len(counted))
             problem.probes_left -= len(counted)
             if len(hits):
                 break
         scores = np.concatenate(answers)
         self._remember(fleets_m[: len(scores)], scores.copy())
         return scores
-
-    def _batch_size(self) -> int:
-        """A coordinator that computes alone has no round trip to save, so it never speculates."""
-        network = self._public.scenario.network
-        alone = network.protocol == "central" and network.compute_ms > 0
-        return 1 if alone else self._public.scenario.placement.batch
 
     def _move(self, fleet_m: np.ndarray) -> Requests:
         """The journal's fair rate is always one that the engine gave, never the strategy's word."""
@@ -216,12 +206,12 @@ class Search:
             drone = int(self.plan_start.participants.drones[drones[0]])
             indicators = self.indicators[drones[0]].tolist()
             to_m = fleet_m[drones[0]].tolist() if moved else to_m
-        now_s = self._clock()
-        row = (now_s, self.plan_start.plan, self._iteration, drone, *indicators)
+        now_s = self._record.clock_s()
+        row = (now_s, self._plan, self._iteration, drone, *indicators)
         effort = (self._probes, self._speculative, moved)
         outcome = (*to_m, self.fair_rate_mbps, now_s - self.plan_start.measured_s)
-        scope = (self.plan_start.users, self.plan_start.coordinator)
-        self._journal.iterations.append(Iteration._make(row + effort + outcome + scope))
+        scope = (self.plan_start.users, self._record.name)
+        self._record.iteration(Iteration._make(row + effort + outcome + scope))
         self.fleet_m = fleet_m
         self._iteration += 1
         self._probes = self._speculative = 0
@@ -245,4 +235,4 @@ class Search:
         return fleets_m
 
     def _misuse(self, what: str) -> InputError:
-        return InputError(f"The strategy {self._public.scenario.placement.strategy} {what}.")
+        return InputError(f"The strategy {self._public.placement.strategy} {what}.")

@@ -1,25 +1,52 @@
-"""Terms say who leads. Each names its leader, so no two leaders ever share one."""
+"""Terms say who leads, and round ids what a message belongs to."""
 
-from ..messaging.messages import Term
+from typing import NamedTuple
+
 from ..messaging.names import COORDINATOR, number, site_name
 
 _COORDINATOR_SENIORITY = 1
-FIRST_TERM: Term = (0, _COORDINATOR_SENIORITY, 0)
+PLAN, HANDOVER = 0, 1
+"""What a round is for. One of each can be under way together."""
 
 
-def leader_of(term: Term) -> str:
-    return COORDINATOR if term[1] == _COORDINATOR_SENIORITY else site_name(-term[1])
+class Term(NamedTuple):
+    """The greater is the newer. Each names its leader, so no two leaders ever share one."""
 
-
-def term_after(term: Term, leader: str, restarts: int) -> Term:
+    epoch: int
+    seniority: int
     """Of two sites that take over at once, the lower number wins."""
-    return (
-        term[0] + 1,
-        _COORDINATOR_SENIORITY if leader == COORDINATOR else -number(leader),
-        restarts,
-    )
+    restarts: int
+
+    @property
+    def leader(self) -> str:
+        is_first = self.seniority == _COORDINATOR_SENIORITY
+        return COORDINATOR if is_first else site_name(-self.seniority)
+
+    def succeeded_by(self, leader: str, restarts: int) -> "Term":
+        seniority = _COORDINATOR_SENIORITY if leader == COORDINATOR else -number(leader)
+        return Term(self.epoch + 1, seniority, restarts)
+
+    def resumed(self, restarts: int) -> "Term":
+        """For a leader back from a crash: newer than its old term, older than any successor's."""
+        return self._replace(restarts=restarts)
 
 
-def resumed(term: Term, restarts: int) -> Term:
-    """For a leader back from a crash: newer than its old term, older than any successor's."""
-    return (term[0], term[1], restarts)
+FIRST_TERM = Term(0, _COORDINATOR_SENIORITY, 0)
+
+
+class RoundId(NamedTuple):
+    """Of two with one purpose, the greater is the newer. The term is spelt out, for speed."""
+
+    epoch: int
+    seniority: int
+    restarts: int
+    purpose: int
+    census: int
+    batch: int
+
+    @property
+    def term(self) -> Term:
+        return Term(self.epoch, self.seniority, self.restarts)
+
+    def has_census_of(self, other: "RoundId") -> bool:
+        return self._replace(batch=other.batch) == other

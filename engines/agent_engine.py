@@ -5,8 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import mesa
+import numpy as np
 
-from ..agents.timeouts import Timeouts
+from ..agents.agent import Agent
+from ..agents.context import Context
+from ..agents.errors import ProtocolFailed
+from ..coordinator.search import Search
 from ..messaging.exchange import Exchange
 from ..radio.service import Service
 from ..results.run import Run
@@ -14,8 +18,7 @@ from ..results.snapshot import Snapshot
 from ..results.trace import TraceWriter
 from ..scenarios.settings import Fault, Scenario
 from .ending import EndDetector, Ending
-from .faults import Fallible, Faults
-from .knowledge import drone_knowledge
+from .faults import Faults
 from .physical_layer import PhysicalLayer
 from .recorder import Recorder
 from .snapshots import AgentsState, take_snapshot
@@ -25,21 +28,26 @@ from .world import World
 class AgentEngine:
     """An engine adds the sites and the coordinator, and moves the exchange's clock."""
 
+    _is_live = False
+
     def __init__(
         self,
         world: World,
         model: mesa.Model,
-        timeouts: Timeouts,
+        context: Context,
         recorder: Recorder,
         exchange: Exchange,
     ) -> None:
         self.world, self.recorder, self.exchange = world, recorder, exchange
-        self.physical = PhysicalLayer(world, model, timeouts)
-        self.fallible: dict[str, Fallible] = {drone.name: drone for drone in self.physical.drones}
+        self.physical = PhysicalLayer(world, model, context)
+        self.context = context
+        if world.scenario.network.drone_drone.range_m is not None:
+            exchange.out_of_range = self.physical.out_of_range
+        self.fallible: dict[str, Agent] = {drone.name: drone for drone in self.physical.drones}
         """The agents in this process that can crash."""
         self.faults = Faults(world.scenario.faults)
         self.ending: Ending | None = None
-        self._end_detector = EndDetector(self.physical, recorder.journal, timeouts)
+        self._end_detector = EndDetector(self.physical, context)
         self._changes_s = deque(self.faults.changes_s())
         self._samples_s = deque(recorder.sample_times_s())
         self._traced_round = -1
@@ -58,31 +66,34 @@ class AgentEngine:
         self.faults = Faults(faults)
         self._changes_s = deque(t_s for t_s in self.faults.changes_s() if t_s > self.exchange.now_s)
         self._apply_faults()
-        if not self._over_time():
+        if not (self._over_time() or (self.ending and self.ending.final)):
             self.ending = None
 
     def service(self, t_s: float | None = None) -> Service:
-        """When no time runs, users hand over only at the end; until then, as if they had."""
+        """With no duration, users hand over only after a search; until then, as if they had."""
         t_s = self._clock_s() if t_s is None else t_s
-        settled = self.world.timed or self.ending is not None
+        settled = self.world.timed or self.ending or not self.world.protocol.runs_strategy
         return self.physical.delivered(t_s) if settled else self.world.ideal(t_s)
 
     def snapshot(self) -> Snapshot:
-        physical, agents_state = self.physical, self._agents_state()
-        if self.ending:
-            agents_state.phase = "failed" if self.ending.failure else "done"
-        agents_state.crashed, agents_state.islands = physical.crashed, physical.islands
-        agents_state.reported_s = [user.reported_s for user in physical.users]
-        agents_state.knowledge |= {drone.name: drone_knowledge(drone) for drone in physical.drones}
-        return take_snapshot(
-            self.world, self.recorder, self._clock_s(), self.service(), agents_state
+        physical, search = self.physical, self._leading_search()
+        state = AgentsState(
+            self._phase(search),
+            physical.crashed,
+            physical.islands,
+            search,
+            [user.known_facts().get("reported_s", np.nan) for user in physical.users],
+            {name: agent.known_facts() for name, agent in self.fallible.items()},
         )
+        return take_snapshot(self.world, self.recorder, self._clock_s(), self.service(), state)
 
     def result(self, scenario: Scenario) -> Run:
         self.recorder.handovers = self.physical.handovers()
-        failure = self.ending.failure if self.ending else "It was stopped before its end."
+        ending = self.ending or Ending("It was stopped before its end.")
         down = sorted(self.physical.crashed)
-        run = self.recorder.finish(self._clock_s(), self.service(), down, failure)
+        run = self.recorder.finish(
+            self._clock_s(), self.service(), down, ending.failure, ending.converged_s
+        )
         return replace(run, scenario=scenario)
 
     def close(self) -> None:
@@ -93,9 +104,27 @@ class AgentEngine:
             self._trace.close()
             self._trace = None
 
-    def _agents_state(self) -> AgentsState:
-        """What can be seen of the search, and of the agents on the ground."""
-        return AgentsState("probing" if self.recorder.journal.iterations else "gathering")
+    def stop_for(self, error: ProtocolFailed) -> None:
+        self.ending = Ending(str(error), final=True)
+
+    def _leading_search(self) -> Search | None:
+        """In a partition, that of the side with the most drones."""
+        searches = self.recorder.journal.searches.values()
+        return max(searches, key=lambda search: len(search.fleet_m), default=None)
+
+    def _phase(self, search: Search | None) -> str:
+        completions = self.recorder.journal.completions
+        if self.ending:
+            return "failed" if self.ending.failure else "done"
+        if search and search.running:
+            return "probing" if search.batch else "surveying"
+        if not self.world.protocol.runs_strategy:
+            return "running"
+        if self.world.protocol.says_done and not completions and self.exchange.now_s:
+            return "leaderless"
+        if search is None:  # or it runs in another process
+            return "probing" if self.recorder.journal.iterations and self._is_live else "gathering"
+        return "waiting" if self.world.timed or any(completions.values()) else "handing over"
 
     def _judge(self) -> None:
         pending = bool(self._changes_s) and self._changes_s[0] <= self._horizon_s()
@@ -127,16 +156,17 @@ class AgentEngine:
     def _apply_faults(self) -> None:
         now_s = self.exchange.now_s
         self.faults.apply(self.exchange, self.fallible)
-        crashed = {
-            name for name in self.faults.crashed(now_s) if name[0] != "d" or name in self.fallible
-        }
+        crashed = self.faults.crashed(now_s) & self.context.names
         self.physical.set_faults(crashed, self.exchange.islands)
         self._end_detector.note_change(now_s)
         self._traced_round = -1
 
     def _trace_round(self) -> None:
-        """When time runs, the samples are the frames instead."""
-        rounds = self.recorder.journal.rounds
-        if self._trace and not self.world.timed and rounds != self._traced_round:
-            self._traced_round = rounds
-            self._trace.snapshot(self.snapshot())
+        """With no duration, a replay has a frame for each round or, without rounds, each sample."""
+        if self._trace and not self.world.timed:
+            frame = self.recorder.journal.rounds
+            if not self.world.protocol.runs_strategy:
+                frame = int(self.exchange.now_s / self.world.scenario.time.sample_s)
+            if frame != self._traced_round:
+                self._traced_round = frame
+                self._trace.snapshot(self.snapshot())

@@ -1,35 +1,53 @@
-"""Make the agents that stand on the ground: the same ones for `simulated` and for `live`."""
-
-from functools import partial
+"""Make agents, and what they share: the same for `simulated` and for `live`."""
 
 import mesa
 
 from ..agents import SiteAgent
-from ..agents.timeouts import Timeouts
+from ..agents.agent import Agent
+from ..agents.context import Context, FloodGuard
+from ..agents.journal import Journal
+from ..agents.reports import Reports, ReportsForm
 from ..coordinator.agent import CoordinatorAgent
-from ..coordinator.leader import Leader
-from ..coordinator.tasks import Office
-from ..messaging.names import COORDINATOR, number, site_name
-from ..results.journal import Journal
+from ..messaging.codec import Codec
+from ..messaging.names import COORDINATOR
+from .link_setup import link_plan, timeouts_of
 from .world import World
+
+# Far more than any built-in protocol needs, and little enough to stop a loop within seconds.
+_EVENTS_PER_S, _EVENTS_PER_AGENT_AND_S = 200_000, 200
 
 
 def ground_names(world: World) -> list[str]:
-    return [*map(site_name, range(world.site_count)), COORDINATOR]
+    return [*world.public.sites, *([COORDINATOR] if world.protocol.coordinator else [])]
 
 
-def office_of(world: World, timeouts: Timeouts, journal: Journal) -> Office:
-    return Office(world.public, timeouts, int(world.layout.users.at(0.0).present.sum()), journal)
-
-
-def ground_agent(name: str, model: mesa.Model, office: Office) -> SiteAgent | CoordinatorAgent:
-    public, lead = office.public, partial(Leader, office)
-    if name == COORDINATOR:
-        return CoordinatorAgent(model, office.timeouts, lead)
-    central = public.scenario.network.protocol == "central"
-    return SiteAgent(
-        model, number(name), public.system, public.drones, office.timeouts, central, lead
+def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> Context:
+    """`real_trip_s` is what real links and processes add to a round trip."""
+    public, protocol, network = world.public, world.protocol, world.scenario.network
+    names = frozenset((*ground_names(world), *public.drones, *public.users))
+    limit = network.max_events_per_s or _EVENTS_PER_S + _EVENTS_PER_AGENT_AND_S * len(names)
+    messages, links = (
+        (*protocol.local_messages, *protocol.messages),
+        link_plan(network, world.layout),
     )
+    return Context(
+        public=public,
+        names=names,
+        messages=frozenset(protocol.messages),
+        local_handovers=protocol.local_handovers,
+        params=network.params,
+        codec=Codec(messages, {Reports: ReportsForm(public.sizes)}),
+        journal=journal,
+        flood_guard=FloodGuard(limit, journal),
+        links=links,
+        timeouts=timeouts_of(world.scenario, links, real_trip_s),
+    )
+
+
+def ground_agent(name: str, model: mesa.Model, world: World, context: Context) -> Agent:
+    if name == COORDINATOR and world.protocol.coordinator:
+        return CoordinatorAgent(model, name, context, world.protocol.coordinator)
+    return SiteAgent(model, name, context, world.protocol.site)
 
 
 def forget_model(model: mesa.Model) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..agents.journal import Journal
 from ..messaging.names import COORDINATOR
-from ..results.journal import Journal
 from ..scenarios.settings import Network, Scenario
 
 _NOTABLE_SHARE_STRANDED = 0.005
@@ -16,9 +16,11 @@ def caveats(
     scenario: Scenario, summary: dict[str, Any], journal: Journal, timeline: pd.DataFrame | None
 ) -> list[str]:
     notes = list(_unused_settings(scenario, summary["engine"]))
+    if summary["strategy"] is None:
+        return [*notes, *(() if timeline is None else _of_a_run_in_time(timeline))]
     if timeline is None:
         return [*notes, *_of_a_placement(scenario, summary, journal)]
-    return [*notes, *_of_a_run_in_time(scenario, timeline)]
+    return [*notes, *_of_a_run_in_time(timeline), *_of_plans_in_time(scenario)]
 
 
 def _unused_settings(scenario: Scenario, engine: str) -> Iterator[str]:
@@ -50,7 +52,7 @@ def _of_a_placement(scenario: Scenario, summary: dict[str, Any], journal: Journa
         yield f"The last plan knew of {journal.iterations[-1].users} of {summary['users']} users."
 
 
-def _of_a_run_in_time(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[str]:
+def _of_a_run_in_time(timeline: pd.DataFrame) -> Iterator[str]:
     peopled = timeline[timeline["users"] > 0]
     if len(peopled) < len(timeline):
         yield f"Users were present in {len(peopled)} of {len(timeline)} samples; means cover those."
@@ -60,6 +62,9 @@ def _of_a_run_in_time(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[st
             f"Up to {stranded.max()} users at a time went unserved although there was "
             "room. The fair rate leaves them out and can rise for it: look at outage too."
         )
+
+
+def _of_plans_in_time(scenario: Scenario) -> Iterator[str]:
     reach_m, step_m = (
         scenario.drones.speed_mps * scenario.time.replan_s,
         max(scenario.placement.lattice_m[:2]),

@@ -1,19 +1,20 @@
 """The `direct` engine: no messages, plans that take no time, and failures known at once."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from ..agents.journal import Record
 from ..coordinator.search import PlanStart, Search
 from ..coordinator.strategies.seam import Move, Survey
 from ..messaging.names import COORDINATOR, station_names
 from ..radio.evaluator import Evaluator
 from ..radio.system import Batch
 from ..results.run import Run
+from ..results.tables import short_name
 from ..results.trace import TraceWriter
+from ..scenarios.errors import InputError
 from .faults import Faults
 from .recorder import Progress, Recorder, ticks_s
 from .snapshots import AgentsState, take_snapshot
@@ -21,6 +22,11 @@ from .world import World
 
 
 def run_direct(world: World, trace: Path | None, report: Callable[[Progress], None]) -> Run:
+    if not world.protocol.runs_strategy:
+        raise InputError(
+            f"The direct engine has no agents, so it cannot run the protocol "
+            f"{short_name(world.scenario.network.protocol)}; use simulated or live."
+        )
     writer = TraceWriter(trace) if trace else None
     try:
         return _Direct(world, writer, report).run()
@@ -77,7 +83,6 @@ class _Direct:
         evaluator = Evaluator(world.signals(t_s, participants, reported=True))
         flights = [world.flights[drone] for drone in participants.drones]
         plan_start = PlanStart(
-            plan=journal.next_plan(),
             started_s=t_s,
             participants=participants,
             position_m=world.fleet_m(t_s)[participants.drones],
@@ -85,26 +90,19 @@ class _Direct:
             placed=world.placed_by_file or bool(journal.plans),
             measured_s=t_s,
             users=users,
-            coordinator=COORDINATOR,
         )
-        self._search = Search(world.public, plan_start, journal, lambda: t_s)
+        record, batch = Record(journal, COORDINATOR, lambda: t_s), world.scenario.placement.batch
+        self._search = Search(world.public, record, plan_start, batch)
 
-        def answer(request: Batch | Survey | Move) -> Any:
+        def on_request(request: Batch | Survey | Move) -> None:
             self._report(self._recorder.progress(t_s))
-            if not world.timed and not isinstance(request, Move):
+            if isinstance(request, Move):
+                for flight, target_m in zip(flights, request.fleet_m, strict=True):
+                    flight.head_for(target_m, t_s)
+            elif not world.timed:
                 self._write_snapshot("probing" if isinstance(request, Batch) else "surveying")
-            if isinstance(request, Batch):
-                return evaluator.scores(request)
-            if isinstance(request, Survey):
-                return evaluator.survey(request.fleet_m, request.demand)
-            for flight, target_m in zip(flights, request.fleet_m, strict=True):
-                flight.head_for(target_m, t_s)
-            return None
 
-        requests, reply = self._search.run(), None
-        with suppress(StopIteration):
-            while True:
-                reply = answer(requests.send(reply))
+        self._search.run_alone(evaluator, on_request)
 
     def _sample(self) -> None:
         world, t_s = self._world, self._t_s
@@ -118,10 +116,8 @@ class _Direct:
 
     def _write_snapshot(self, phase: str) -> None:
         if self._trace:
-            world, t_s, searching = self._world, self._t_s, phase in ("probing", "surveying")
-            agents_state = AgentsState(
-                phase, self._crashed, search=self._search, searching=searching
-            )
+            world, t_s = self._world, self._t_s
+            agents_state = AgentsState(phase, self._crashed, search=self._search)
             self._trace.snapshot(
                 take_snapshot(world, self._recorder, t_s, world.ideal(t_s), agents_state)
             )

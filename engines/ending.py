@@ -1,33 +1,43 @@
 """When a run with messages is over, and whether it failed. No agent is told any of this."""
 
+from collections import Counter
 from dataclasses import dataclass
+from math import floor
 
-from ..agents.timeouts import Timeouts
-from ..results.journal import Completion, Journal
+from ..agents.context import Context
+from ..agents.journal import Coverage
+from ..messaging.names import DRONE, SITE, kind_of
 from .physical_layer import PhysicalLayer
 
 # With no batch answered for this many spells of patience, none ever will be.
 _STALL_PATIENCES = 10
 # Beyond what real failures can explain, silence is being mistaken for death again and again.
 _SPARE_FRESH_STARTS = 50
+_QUIET_ROUND_TRIPS = 10
 
 
 @dataclass(frozen=True)
 class Ending:
     failure: str | None
+    converged_s: float | None = None
+    """With no duration, for a protocol that records no plans."""
+    final: bool = False
+    """Not even a new fault can wake the run."""
 
 
 class EndDetector:
-    def __init__(self, physical: PhysicalLayer, journal: Journal, timeouts: Timeouts) -> None:
-        self._physical, self._journal, self.timeouts = physical, journal, timeouts
-        self._world = world = physical.world
-        self._everyone = (world.site_count, world.drone_count, len(world.population(0.0).ids))
+    def __init__(self, physical: PhysicalLayer, context: Context) -> None:
+        self._physical, self._context, self._journal = physical, context, context.journal
+        self._world = physical.world
         self._changed_s = self._progress_s = 0.0
+        self._disturbed = False
         self._rounds = self._fresh_starts = 0
+        self._done_s: float | None = None
 
     def note_change(self, t_s: float) -> None:
-        """What coordinators concluded before a fault began or healed no longer counts."""
+        """What agents concluded before a fault began or healed no longer counts."""
         self._changed_s = self._progress_s = t_s
+        self._disturbed, self._done_s = True, None
         self._fresh_starts = self._journal.fresh_starts
 
     def ending(self, t_s: float, faults_pending: bool) -> Ending | None:
@@ -36,56 +46,106 @@ class EndDetector:
             return Ending("Every site is down.")
         if world.timed:
             return self._after_duration() if t_s >= world.scenario.time.duration_s else None
-        return None if faults_pending else self._once_settled(t_s)
+        if faults_pending:
+            return None
+        ending = self._once_said_done(t_s) if world.protocol.says_done else self._once_quiet(t_s)
+        return ending or (self._stall(t_s) if self._has_rounds() else self._unsettled(t_s))
 
     def _after_duration(self) -> Ending:
-        if self._journal.iterations:
+        if self._journal.iterations or not self._world.protocol.runs_strategy:
             return Ending(None)
         return Ending(
             "No plan began: no coordinator finished a round with sites, users and drones."
         )
 
-    def _once_settled(self, t_s: float) -> Ending | None:
-        journal = self._journal
+    def _once_quiet(self, t_s: float) -> Ending | None:
+        """It goes by whole seconds, so that the size of a step cannot move the end."""
+        context, moved_s = self._context, self._physical.drones_changed_s()
+        slowest_trip_s = context.links.slowest_round_trip_s(*context.links.by_class)
+        quiet_s = max(self._world.scenario.network.quiet_s, _QUIET_ROUND_TRIPS * slowest_trip_s)
+        if floor(t_s) < max(moved_s, self._noticed_s()) + quiet_s:
+            return None
+        return self._once_handed_over(t_s, moved_s)
+
+    def _once_handed_over(self, t_s: float, converged_s: float) -> Ending | None:
+        physical, timeouts = self._physical, self._context.timeouts
+        changed_s = max(physical.drones_changed_s(), physical.users_changed_s(), self._noticed_s())
+        quiet_s = 2 * timeouts.report_s + _QUIET_ROUND_TRIPS * timeouts.slowest_trip_s + 1
+        if floor(t_s) < changed_s + quiet_s:
+            return None
+        stranded = self._world.stranded(physical.delivered(t_s))
+        if stranded and self._context.local_handovers and not physical.islands:
+            return Ending(f"{stranded} users never got a seat: the links lose too much.")
+        return Ending(None, converged_s)
+
+    def _noticed_s(self) -> float:
+        """By when every silence from the last fault has been noticed."""
+        return self._changed_s + self._context.timeouts.patience_s if self._disturbed else 0.0
+
+    def _once_said_done(self, t_s: float) -> Ending | None:
+        completions = [each for each in self._journal.completions.values() if each]
+        if not completions or len(completions) < len(self._journal.completions):
+            self._done_s = None
+            return None
+        since_s = min(completion.since_s for completion in completions)
+        coverages = [completion.coverage for completion in completions if completion.coverage]
+        if len(coverages) < len(completions):
+            self._done_s = max(completion.since_s for completion in completions)
+            return self._once_handed_over(t_s, self._done_s)
+        # If someone is missing who is not down, give every silence time to be noticed.
+        wait_s = 0 if coverages == [self._expected()] else self._context.timeouts.patience_s
+        return Ending(self._shortfall(coverages)) if since_s >= self._changed_s + wait_s else None
+
+    def _has_rounds(self) -> bool:
+        protocol = self._world.protocol
+        return protocol.says_done and protocol.runs_strategy and self._done_s is None
+
+    def _stall(self, t_s: float) -> Ending | None:
+        journal, public = self._journal, self._context.public
         if journal.rounds != self._rounds:
             self._rounds, self._progress_s = journal.rounds, t_s
-        completions = [completion for completion in journal.completions.values() if completion]
-        if completions and len(completions) == len(journal.completions):
-            since_s = min(completion.since_s for completion in completions)
-            whole = len(completions) == 1 and completions[0][1:] == (True, *self._expected())
-            # If someone is missing who is not down, give every silence time to be noticed.
-            if since_s >= self._changed_s + (0 if whole else self.timeouts.patience_s):
-                return Ending(self._shortfall(completions))
-        scenario, timeouts = self._world.scenario, self.timeouts
-        batch_s = timeouts.compute_s * scenario.placement.batch * self._world.site_count
-        if t_s > self._progress_s + _STALL_PATIENCES * timeouts.patience_s + batch_s:
+        batch_s = public.compute_s * public.placement.batch * public.sizes.sites
+        if t_s > self._progress_s + _STALL_PATIENCES * self._context.timeouts.patience_s + batch_s:
             return Ending(
                 f"No round finished in {t_s - self._progress_s:.0f} s: the links are too poor."
             )
         fresh_starts = journal.fresh_starts - self._fresh_starts
-        if fresh_starts > _SPARE_FRESH_STARTS + 3 * sum(self._everyone[:2]) * (
-            1 + len(self._physical.islands)
-        ):
+        sides = 1 + len(self._physical.islands)
+        if fresh_starts > _SPARE_FRESH_STARTS + 3 * public.sizes.stations * sides:
             return Ending(
                 f"Coordinators had to start afresh {fresh_starts} times: the links are too poor."
             )
         return None
 
-    def _expected(self) -> tuple[int, int, int]:
-        down = [name[0] for name in self._physical.crashed]
-        sites, drones, users = self._everyone
-        return sites - down.count("g"), drones - down.count("d"), users
+    def _unsettled(self, t_s: float) -> Ending | None:
+        network, physical = self._world.scenario.network, self._physical
+        limit_s = self._noticed_s() + network.settle_s + self._context.timeouts.patience_s
+        if floor(t_s) < limit_s + network.quiet_s:
+            return None
+        cause = "users were still being handed over"
+        if self._world.protocol.says_done and self._done_s is None:
+            cause = "it did not say that it was done"
+        elif physical.drones_changed_s() > t_s - network.quiet_s:
+            cause = "drones were still moving or changing hosts"
+        return Ending(
+            f"The protocol did not settle within network.settle_s ({network.settle_s:g} s): "
+            f"{cause}. Set time.duration_s to run it for a fixed time."
+        )
 
-    def _shortfall(self, completions: list[Completion]) -> str | None:
+    def _expected(self) -> Coverage:
+        down, public = Counter(map(kind_of, self._physical.crashed)), self._context.public
+        sites, drones = public.sizes.sites - down[SITE], public.sizes.drones - down[DRONE]
+        return Coverage(sites, drones, public.users_at_start, complete=True)
+
+    def _shortfall(self, coverages: list[Coverage]) -> str | None:
         """Missing agents are a failure, unless the scenario's own faults explain them."""
-        if not any(completion.users for completion in completions):
+        if not any(coverage.users for coverage in coverages):
             return "No coordinator heard from any user: the links lose too much."
         if self._physical.islands:
             return None
-        best = max(completions, key=lambda completion: completion[2:])
-        for noun, heard, there in zip(
-            ("sites", "drones", "users"), best[2:], self._expected(), strict=True
-        ):
+        best, expected = max(coverages), self._expected()
+        for noun in ("sites", "drones", "users"):
+            heard, there = getattr(best, noun), getattr(expected, noun)
             if heard < there:
                 return f"Only {heard} of {there} {noun} were reached: the links lose too much."
         return None if best.complete else "Handovers never came to an end: the links lose too much."

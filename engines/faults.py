@@ -1,16 +1,13 @@
 """Which agents are down or cut off, and when that changes."""
 
 from collections.abc import Iterable, Mapping
-from typing import Protocol
+from typing import TYPE_CHECKING
 
-from ..messaging.effects import Handler
 from ..messaging.exchange import Exchange
 from ..scenarios.settings import Fault
 
-
-class Fallible(Handler, Protocol):
-    def crash(self, now_s: float) -> None:
-        """Lose all that is not kept on disk."""
+if TYPE_CHECKING:
+    from ..agents.agent import Agent
 
 
 class Faults:
@@ -28,7 +25,7 @@ class Faults:
         """Groups whose members reach only each other."""
         return [frozenset(fault.targets) for fault in self._active(t_s, "partition")]
 
-    def apply(self, exchange: Exchange, agents: Mapping[str, Fallible]) -> None:
+    def apply(self, exchange: Exchange, agents: Mapping[str, "Agent"]) -> None:
         """Crash, restart and cut off the agents of one process, as the exchange's time demands."""
         crashed, exchange.islands = self.crashed(exchange.now_s), self.islands(exchange.now_s)
         for name, agent in agents.items():

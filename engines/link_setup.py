@@ -27,7 +27,6 @@ def timeouts_of(scenario: Scenario, plan: LinkPlan, real_trip_s: float = 0.0) ->
     return Timeouts(
         timed=scenario.time.duration_s > 0,
         report_s=scenario.users.report_s,
-        compute_s=scenario.network.compute_ms / 1e3,
         backbone_trip_s=slowest_s("site_site", "site_coordinator") + real_trip_s,
         access_trip_s=slowest_s("user_station") + slowest_s("site_drone") + real_trip_s,
     )

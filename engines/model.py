@@ -8,9 +8,10 @@ from typing import Any, Literal, Self
 import mesa
 
 from ..agents import DroneAgent, SiteAgent
+from ..agents.errors import ProtocolFailed
 from ..messaging.names import COORDINATOR
 from ..messaging.traffic import Record
-from ..results.run import Run
+from ..results.run import Run, RunFailed
 from ..results.snapshot import Snapshot
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.settings import Fault
@@ -49,7 +50,7 @@ class NetworkModel(mesa.Model):
             engine.keep_recent_messages(keep_messages)
         self.users, self.drones = engine.physical.users, engine.physical.drones
         self.sites = [a for a in engine.ground_agents.values() if isinstance(a, SiteAgent)]
-        self.coordinator = engine.ground_agents[COORDINATOR]
+        self.coordinator = engine.ground_agents.get(COORDINATOR)
         self.datacollector = self._new_collector()
         self._collect()
 
@@ -71,11 +72,13 @@ class NetworkModel(mesa.Model):
         self._step_size: StepSize = size
 
     def step(self) -> None:
-        """Does nothing once the run has ended or the model is closed."""
+        """Does nothing once the run has ended or the model is closed.
+
+        Raises `RunFailed` if a protocol's callback fails.
+        """
         with self._lock:
             if not self._closed and self._engine.ending is None:
-                self._engine.advance(*self._extent_of_step())
-                self.running = self._engine.ending is None
+                self._advance()
                 self._collect()
 
     def fail(self, agent: str) -> None:
@@ -148,9 +151,17 @@ class NetworkModel(mesa.Model):
         """Like `run_model`, without collecting."""
         engine = self._engine
         while engine.ending is None:
-            engine.advance(*self._extent_of_step())
+            self._advance()
             report(engine.recorder.progress(self.clock_s))
         return self.result()
+
+    def _advance(self) -> None:
+        try:
+            self._engine.advance(*self._extent_of_step())
+        except ProtocolFailed as error:
+            raise RunFailed(self.result()) from error.__cause__
+        finally:
+            self.running = self._engine.ending is None
 
     def _extent_of_step(self) -> tuple[Callable[[], bool], float]:
         engine, size, start_s = self._engine, self.step_size, self.clock_s
@@ -217,6 +228,9 @@ class NetworkModel(mesa.Model):
                     },
                     "host": "host",
                 },
-                SiteAgent: {"name": "name", "reports": lambda site: len(site.register.reports)},
+                SiteAgent: {
+                    "name": "name",
+                    "reports": lambda site: site.known_facts().get("reports", 0),
+                },
             },
         )

@@ -4,18 +4,20 @@ import mesa
 import numpy as np
 
 from ..agents import DroneAgent, UserAgent
-from ..agents.timeouts import Timeouts
-from ..messaging.names import drone_name, site_name
+from ..agents.context import Context
+from ..agents.environment import Measurement
+from ..messaging.names import DRONE, drone_name, kind_of, number, site_name
 from ..radio.service import Service
 from .world import World
 
 
 class PhysicalLayer:
-    """Its agents' `Sensors`: all users are measured at once, and each reads its own row."""
+    """Its agents' `Environment`: all users are measured at once, and each reads its own row."""
 
-    def __init__(self, world: World, model: mesa.Model, timeouts: Timeouts) -> None:
+    def __init__(self, world: World, model: mesa.Model, context: Context) -> None:
         self.world = world
-        self.outages = 0
+        self._outages = self._moves = 0
+        self._range_m = world.scenario.network.drone_drone.range_m
         self.crashed: set[str] = set()
         self.islands: list[frozenset[str]] = []
         self._standing_by: set[int] = set()
@@ -25,23 +27,24 @@ class PhysicalLayer:
             service = world.ideal(0.0)
             station[world.population(0.0).ids], host = service.station, service.host
         self.users = [
-            UserAgent(model, user, world.site_count, self, timeouts, at)
+            UserAgent(model, user, context, world.protocol.user, self, at)
             for user, at in enumerate(station.tolist())
         ]
         self.drones = [
-            DroneAgent(model, drone, world.flights[drone], self, timeouts, world.placed_by_file, at)
+            DroneAgent(model, drone, context, world.protocol.drone, self, world.flights[drone], at)
             for drone, at in enumerate(host.tolist())
         ]
 
-    def measure(self, user: int, t_s: float) -> np.ndarray | None:
+    def measure(self, user: int, t_s: float) -> Measurement | None:
         world = self.world
-        state = (t_s,) if world.timed else (self.outages, *(f.legs for f in world.flights))
+        state = (t_s,) if world.timed else (self._outages, self._moves)
         if state != self._measured_for:
             self._measured_for, ids = state, world.population(t_s).ids
             heard = (world.heard_from_sites(t_s), world.heard_from_drones(t_s))
             rows = np.hstack([world.reported_xy_m(t_s), *heard])
             self._measurements = dict(zip(ids.tolist(), rows, strict=True))
-        return self._measurements.get(user)
+        row = self._measurements.get(user)
+        return None if row is None else Measurement(t_s, row[:2], row[2:], self._outages)
 
     def arrival_s(self, user: int, after_s: float) -> float:
         return self.world.layout.users.arrival_s(user, after_s)
@@ -52,6 +55,24 @@ class PhysicalLayer:
     def audible_sites(self, xyz_m: np.ndarray) -> list[int]:
         order = np.square(self.world.system.site_xyz_m - xyz_m).sum(axis=1).argsort(kind="stable")
         return order[self.world.on_air[order]].tolist()
+
+    def drones_in_range(self, drone: int, t_s: float) -> list[int]:
+        hearers = np.arange(len(self.drones)) != drone
+        if self._range_m is not None:
+            fleet_m = self.world.fleet_m(t_s)
+            hearers &= np.linalg.norm(fleet_m - fleet_m[drone], axis=1) <= self._range_m
+        return np.flatnonzero(hearers).tolist()
+
+    def out_of_range(self, one: str, other: str, t_s: float) -> bool:
+        if self._range_m is None or not kind_of(one) == kind_of(other) == DRONE:
+            return False
+        here_m, there_m = (self.world.flights[number(end)].position_m(t_s) for end in (one, other))
+        return bool(np.linalg.norm(here_m - there_m) > self._range_m)
+
+    def head_for(self, drone: int, target_m: np.ndarray, t_s: float) -> None:
+        flight = self.world.flights[drone]
+        self._moves += not np.array_equal(target_m, flight.target_m)
+        flight.head_for(target_m, t_s)
 
     def switch_radio(self, drone: int, on: bool) -> None:
         self._standing_by.discard(drone) if on else self._standing_by.add(drone)
@@ -64,12 +85,18 @@ class PhysicalLayer:
 
     def delivered(self, t_s: float) -> Service:
         """From the stations and hosts that agents really have. A partition cuts backhaul too."""
-        station = np.array([max(user.station, -1) for user in self.users])
+        station = np.array([user.station for user in self.users])
         host = [drone.host if self._linked(drone) else -1 for drone in self.drones]
         return self.world.delivered(t_s, station, np.array(host, int))
 
     def handovers(self) -> int:
         return sum(user.handovers for user in self.users)
+
+    def drones_changed_s(self) -> float:
+        return max((drone.changed_s for drone in self.drones), default=0.0)
+
+    def users_changed_s(self) -> float:
+        return max(user.changed_s for user in self.users)
 
     def _linked(self, drone: DroneAgent) -> bool:
         host = site_name(drone.host)
@@ -81,5 +108,5 @@ class PhysicalLayer:
             drone_name(drone) not in self.crashed and drone not in self._standing_by
             for drone in range(world.drone_count)
         ]
-        self.outages += on_air != world.on_air.tolist()
+        self._outages += on_air != world.on_air.tolist()
         world.on_air[:] = on_air

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..agents.journal import Journal
 from ..messaging.traffic import Traffic
 from ..radio.fairness import utility
 from ..radio.service import Figures, Service
 from ..results import tables
-from ..results.journal import Journal
 from ..results.run import FORMAT, Run
 from .caveats import caveats
+from .protocol_notes import protocol_notes
 from .world import World
 
 _WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
@@ -54,20 +55,19 @@ class Recorder:
         return sorted({*ticks_s(time.sample_s, time.duration_s), time.duration_s})
 
     def progress(self, t_s: float) -> Progress:
-        rows, duration_s = self.journal.iterations, self._world.scenario.time.duration_s
-        fair_mbps = rows[-1].fair_rate_mbps if rows else None
-        return Progress(t_s, duration_s, self.journal.probes, fair_mbps)
+        duration_s = self._world.scenario.time.duration_s
+        return Progress(t_s, duration_s, self.journal.probes, self._planned_mbps())
 
     def figures(self, service: Service) -> Figures:
         scenario = self._world.scenario
         return service.figures(scenario.alpha, scenario.radio.outage_mbps)
 
     def sample(self, t_s: float, service: Service) -> None:
-        plan = self.journal.iterations[-1] if self.journal.iterations else None
+        plan = None if self._planned_mbps() is None else self.journal.iterations[-1]
         row = {
             "t_s": t_s,
             **self._against_ground(service, self._world.ground(t_s)),
-            "stranded": self._stranded(service),
+            "stranded": self._world.stranded(service),
             "planned_fair_rate_mbps": plan.fair_rate_mbps if plan else np.nan,
             "information_age_s": t_s - plan.t_s + plan.information_age_s if plan else np.nan,
             "handovers": self.handovers,
@@ -85,17 +85,28 @@ class Recorder:
         order = _FIRST_COLUMNS + [name for name in table if name not in _FIRST_COLUMNS]
         return table.reindex(columns=order).astype(dict.fromkeys(_COUNTS, int))
 
-    def finish(self, t_s: float, service: Service, down: list[str], failure: str | None) -> Run:
+    def finish(
+        self,
+        t_s: float,
+        service: Service,
+        down: list[str],
+        failure: str | None,
+        converged_s: float | None = None,
+    ) -> Run:
+        """`converged_s` counts unless a plan was finished."""
         world, scenario, layout = self._world, self._world.scenario, self._world.layout
         ground, people, timeline = world.ground(t_s), world.population(t_s), self.timeline()
         figures = self._against_ground(service, ground)
         served = figures["users"] - figures["unserved"]
         total_utility = utility(figures["fair_rate_mbps"], served, scenario.alpha)
+        strategy = scenario.placement.strategy
+        uses_strategy = world.protocol.runs_strategy or strategy == "ground"
         summary = {
             "format": FORMAT,
             "version": version("padd-sim"),
             "engine": self._engine,
-            "strategy": tables.short_name(scenario.placement.strategy),
+            "protocol": tables.short_name(scenario.network.protocol),
+            "strategy": tables.short_name(strategy) if uses_strategy else None,
             "alpha": "inf" if scenario.alpha == np.inf else scenario.alpha,
             "seed": scenario.seed,
             "failure": failure,
@@ -104,7 +115,7 @@ class Recorder:
             "down": down,
             **figures,
             "utility": total_utility if np.isfinite(total_utility) else None,
-            **self._search_figures(),
+            **self._search_figures(converged_s),
             "messages": self.traffic.summary(),
         }
         flights = None
@@ -113,6 +124,8 @@ class Recorder:
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
             flights = tables.flights(layout, timeline["t_s"].to_numpy(), np.array(self._flights_m))
         summary["notes"] = caveats(scenario, summary, self.journal, timeline)
+        if self._engine != "direct":
+            summary["notes"] += protocol_notes(scenario, world.protocol, self.journal, self.traffic)
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),
@@ -128,16 +141,15 @@ class Recorder:
         baseline = asdict(self.figures(ground))
         return asdict(self.figures(service)) | {f"ground_{k}": baseline[k] for k in _WITH_GROUND}
 
-    def _search_figures(self) -> dict[str, Any]:
-        rows, plans = self.journal.iterations, self.journal.plans
+    def _search_figures(self, converged_s: float | None) -> dict[str, Any]:
+        plans = self.journal.plans
         finished = [plan for plan in plans if plan.finished]
-        converged_s = None
         if finished and self._world.timed:
             converged_s = float(np.mean([plan.ended_s - plan.started_s for plan in finished]))
         elif finished:
             converged_s = max(plan.ended_s for plan in finished)
         return {
-            "planned_fair_rate_mbps": rows[-1].fair_rate_mbps if rows else None,
+            "planned_fair_rate_mbps": self._planned_mbps(),
             "plans": len(finished),
             "iterations": self.journal.iteration_count(),
             "probes": self.journal.probes,
@@ -146,11 +158,10 @@ class Recorder:
             "search_wall_s": sum(plan.wall_s for plan in plans),
         }
 
-    def _stranded(self, service: Service) -> int:
-        """The unserved for whom the live stations would have had room."""
-        participants, users = self._world.participants(), len(service.station)
-        room = (len(participants.sites) + len(participants.drones)) * self._world.system.max_users
-        return min(users, room) - int((service.station >= 0).sum())
+    def _planned_mbps(self) -> float | None:
+        """An agent that moves by itself plans for its own part of the network at most."""
+        rows = self.journal.iterations
+        return rows[-1].fair_rate_mbps if rows and self._world.protocol.runs_strategy else None
 
     def _flown_m(self, t_s: float) -> float:
         return sum(flight.flown_m(t_s) for flight in self._world.flights)

@@ -22,7 +22,6 @@ class AgentsState:
     crashed: Iterable[str] = ()
     islands: Iterable[frozenset[str]] = ()
     search: Search | None = None
-    searching: bool = False
     reported_s: Sequence[float] = ()
     knowledge: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -56,13 +55,16 @@ def take_snapshot(
         leaders=list(journal.completions),
         phase=agents_state.phase,
         **_search_state(agents_state, world.drone_count),
-        planned_mbps=journal.iterations[-1].fair_rate_mbps if journal.iterations else np.nan,
+        planned_mbps=recorder.progress(t_s).fair_rate_mbps or np.nan,
         iterations=journal.iteration_count(),
         probes=journal.probes,
         messages={kind: count for kind, (count, _) in recorder.traffic.by_type.items()},
         dropped=recorder.traffic.dropped,
         resent=recorder.traffic.resent,
         knowledge=agents_state.knowledge,
+        shown={name: dict(facts) for name, facts in journal.shown.items()},
+        has_coordinator=world.protocol.coordinator is not None,
+        runs_strategy=world.protocol.runs_strategy,
         user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
     )
 
@@ -81,11 +83,11 @@ def _search_state(agents_state: AgentsState, drones: int) -> dict[str, Any]:
         return state
     participants = search.plan_start.participants
     state["indicators"][participants.drones] = search.indicators
-    if search.answered and agents_state.searching:
+    if search.answered and search.running:
         batch, scores, state["taken"] = search.answered
         state |= {"answered_m": batch.moved_m[: len(scores)], "answered_mbps": scores}
         state["probed_drones"] = participants.drones[batch.movers]
-    if search.batch and agents_state.searching:
+    if search.batch and search.running:
         state["probes_m"] = search.batch.moved_m
         state["probed_drones"] = participants.drones[search.batch.movers]
     return state

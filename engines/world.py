@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..coordinator.search import PublicFacts
+from ..agents.public import PublicFacts
 from ..coordinator.strategies.registry import check_strategy
+from ..messaging.vetting import Sizes
+from ..protocols.registry import find_protocol
 from ..radio.channels import linear
 from ..radio.evaluator import Evaluator
 from ..radio.service import Service, serve
@@ -35,13 +37,13 @@ class Population:
 class World:
     def __init__(self, scenario: Scenario) -> None:
         check_strategy(scenario.placement.strategy)
-        self.scenario = scenario
+        self.scenario, self.protocol = scenario, find_protocol(scenario.network.protocol)
         self.layout = layout = build_layout(scenario)
         self.system = build_system(scenario, layout)
         self.timed = scenario.time.duration_s > 0
         self.site_count, self.user_count = self.system.site_count, layout.users.count
         self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
-        self.public = PublicFacts(scenario, self.system, layout.airspace, self.drone_count)
+        self.public = self._public_facts()
         speed_mps = scenario.drones.speed_mps if self.timed else np.inf
         self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
         self.on_air = np.ones(self.site_count + self.drone_count, bool)
@@ -145,6 +147,34 @@ class World:
         )
         host = np.where(self.on_air[self.site_count :], host, -1)
         return serve(signals, self.fleet_m(t_s), station[people.ids], host)
+
+    def stranded(self, service: Service) -> int:
+        """The unserved for whom the live stations would have had room."""
+        participants, users = self.participants(), len(service.station)
+        room = (len(participants.sites) + len(participants.drones)) * self.system.max_users
+        return min(users, room) - int((service.station >= 0).sum())
+
+    def _public_facts(self) -> PublicFacts:
+        scenario = self.scenario
+        return PublicFacts(
+            alpha=scenario.alpha,
+            seed=scenario.seed,
+            sizes=Sizes(
+                self.site_count, self.drone_count, self.user_count, scenario.placement.batch
+            ),
+            users_at_start=int(self.layout.users.at(0.0).present.sum()),
+            radio=scenario.radio,
+            placement=scenario.placement,
+            time=scenario.time,
+            max_drones=scenario.sites.max_drones,
+            speed_mps=scenario.drones.speed_mps,
+            report_s=scenario.users.report_s,
+            compute_s=scenario.network.compute_ms / 1e3,
+            reported_stations=scenario.network.reported_stations,
+            drones_placed=self.placed_by_file,
+            _system=self.system,
+            _airspace=self.layout.airspace,
+        )
 
     def _launch_m(self) -> np.ndarray:
         """Without starting positions, drones wait above the sites, the most central first."""

@@ -1,1 +1,1 @@
-"""Messages, their codec, the link model, reliable delivery and ZeroMQ."""
+"""The codec, the link model, reliable delivery and ZeroMQ, for any type of message."""

@@ -1,18 +1,23 @@
 """Packets as msgpack. Whatever the bytes, `decode` gives a well-typed packet or `Malformed`."""
 
-from math import prod
-from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import msgpack
-import numpy as np
 
-from .effects import Malformed
-from .messages import MESSAGE_TYPES
+from .effects import Malformed, Packed, Unpackable
+from .fields import Form, form_of
 
+WIRE_VERSION = 2
+"""Any change to a packet, or to a built-in message, needs a new one."""
 MAX_PACKET_BYTES = 256 << 20
 MAX_ACKS = 1 << 10
+_MAX_FIELDS_BYTES = MAX_PACKET_BYTES - (1 << 14)
 _HEADER_TYPES = (int, str, str, int, int, float, tuple, float)
-_HEADER, _ACKS = len(_HEADER_TYPES), _HEADER_TYPES.index(tuple)
+
+
+class Ack(NamedTuple):
+    """Carries acknowledgements when nothing else is going that way."""
 
 
 class Packet(NamedTuple):
@@ -29,78 +34,63 @@ class Packet(NamedTuple):
     message: Any
 
 
-class _Form:
-    """How one type of message lies on the wire, worked out from its annotations."""
-
-    def __init__(self, number: int, message_type: type) -> None:
-        self.number, self.message_type = number, message_type
-        self.arrays: list[tuple[int, np.dtype, int]] = []
-        """Each one's place in the packet, its dtype and its dimensions."""
-        self.numbers: list[tuple[int, int | None]] = [(_ACKS, None)]
-        """Each list's place, and its length if that is fixed."""
-        types = list(_HEADER_TYPES)
-        for hint in get_type_hints(message_type, include_extras=True).values():
-            match get_args(hint):
-                case (_, dtype, dimensions):
-                    self.arrays.append((len(types), dtype, dimensions))
-                case (_, length):
-                    self.numbers.append((len(types), length))
-            types.append(tuple if get_origin(hint) else hint)
-        self.types = tuple(types)
-
-    def fits(self, fields: tuple) -> bool:
-        def types_of(values: tuple) -> tuple:
-            return tuple(map(type, values))
-
-        return (
-            types_of(fields) == self.types
-            and all(
-                types_of(fields[at]) == (int,) * (length or len(fields[at]))
-                for at, length in self.numbers
-            )
-            and all(
-                types_of(fields[at]) == (bytes, *[int] * dimensions)
-                and prod(fields[at][1:]) * dtype.itemsize == len(fields[at][0])
-                for at, dtype, dimensions in self.arrays
-            )
-        )
+ACK = Packed(0, Ack.__name__, msgpack.Packer().pack(()))
 
 
-_FORM_BY_NUMBER = {number: _Form(number, kind) for number, kind in enumerate(MESSAGE_TYPES)}
-_FORM_BY_TYPE = {form.message_type: form for form in _FORM_BY_NUMBER.values()}
+class Codec:
+    """A type's number on the wire is its place in the list. Each thread needs its own codec."""
 
-
-class Encoder:
-    """Reuses its buffer, so each thread needs its own."""
-
-    def __init__(self) -> None:
+    def __init__(self, messages: Iterable[type], classes: Mapping[type, Form] = {}) -> None:
+        """`classes` has the forms of what else a field may hold."""
+        known, kinds = dict(classes), [Ack, *messages]
+        self._forms = [form_of(kind, known) for kind in kinds]
+        known.update(zip(kinds, self._forms, strict=True))
+        self._numbers = {kind: number for number, kind in enumerate(kinds)}
         self._pack = msgpack.Packer().pack
 
-    def encode(self, header: tuple, message: Any) -> bytes:
+    def pack(self, message: Any) -> Packed:
+        """Raises `Unpackable`."""
+        kind = type(message)
+        number = self._numbers[kind]
+        try:
+            fields = self._pack(self._forms[number].pack(message))
+        except Unpackable as error:
+            raise Unpackable(f"{kind.__name__}{error}") from None
+        except (OverflowError, ValueError, RecursionError) as error:
+            raise Unpackable(f"{kind.__name__} cannot be packed ({error})") from None
+        if len(fields) > _MAX_FIELDS_BYTES:
+            raise Unpackable(f"{kind.__name__} is larger than {MAX_PACKET_BYTES >> 20} MiB")
+        return tuple.__new__(Packed, (number, kind.__name__, fields))
+
+    def unpack(self, packed: Packed) -> Any:
+        return self._forms[packed.type_number].unpack(
+            msgpack.unpackb(packed.fields, use_list=False)
+        )
+
+    def encode(self, header: tuple, packed: Packed) -> bytes:
         """`header` is a `Packet` without its message."""
-        form = _FORM_BY_TYPE[type(message)]
-        fields = [form.number, *header, *message]
-        for at, dtype, _ in form.arrays:
-            values = fields[at]
-            if values.dtype is not dtype:
-                values = values.astype(dtype, copy=False)
-            fields[at] = (values.tobytes(), *values.shape)
-        return self._pack(fields)
+        # The fields take the place of the closing nil.
+        return self._pack((packed.type_number, *header, None))[:-1] + packed.fields
 
+    def decode(self, payload: bytes) -> Packet:
+        plain = unpack_whole(payload)
+        try:
+            *header, fields = plain
+            number, *_, acks, _ = header
+            sound = type(plain) is tuple and tuple(map(type, header)) == _HEADER_TYPES
+            sound = sound and number >= 0 and all(type(ack) is int for ack in acks)
+            if sound and self._forms[number].fits(fields):
+                return self._packet(plain)
+        except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+            raise Malformed(f"not a packet: {error}") from error
+        raise Malformed("a field has the wrong type or shape")
 
-def decode(payload: bytes) -> Packet:
-    fields = unpack_whole(payload)
-    try:
-        if _FORM_BY_NUMBER[fields[0]].fits(fields):
-            return _packet(fields)
-    except (ValueError, TypeError, LookupError, OverflowError) as error:
-        raise Malformed(f"not a packet: {error}") from error
-    raise Malformed("a field has the wrong type or shape")
+    def decode_own(self, payload: bytes) -> Packet:
+        """Without the checks, for bytes that this process encoded."""
+        return self._packet(msgpack.unpackb(payload, use_list=False))
 
-
-def decode_own(payload: bytes) -> Packet:
-    """Without the checks, for bytes that this process encoded."""
-    return _packet(msgpack.unpackb(payload, use_list=False))
+    def _packet(self, plain: tuple) -> Packet:
+        return tuple.__new__(Packet, (*plain[1:-1], self._forms[plain[0]].unpack(plain[-1])))
 
 
 def unpack_whole(payload: bytes) -> Any:
@@ -112,12 +102,3 @@ def unpack_whole(payload: bytes) -> Any:
         return msgpack.unpackb(payload, use_list=False, max_ext_len=0)
     except (ValueError, TypeError, msgpack.UnpackException) as error:
         raise Malformed(f"not msgpack: {error}") from error
-
-
-def _packet(fields: tuple) -> Packet:
-    form, values = _FORM_BY_NUMBER[fields[0]], list(fields)
-    for at, dtype, _ in form.arrays:
-        field = fields[at]
-        values[at] = np.ndarray(field[1:], dtype, bytearray(field[0]))
-    values[_HEADER:] = (tuple.__new__(form.message_type, values[_HEADER:]),)
-    return tuple.__new__(Packet, values[1:])

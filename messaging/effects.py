@@ -1,22 +1,30 @@
-"""An agent handles a message and returns messages and timers. It never blocks."""
+"""An agent handles a message or an event, and returns messages and timers. It never blocks."""
 
 from typing import Any, NamedTuple, Protocol
 
 
+class Packed(NamedTuple):
+    """A message as it was when it was sent, so that nothing can change it afterwards."""
+
+    type_number: int
+    type_name: str
+    fields: bytes
+
+
 class Send(NamedTuple):
     receiver: str
-    message: Any
+    message: Packed
     reliable: bool = True
 
 
-class Timer(NamedTuple):
+class Wait(NamedTuple):
     """Hands `event` back to the agent. With no delay: after all else that is due by now."""
 
     delay_s: float
     event: Any
 
 
-Effects = list[Send | Timer]
+Effects = list[Send | Wait]
 
 
 class Handler(Protocol):
@@ -41,11 +49,9 @@ class Restarted(NamedTuple):
     """The sender of this event has crashed and started again."""
 
 
-class Tick(NamedTuple):
-    """The report interval of this number begins."""
-
-    number: int
-
-
 class Malformed(ValueError):
     """A message that no correct agent sends."""
+
+
+class Unpackable(ValueError):
+    """A value that no message can hold. The text says which, and why."""

@@ -6,10 +6,10 @@ from itertools import count
 from random import Random
 from typing import Any, Protocol
 
-from .codec import Encoder, decode_own
-from .effects import Handler
+from .codec import ACK, Codec
+from .effects import Handler, Packed
 from .links import Link, LinkPlan
-from .messages import Ack
+from .names import USER, kind_of
 from .port import Port
 from .traffic import ARRIVED_S, FATE, RECEIVER, SENDER, Record, Traffic
 
@@ -24,18 +24,21 @@ class Exchange:
 
     least_timeout_s = 1e-3
 
-    def __init__(self, plan: LinkPlan, chance: Random, wire: Wire, traffic: Traffic) -> None:
-        self.now_s = 0.0
+    def __init__(
+        self, codec: Codec, plan: LinkPlan, chance: Random, wire: Wire, traffic: Traffic
+    ) -> None:
+        self.now_s, self.codec = 0.0, codec
         self.plan, self._chance, self._wire, self.traffic = plan, chance, wire, traffic
         self.ports: dict[str, Port] = {}
         self.islands: list[frozenset[str]] = []
+        self.out_of_range: Callable[[str, str, float], bool] | None = None
+        """Set where some links have a range."""
         self.deliveries = 0
         self.on_record: Callable[[Record], None] | None = None
         """Told of each packet when its fate is known."""
         self._links: dict[tuple[str, str], Link] = {}
         self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
         self._order = count()
-        self._encode = Encoder().encode
 
     def start(self, agent: Handler) -> None:
         """Boot an agent, or boot it again after its port was closed."""
@@ -71,18 +74,20 @@ class Exchange:
         flying = [event for event in self._events if event[2] == self._arrive]
         return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
 
-    def transmit(self, header: tuple, message: Any, resent: bool) -> float:
+    def transmit(self, header: tuple, message: Packed, resent: bool) -> float:
         """Returns when the packet has left its sender."""
-        payload, ends, kind = self._encode(header, message), header[:2], type(message)
+        payload, ends, kind = self.codec.encode(header, message), header[:2], message.type_name
         link = self._links.get(ends)
         if link is None:
             link = self._links[ends] = Link(self.plan.between(*ends), self._chance)
         # Acknowledgements skip the queue, or a long transfer would look like a crash.
-        left_s, arrivals_s = link.carry(self.now_s, len(payload), kind is not Ack)
+        left_s, arrivals_s = link.carry(self.now_s, len(payload), message is not ACK)
         self.traffic.count(ends, kind, len(payload), resent)
-        record = [self.now_s, None, *ends, kind.__name__, len(payload), resent, "in flight"]
+        record = [self.now_s, None, *ends, kind, len(payload), resent, "in flight"]
         if self.islands and self._cut(*ends):
             self._close(record, "cut off")
+        elif self.out_of_range and self.out_of_range(ends[0], ends[1], self.now_s):
+            self._close(record, "out of range")
         elif not arrivals_s:
             self._close(record, "lost")
         else:
@@ -111,7 +116,7 @@ class Exchange:
             arrived = self._wire.carry(record[SENDER], record[RECEIVER], payload)
             if arrived is not None and port is not None:
                 self.deliveries += 1
-                port.receive(decode_own(arrived))
+                port.receive(self.codec.decode_own(arrived))
 
     def _close(self, record: Record, fate: str) -> None:
         record[FATE] = fate
@@ -123,6 +128,6 @@ class Exchange:
 
     def _cut(self, one: str, other: str) -> bool:
         """A partition cuts the operator's links. Users reach whatever they can hear."""
-        if one[0] == "u" or other[0] == "u":
+        if USER in (kind_of(one), kind_of(other)):
             return False
         return any((one in island) != (other in island) for island in self.islands)

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import log, sqrt
 from random import Random
 
-from .names import COORDINATOR
+from .names import COORDINATOR, DRONE, USER, kind_of
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,12 @@ class LinkPlan:
 
 
 def link_class(one: str, other: str) -> str:
-    kinds = one[0] + other[0]
-    if "u" in kinds:
+    kinds = {kind_of(one), kind_of(other)}
+    if USER in kinds:
         return "user_station"
-    if "d" in kinds:
-        return "site_drone"
-    return "site_coordinator" if COORDINATOR in (one, other) else "site_site"
+    if DRONE in kinds:
+        return "drone_drone" if len(kinds) == 1 else "site_drone"
+    return "site_coordinator" if COORDINATOR in kinds else "site_site"
 
 
 class Link:

@@ -1,6 +1,11 @@
 """Agents' names, which are also their addresses."""
 
-COORDINATOR = "coordinator"
+from functools import lru_cache
+
+SITE, DRONE, USER, COORDINATOR = "site", "drone", "user", "coordinator"
+"""The kinds of agent. The one coordinator is named after its kind."""
+_KIND_BY_LETTER = {"g": SITE, "d": DRONE, "u": USER, "c": COORDINATOR}
+_LETTER_BY_KIND = {kind: letter for letter, kind in _KIND_BY_LETTER.items()}
 
 
 def site_name(site: int) -> str:
@@ -23,5 +28,21 @@ def station_names(sites: int, drones: int) -> list[str]:
     return [station_name(station, sites) for station in range(sites + drones)]
 
 
+@lru_cache(maxsize=8)
+def names_of(kind: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{_LETTER_BY_KIND[kind]}{index}" for index in range(count))
+
+
+def kind_of(name: str) -> str:
+    """Whether an agent is a site, a drone, a user or the coordinator."""
+    return _KIND_BY_LETTER[name[0]]
+
+
 def number(name: str) -> int:
+    """An agent's number among those of its kind: 3 for g3."""
     return int(name[1:])
+
+
+def station_number(name: str, sites: int) -> int:
+    """Sites come first, then drones."""
+    return number(name) + (sites if kind_of(name) == DRONE else 0)

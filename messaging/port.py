@@ -4,16 +4,11 @@ Timeouts follow the measured round trip, as TCP's do (RFC 6298). An acknowledgem
 message that leaves for the same peer at the same instant.
 """
 
-from __future__ import annotations
+from collections.abc import Callable
+from typing import Any, Protocol
 
-from typing import TYPE_CHECKING, Any
-
-from .codec import MAX_ACKS, Packet
-from .effects import Boot, Handler, Restarted, Send, Silent
-from .messages import Ack
-
-if TYPE_CHECKING:
-    from .exchange import Exchange
+from .codec import ACK, MAX_ACKS, Ack, Codec, Packet
+from .effects import Boot, Handler, Packed, Restarted, Send, Silent
 
 # At 30% loss each way a try fails with chance 0.51, and 0.51^45 is 7e-14: less than one false
 # alarm in a million runs of ten million messages.
@@ -24,7 +19,20 @@ _BACKOFF = 1.25
 _LONGEST_BACKOFF_S = 0.2
 # Serials start at the restart count times this, so a restart shows in every packet.
 _SERIALS_PER_LIFE = 1 << 32
-_ACK = Ack()
+
+
+class Carrier(Protocol):
+    """What a port needs of the network below it."""
+
+    now_s: float
+    least_timeout_s: float
+    codec: Codec
+
+    def expected_round_trip_s(self, one: str, other: str) -> float: ...
+
+    def schedule(self, t_s: float, action: Callable[[Any], None], argument: Any = None) -> None: ...
+
+    def transmit(self, header: tuple, message: Packed, resent: bool) -> float: ...
 
 
 def give_up_s(round_trip_s: float) -> float:
@@ -41,7 +49,7 @@ class _Peer:
     def __init__(self, name: str, first_serial: int, round_trip_s: float) -> None:
         self.name, self.next_serial = name, first_serial
         self.round_trip_s, self.variation_s = round_trip_s, round_trip_s / 4
-        self.unacked: dict[int, tuple[float, int, Any]] = {}
+        self.unacked: dict[int, tuple[float, int, Packed]] = {}
         """By serial: when it is due again, how often it was resent, and the message."""
         self.silent_tries = self.floor = self.trips = 0
         self.trips_s = 0.0
@@ -51,8 +59,8 @@ class _Peer:
 
 
 class Port:
-    def __init__(self, agent: Handler, exchange: Exchange, restarts: int) -> None:
-        self.agent, self.name, self._exchange, self.restarts = agent, agent.name, exchange, restarts
+    def __init__(self, agent: Handler, carrier: Carrier, restarts: int) -> None:
+        self.agent, self.name, self._carrier, self.restarts = agent, agent.name, carrier, restarts
         self.open = True
         self._peers: dict[str, _Peer] = {}
         self._owing: list[_Peer] = []
@@ -72,7 +80,7 @@ class Port:
         if acks:
             for acknowledged in acks:
                 peer.unacked.pop(acknowledged, None)
-            trip_s = max(self._exchange.now_s - echo_s, 0.0)
+            trip_s = max(self._carrier.now_s - echo_s, 0.0)
             peer.trips, peer.trips_s = peer.trips + 1, peer.trips_s + trip_s
             error_s = trip_s - peer.round_trip_s
             peer.variation_s += (abs(error_s) - peer.variation_s) / 4
@@ -98,16 +106,16 @@ class Port:
             self._handle(sender, message)
 
     def _meet(self, name: str) -> _Peer:
-        expected_s = self._exchange.expected_round_trip_s(self.name, name)
+        expected_s = self._carrier.expected_round_trip_s(self.name, name)
         peer = self._peers[name] = _Peer(name, self.restarts * _SERIALS_PER_LIFE, expected_s)
         return peer
 
     def _handle(self, sender: str, message: Any) -> None:
-        for effect in self.agent.handle(self._exchange.now_s, sender, message):
+        for effect in self.agent.handle(self._carrier.now_s, sender, message):
             if type(effect) is not Send:
                 self._set_timer(effect[0], self.name, effect[1])  # pyright: ignore[reportArgumentType]
             elif effect.receiver == self.name:
-                self._set_timer(0.0, self.name, effect.message)
+                self._set_timer(0.0, self.name, self._carrier.codec.unpack(effect.message))
             else:
                 peer = self._peers.get(effect.receiver) or self._meet(effect.receiver)
                 serial = peer.next_serial if effect.reliable else -1
@@ -117,9 +125,7 @@ class Port:
     def _set_timer(self, delay_s: float, sender: str, event: Any) -> None:
         instant = delay_s <= 0
         self._instant_timers += instant
-        self._exchange.schedule(
-            self._exchange.now_s + delay_s, self._fire, (sender, event, instant)
-        )
+        self._carrier.schedule(self._carrier.now_s + delay_s, self._fire, (sender, event, instant))
 
     def _fire(self, timer: tuple[str, Any, bool]) -> None:
         if self.open:
@@ -132,18 +138,18 @@ class Port:
     def _acknowledge(self) -> None:
         for peer in self._owing:
             if peer.owed:
-                self._transmit(peer, -1, _ACK, resends=0)
+                self._transmit(peer, -1, ACK, resends=0)
         self._owing.clear()
 
-    def _transmit(self, peer: _Peer, serial: int, message: Any, resends: int) -> None:
-        exchange, unacked = self._exchange, peer.unacked
+    def _transmit(self, peer: _Peer, serial: int, message: Packed, resends: int) -> None:
+        carrier, unacked = self._carrier, peer.unacked
         floor = next(iter(unacked)) if unacked else serial if serial >= 0 else peer.next_serial
-        header = (self.name, peer.name, serial, floor, exchange.now_s, peer.owed, peer.echo_s)
-        left_s = exchange.transmit(header, message, resends > 0)
+        header = (self.name, peer.name, serial, floor, carrier.now_s, peer.owed, peer.echo_s)
+        left_s = carrier.transmit(header, message, resends > 0)
         peer.owed.clear()
         if serial < 0:
             return
-        margin_s = max(4 * peer.variation_s, peer.round_trip_s / 2, exchange.least_timeout_s)
+        margin_s = max(4 * peer.variation_s, peer.round_trip_s / 2, carrier.least_timeout_s)
         timeout_s = peer.round_trip_s + margin_s
         if resends and timeout_s < _LONGEST_BACKOFF_S:
             timeout_s = min(timeout_s * _BACKOFF**resends, _LONGEST_BACKOFF_S)
@@ -156,7 +162,7 @@ class Port:
 
     def _wake_at(self, due_s: float) -> None:
         self._resend_s = due_s
-        self._exchange.schedule(due_s, self._resend, due_s)
+        self._carrier.schedule(due_s, self._resend, due_s)
 
     def _resend(self, woken_for_s: float) -> None:
         if not self.open or woken_for_s != self._resend_s:
@@ -164,7 +170,7 @@ class Port:
         self._waiting = {name: peer for name, peer in self._waiting.items() if peer.unacked}
         for peer in self._waiting.values():
             for index, (serial, (due_s, resends, message)) in enumerate(list(peer.unacked.items())):
-                if due_s > self._exchange.now_s:
+                if due_s > self._carrier.now_s:
                     continue
                 peer.silent_tries += index == 0
                 if peer.silent_tries >= MAX_TRIES or resends >= _MAX_TRIES_WHILE_HEARD:
@@ -177,7 +183,8 @@ class Port:
             self._wake_at(min(due))
 
     def _give_up(self, peer: _Peer) -> None:
-        undelivered = tuple(message for _, _, message in peer.unacked.values())
+        unpack = self._carrier.codec.unpack
+        undelivered = tuple(unpack(message) for _, _, message in peer.unacked.values())
         peer.unacked.clear()
         peer.silent_tries = 0
         self._set_timer(0.0, peer.name, Silent(undelivered))

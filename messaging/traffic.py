@@ -18,10 +18,10 @@ class Traffic:
         self.by_type: dict[str, list[int]] = {}
         self.by_link: dict[tuple[str, str], list[int]] = {}
 
-    def count(self, ends: tuple[str, str], kind: type, size_bytes: int, resent: bool) -> None:
+    def count(self, ends: tuple[str, str], kind: str, size_bytes: int, resent: bool) -> None:
         self.sent += 1
         self.resent += resent
-        of_type = self.by_type.get(kind.__name__) or self.by_type.setdefault(kind.__name__, [0, 0])
+        of_type = self.by_type.get(kind) or self.by_type.setdefault(kind, [0, 0])
         of_link = self.by_link.get(ends) or self.by_link.setdefault(ends, [0, 0])
         of_type[0] += 1
         of_type[1] += size_bytes

@@ -1,0 +1,36 @@
+"""Write a protocol: how each kind of agent behaves. See docs/write-a-protocol.md.
+
+Each folder or file beside `protocol.py` and `registry.py` is one built-in protocol, written on the
+names below and on `padd.protocols.coordinated`.
+"""
+
+from ..agents.behaviour import Behaviour
+from ..agents.behaviours import CoordinatorBehaviour, DroneBehaviour, SiteBehaviour, UserBehaviour
+from ..agents.reports import Reports
+from ..coordinator.solitary import run_strategy
+from ..messaging.effects import Malformed
+from ..messaging.fields import FloatCube, Floats, FloatTable, Ints, IntTable, LongTable
+from ..messaging.names import kind_of, number
+from ..messaging.vetting import Rules
+from .protocol import Protocol
+
+__all__ = [
+    "Behaviour",
+    "CoordinatorBehaviour",
+    "DroneBehaviour",
+    "FloatCube",
+    "FloatTable",
+    "Floats",
+    "IntTable",
+    "Ints",
+    "LongTable",
+    "Malformed",
+    "Protocol",
+    "Reports",
+    "Rules",
+    "SiteBehaviour",
+    "UserBehaviour",
+    "kind_of",
+    "number",
+    "run_strategy",
+]

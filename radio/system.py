@@ -24,6 +24,8 @@ class Batch:
     moved_m: np.ndarray
     until: Callable[[np.ndarray], np.ndarray] | None = None
     """Which scores would make the probes behind them needless."""
+    host: np.ndarray | None = None
+    """[probe, drone]. Left out, the rule chooses hosts."""
 
     @classmethod
     def of_one(cls, fleet_m: np.ndarray) -> "Batch":
@@ -35,15 +37,17 @@ class Batch:
         fleets_m: np.ndarray,
         base_m: np.ndarray,
         until: Callable[[np.ndarray], np.ndarray] | None = None,
+        host: np.ndarray | None = None,
     ) -> "Batch":
         movers = np.flatnonzero((fleets_m != base_m).any(axis=0).any(axis=1))
-        return cls(base_m, movers, np.ascontiguousarray(fleets_m[:, movers]), until)
+        return cls(base_m, movers, np.ascontiguousarray(fleets_m[:, movers]), until, host)
 
     def __len__(self) -> int:
         return len(self.moved_m)
 
     def part(self, first: int, last: int) -> "Batch":
-        return Batch(self.base_m, self.movers, self.moved_m[first:last], self.until)
+        host = None if self.host is None else self.host[first:last]
+        return Batch(self.base_m, self.movers, self.moved_m[first:last], self.until, host)
 
     def fleets_m(self) -> np.ndarray:
         fleets_m = np.repeat(self.base_m[None], len(self), axis=0)
@@ -103,6 +107,8 @@ class RadioSystem:
 
     def hosts(self, participants: Participants, batch: Batch, load: np.ndarray) -> np.ndarray:
         """host[probe, drone], given load[probe, station]."""
+        if batch.host is not None:
+            return batch.host
         seats = np.zeros(self.site_count, np.int64)
         seats[participants.sites] = self.max_drones
         return choose_hosts(

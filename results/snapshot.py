@@ -1,6 +1,6 @@
 """One moment of a run: all that the page or a replay needs to draw it."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,8 @@ class Snapshot:
     """Usually one; none after a crash, several in a partition."""
 
     phase: str
-    """gathering, surveying, probing, handing over, waiting, leaderless, done or failed."""
+    """gathering, surveying, probing, handing over, waiting, leaderless, done or failed; or just
+    running, under a protocol that runs no strategy."""
     indicators: np.ndarray
     """[drone, (backhaul, interference)] of the latest survey; NaN where there is none."""
     probed_drones: np.ndarray
@@ -62,25 +63,33 @@ class Snapshot:
     user_reported_s: np.ndarray
     """When each user last reported; NaN if never, or on an engine without messages."""
 
+    # A trace may lack these.
+    shown: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """What each agent's behaviour has asked to `show`."""
+    has_coordinator: bool = True
+    runs_strategy: bool = True
+
 
 def to_plain(snapshot: Snapshot) -> dict[str, Any]:
     """Values that msgpack takes. Arrays of floats are kept to seven digits, enough to draw."""
     plain = {}
-    for field in fields(snapshot):
-        value = getattr(snapshot, field.name)
+    for each in fields(snapshot):
+        value = getattr(snapshot, each.name)
         if isinstance(value, np.ndarray):
             dtype = {"f": "<f4", "b": "|b1"}.get(value.dtype.kind, "<i4")
             value = [dtype, value.shape, value.astype(dtype).tobytes()]
-        plain[field.name] = asdict(value) if isinstance(value, Figures) else value
+        plain[each.name] = asdict(value) if isinstance(value, Figures) else value
     return plain
 
 
 def from_plain(plain: dict[str, Any]) -> Snapshot:
     values = {}
-    for field in fields(Snapshot):
-        value = plain[field.name]
-        if field.type is np.ndarray:
+    for each in fields(Snapshot):
+        if each.name not in plain:
+            continue
+        value = plain[each.name]
+        if each.type is np.ndarray:
             dtype, shape, data = value
             value = np.frombuffer(data, dtype).reshape(shape)
-        values[field.name] = Figures(**plain[field.name]) if field.type is Figures else value
+        values[each.name] = Figures(**plain[each.name]) if each.type is Figures else value
     return Snapshot(**values)

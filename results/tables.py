@@ -6,11 +6,11 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
+from ..agents.journal import Iteration, Journal
 from ..messaging.names import drone_name, station_names, user_name
 from ..radio.channels import decibels
 from ..radio.service import Service
 from ..scenarios.layout import Layout
-from .journal import Iteration, Journal
 
 
 def short_name(strategy: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import tomli_w
 
 from .errors import InputError, shown
-from .input_files import map_files
+from .input_files import FREE_TABLES, map_files
 from .layout import map_area_of
 from .loading import SCENARIO_FILE, load_scenario
 from .readers.text import opened
@@ -58,5 +58,8 @@ def unpack_scenario(files: Mapping[str, bytes], folder: Path) -> Scenario:
 
 def _tidy(table: dict[str, Any]) -> dict[str, Any]:
     """Without empty tables and lists, which would clash with a [[faults]] added by hand."""
-    tidied = {key: _tidy(each) if isinstance(each, dict) else each for key, each in table.items()}
+    tidied = {
+        key: _tidy(each) if isinstance(each, dict) and key not in FREE_TABLES else each
+        for key, each in table.items()
+    }
     return {key: each for key, each in tidied.items() if each != {} and each != []}

@@ -14,8 +14,6 @@ class Flight:
         self._route_m = np.array([start_m], float)
         self._along_m = np.zeros(1)
         self._left_s = self._flown_before_m = 0.0
-        self.legs = 0
-        """How many targets it has been given."""
 
     @property
     def target_m(self) -> np.ndarray:
@@ -38,7 +36,6 @@ class Flight:
         if route_m is None:
             raise RuntimeError(f"No way leads from {here_m} to {target_m}.")
         self._flown_before_m, self._left_s, self._route_m = self.flown_m(t_s), t_s, route_m
-        self.legs += 1
         legs_m = np.linalg.norm(np.diff(route_m, axis=0), axis=1)
         self._along_m = np.concatenate([[0.0], np.cumsum(legs_m)])
 

@@ -15,12 +15,13 @@ def pair_links(network: Network) -> dict[frozenset[str], Network]:
     for pair in network.pairs:
         ends, kinds = frozenset(pair.between), {end[:1] for end in pair.between}
         name = next((name for kind, name in _CLASS_BY_END if kind in kinds), "site_site")
+        name = "drone_drone" if kinds == {"d"} else name
         pairs[ends] = _laid_over(pairs.get(ends, classes[name]), pair)
     return pairs
 
 
 def _laid_over(base: Network, override: LinkOverride) -> Network:
-    given = override.model_dump(exclude_none=True, exclude={"between"})
+    given = override.model_dump(exclude_none=True, exclude={"between", "range_m"})
     if given.keys() & {"latency_ms", "distribution", "spread_ms"}:
         given.setdefault("latency_file", None)  # or they would be ignored
     if override.distribution == "constant":

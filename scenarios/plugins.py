@@ -1,15 +1,18 @@
-"""A user's own function, named in a setting as FILE.py:FUNCTION."""
+"""A user's own function or protocol, named in a setting as FILE.py:NAME."""
 
 import hashlib
 import sys
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
+from traceback import walk_tb
 from types import ModuleType
 from typing import Any
 
 from .errors import InputError, shown, suggestion
 from .readers.text import Stamp, stamp
+
+_MODULE_PREFIX = "padd_plugin_"
 
 
 def is_plugin(name: str) -> bool:
@@ -23,20 +26,38 @@ def split_plugin(name: str) -> tuple[Path, str]:
     return Path(file), function
 
 
-def load_plugin(name: str) -> Callable[..., Any]:
-    """Run the file, once for each state of it, and return the function."""
-    file, function = split_plugin(name)
+def load_plugin(name: str, noun: str = "function", fits: Callable[[Any], bool] = callable) -> Any:
+    """Run the file, once for each state of it, and return its member of that name."""
+    file, member = split_plugin(name)
     members = vars(_module(stamp(file.absolute())))
-    if callable(members.get(function)):
-        return members[function]
-    known = [key for key, member in members.items() if callable(member)]
-    advice = f"; {suggestion(function, known)}" if known else "."
-    raise InputError(f"{file} has no function {function}{advice}")
+    if fits(members.get(member)):
+        return members[member]
+    known = [key for key, each in members.items() if fits(each)]
+    advice = f"; {suggestion(member, known)}" if known else "."
+    raise InputError(f"{file} has no {noun} {member}{advice}")
+
+
+def place_of(error: BaseException) -> str | None:
+    """The file and line of a user's own code at which an error arose, if it passed through any."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{Path(error.filename).name}, line {error.lineno}"
+    places = [
+        f"{Path(frame.f_code.co_filename).name}, line {line}"
+        for frame, line in walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").startswith(_MODULE_PREFIX)
+    ]
+    return places[-1] if places else None
+
+
+def described(error: BaseException) -> str:
+    """An error in a user's own code, with where it arose."""
+    place = place_of(error)
+    return f"{type(error).__name__}: {error}" + (f", in {place}" if place else "")
 
 
 @lru_cache(maxsize=32)
 def _module(file: Stamp) -> ModuleType:
-    module = ModuleType("padd_plugin_" + hashlib.sha256(repr(file).encode()).hexdigest()[:16])
+    module = ModuleType(_MODULE_PREFIX + hashlib.sha256(repr(file).encode()).hexdigest()[:16])
     module.__file__ = str(file.path)
     sys.modules[module.__name__] = module  # dataclasses and pickle look it up there
     try:
@@ -44,7 +65,5 @@ def _module(file: Stamp) -> ModuleType:
         exec(compile(file.path.read_bytes(), file.path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         del sys.modules[module.__name__]
-        raise InputError(
-            f"{file.path} could not be imported ({type(error).__name__}: {error})."
-        ) from error
+        raise InputError(f"{file.path} could not be imported ({described(error)}).") from error
     return module

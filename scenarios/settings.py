@@ -1,9 +1,10 @@
 """The scenario: every setting of a run, each with its default, its range and a line of help."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+import tomli_w
+from pydantic import Field, field_validator
 
 from .places import Area, Crowd, Drones, Sites, Users
 from .section import Section, setting
@@ -92,14 +93,19 @@ class LinkOverride(Section):
     bit_rate_mbps: float | None = Field(default=None, ge=1e-3, le=1e9)
 
 
+class DroneLinkOverride(LinkOverride):
+    range_m: float | None = setting(
+        None, "Drones farther apart do not reach each other. Left out: all do.", ge=0, le=1e7
+    )
+
+
 class PairOverride(LinkOverride):
     between: tuple[str, str]
 
 
 class Network(Section):
-    protocol: Literal["peer", "central"] = setting(
-        "peer", "peer: sites solve their own programs. central: the coordinator solves all."
-    )
+    protocol: str = setting("peer", "How agents behave: peer, central, or FILE.py:NAME.")
+    params: dict[str, Any] = setting({}, "The protocol's own parameters.")
     latency_ms: float = setting(5.0, "Mean one-way latency.", ge=0, le=MAX_LATENCY_MS)
     distribution: Distribution = setting("constant", "How latency varies; order is kept.")
     spread_ms: float = setting(
@@ -121,11 +127,33 @@ class Network(Section):
         None, "Rate of a link, each way. Left out: no limit.", ge=1e-3, le=1e9
     )
     compute_ms: float = setting(0.0, "Time to solve one site's program once.", ge=0, le=60_000)
+    reported_stations: int = setting(
+        10, "Local handovers: stations of each band that a report names at least.", ge=1, le=20_000
+    )
+    quiet_s: float = setting(
+        90.0, "With no duration: drones that stay this long have converged.", gt=0, le=1e6
+    )
+    settle_s: float = setting(
+        1800.0, "With no duration: a run fails if they have not by then.", gt=0, le=1e6
+    )
+    max_events_per_s: int | None = setting(
+        None, "More callbacks and messages are a flood. Left out: 200,000 + 200 an agent.", ge=1
+    )
     site_site: LinkOverride = setting(LinkOverride(), "Overrides for links between sites.")
     site_coordinator: LinkOverride = setting(LinkOverride(), "Overrides for the coordinator's.")
     site_drone: LinkOverride = setting(LinkOverride(), "Overrides between sites and drones.")
+    drone_drone: DroneLinkOverride = setting(DroneLinkOverride(), "Overrides between drones.")
     user_station: LinkOverride = setting(LinkOverride(), "Overrides between users and stations.")
     pairs: tuple[PairOverride, ...] = setting((), 'Overrides with between = ["g0", "g1"].')
+
+    @field_validator("params")
+    @classmethod
+    def _refuse_what_cannot_be_stored(cls, params: dict[str, Any]) -> dict[str, Any]:
+        try:
+            tomli_w.dumps(params)
+        except TypeError as error:
+            raise ValueError("can hold only numbers, text, lists and tables") from error
+        return params
 
 
 class Time(Section):

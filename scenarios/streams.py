@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-Source = Literal["users", "shadowing", "search", "links", "position-error", "backhaul"]
+Source = Literal["users", "shadowing", "search", "links", "position-error", "backhaul", "agents"]
 
 # Append only: a stream's number is part of every published result.
 _SOURCES: tuple[Source, ...] = (
@@ -14,6 +14,7 @@ _SOURCES: tuple[Source, ...] = (
     "links",
     "position-error",
     "backhaul",
+    "agents",
 )
 
 

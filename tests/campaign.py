@@ -8,8 +8,8 @@ import sys
 import numpy as np
 from support import town
 
+from padd.coordinator.messages import Order
 from padd.engines import NetworkModel
-from padd.messaging.messages import PURPOSE, USER, Order
 from padd.radio.system import Participants
 
 HEALED_S, DURATION_S = 45, 130
@@ -106,13 +106,14 @@ def _watch_censuses(model):
         handle = agent.handle
 
         def watched(now_s, sender, message):
-            work = getattr(agent.election.leadership, "work", None)
-            before, ticket = work and work.census, getattr(message, "ticket", None)
+            leader = agent.behaviour and agent.behaviour.election.leader
+            before, round_id = leader and leader.tasks.census, getattr(message, "round_id", None)
             effects = handle(now_s, sender, message)
-            if work and work.census is not before:
-                counts.append(work.census.users)
-                sessions = [site.sessions.get(ticket[PURPOSE]) for site in model.sites]
-                ids = [u for s in sessions if s and s.ticket == ticket for u in s.rows[:, USER]]
+            if leader and leader.tasks.census is not before:
+                counts.append(leader.tasks.census.users)
+                held = [getattr(site.behaviour, "sessions", {}) for site in model.sites]
+                sessions = [sessions.get(round_id.purpose) for sessions in held]
+                ids = [u for s in sessions if s and s.round_id == round_id for u in s.reports.ids]
                 assert len(set(ids)) == len(ids) <= counts[-1] <= 40, "a user is counted twice"
             return effects
 

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from padd.agents.journal import Journal
+from padd.engines.agent_setup import build_context
+from padd.engines.world import World
 from padd.scenarios import load_scenario
 
 ROOT = Path(__file__).parents[1]
@@ -33,6 +36,11 @@ def town(name="stadium", **overrides):
     if "users__file" in overrides:
         del settings["users.count"]
     return load_scenario(name, settings | _dotted(overrides))
+
+
+def context_of(scenario):
+    """What the agents of a run share, such as its codec."""
+    return build_context(World(scenario), Journal())
 
 
 def positions(run):

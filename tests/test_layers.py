@@ -2,13 +2,17 @@
 
 import ast
 
+import networkx
 import pytest
 from support import ROOT
+
+from padd.protocols.registry import NAMES, find_protocol
 
 ROWS = [
     "cli",
     "ui studies",
     "engines",
+    "protocols",
     "coordinator",
     "results",
     "agents",
@@ -18,15 +22,67 @@ ROWS = [
 ROW_OF = {folder: row for row, folders in enumerate(ROWS) for folder in folders.split()}
 
 
+def imported(file):
+    """The modules of padd that a file imports anywhere, each as the parts of its path."""
+    for node in ast.walk(ast.parse((ROOT / file).read_text())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert "padd" not in ast.unparse(node).split()[1].split("."), "imports are relative"
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            if not (ROOT / module).is_dir():
+                yield module.parts
+                continue
+            for name in (alias.name for alias in node.names):
+                is_module = (ROOT / module / f"{name}.py").exists()
+                yield (*module.parts, name if is_module else "__init__")
+
+
+FILES = [file.relative_to(ROOT) for folder in ROW_OF for file in (ROOT / folder).rglob("*.py")]
+IMPORTS = {file: set(imported(file)) for file in FILES}
+
+
 @pytest.mark.parametrize("folder", ROW_OF)
 def test_imports_point_down(folder):
-    files = list((ROOT / folder).rglob("*.py"))
-    assert files
-    for file in files:
-        depth = len(file.relative_to(ROOT).parts)
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                assert ROW_OF[node.module.split(".")[0]] > ROW_OF[folder], (file, node.module)
+    assert any(file.parts[0] == folder for file in IMPORTS)
+    for file, modules in IMPORTS.items():
+        for module in modules if file.parts[0] == folder else ():
+            assert module[0] == folder or ROW_OF[module[0]] > ROW_OF[folder], (file, module)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = networkx.DiGraph(
+        (file.with_suffix("").parts, module) for file in IMPORTS for module in IMPORTS[file]
+    )
+    assert list(networkx.simple_cycles(graph)) == []
+
+
+@pytest.mark.parametrize("protocol", NAMES)
+def test_nothing_outside_a_protocol_names_its_insides(protocol):
+    def is_inside(parts):
+        return parts[:2] == ("protocols", protocol)
+
+    own = {
+        kind.__name__ for kind in find_protocol(protocol).messages if protocol in kind.__module__
+    }
+    assert own
+    for file, modules in IMPORTS.items():
+        if not is_inside(file.with_suffix("").parts):
+            assert not any(map(is_inside, modules)), file
+            nodes = list(ast.walk(ast.parse((ROOT / file).read_text())))
+            texts = {node.value for node in nodes if isinstance(node, ast.Constant)}
+            assert not own & texts - {"Hosts"}, file  # a label on a site's card
+            # The registry lists the names, and the settings have a default.
+            assert protocol not in texts or file.name in ("registry.py", "settings.py"), file
+
+
+def test_built_in_protocols_use_the_public_seam_and_the_kernels_alone():
+    shared = {("protocols", "coordinated"), ("protocols", "__init__")}
+    for file, modules in IMPORTS.items():
+        own = file.with_suffix("").parts[:2]
+        if own[0] == "protocols" and own[1] in NAMES:
+            assert all(m[0] == "radio" or m in shared or m[:2] == own for m in modules), file
+        if file.parts[0] in ("protocols", "coordinator"):
+            assert "_padd_" not in (ROOT / file).read_text(), file
 
 
 def test_every_package_is_installed():

@@ -40,6 +40,7 @@ def test_examples_run(page, tmp_path, padd):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shell, python = ("\n".join(blocks(page, language)) for language in ("sh", "python"))
     (tmp_path / "calls").touch()
+    (tmp_path / "mine.py").write_text(python)  # the file that a guide builds up
     succeed("bash", "-euo", "pipefail", "-c", NOTE_RUNS + shell)
     calls = (tmp_path / "calls").read_text().splitlines()
     assert len(calls) == shell.count("padd run")

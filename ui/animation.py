@@ -189,7 +189,9 @@ class _Picture:
         snapshot = view.snapshot
         self._headline.set_text(textwrap.fill(words.headline(view), 100))
         caveat = " · rates once users have handed over" if view.anticipates else ""
-        self._status.set_text(f"{words.clock(view)} · {view.run_facts.title()}{caveat}")
+        self._status.set_text(
+            f"{words.clock(view)} · {view.run_facts.title(view.snapshot)}{caveat}"
+        )
         self._trouble.set_text(textwrap.shorten(words.trouble(view), 60, placeholder=" ..."))
         columns = map(words.figure_texts, (snapshot.figures, snapshot.ground_figures))
         texts = (text for row in zip(*columns, strict=True) for text in row)

@@ -54,12 +54,14 @@ def frame(view: View, wishes: Wishes, **extras: Any) -> bytes:
 def _words(view: View) -> dict[str, Any]:
     snapshot, run_facts = view.snapshot, view.run_facts
     effort = f"{counted(snapshot.iterations, 'iteration')}, {counted(snapshot.probes, 'probe')}"
+    setting = [run_facts.title(snapshot), counted(snapshot.figures.users, "user")]
+    setting += [effort] * (snapshot.runs_strategy or snapshot.probes > 0)
     return {
         "phase": snapshot.phase,
         "clock": words.clock(view),
         "headline": words.headline(view),
         "trouble": words.trouble(view),
-        "setting": f"{run_facts.title()} · {counted(snapshot.figures.users, 'user')} · {effort}",
+        "setting": " · ".join(setting),
         "figure_names": words.FIGURE_NAMES,
         "figures": [
             (
@@ -69,7 +71,7 @@ def _words(view: View) -> dict[str, Any]:
             ("Ground alone", *words.figure_texts(snapshot.ground_figures)),
         ],
         "footnote": "* once users have handed over" if view.anticipates else "",
-        "strategy": run_facts.strategy,
+        "strategy": run_facts.strategy if snapshot.runs_strategy else None,
     }
 
 
@@ -99,6 +101,7 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "crashed": snapshot.crashed,
         "cut_off": [name for island in snapshot.islands for name in island],
         "leaders": snapshot.leaders,
+        "has_coordinator": snapshot.has_coordinator,
         "messages": on_map(view),
         "sinr_db": sinr_db,
         "knows_signals": run_facts.knows_signals,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..messaging.names import drone_name, number, site_name
+from ..messaging.names import COORDINATOR, DRONE, SITE, drone_name, kind_of, number, site_name
 from ..radio.fairness import fair_rate
 from ..scenarios.errors import counted, listed
 from .radio_views import Gains, gains
@@ -36,26 +36,42 @@ class Card:
 
 def inspect(view: View, name: str) -> Card | None:
     """None if the run has no such agent."""
+    card = _card(view, name)
+    if card and name in view.snapshot.crashed:
+        return Card(name, card.kind, card.own_name, "It is down: it hears and sends nothing.")
+    if card:
+        card.facts += [
+            (key, _text(fact)) for key, fact in view.snapshot.shown.get(name, {}).items()
+        ]
+    return card
+
+
+def _card(view: View, name: str) -> Card | None:
     if name in view.run_facts.fallible(view.snapshot):
-        make = {"c": _coordinator, "g": _site, "d": _drone}[name[0]]
-        card = make(view, name)
-        if name in view.snapshot.crashed:
-            return Card(name, card.kind, card.own_name, "It is down: it hears and sends nothing.")
-        return card
-    is_user = name[:1] == "u" and name[1:].isdecimal()
+        return {COORDINATOR: _coordinator, SITE: _site, DRONE: _drone}[kind_of(name)](view, name)
+    is_user = name.startswith("u") and name[1:].isdecimal()
     return (
         _user(view, name) if is_user and number(name) < view.run_facts.layout.users.count else None
     )
 
 
+def _text(fact: Any) -> str:
+    """Of something that a behaviour shows."""
+    if isinstance(fact, list | tuple):
+        texts = (f"({_text(one)})" if isinstance(one, list | tuple) else _text(one) for one in fact)
+        return listed(texts, most=12) or "none"
+    if isinstance(fact, float):
+        return "-" * (fact < 0) + digits(abs(fact))
+    return "none" if fact is None else str(fact)[:200]
+
+
 def _coordinator(view: View, name: str) -> Card:
-    card = Card(name, "", facts=_leader_facts(view, view.snapshot.knowledge.get(name, {})))
-    if name not in view.snapshot.leaders:
+    known = view.snapshot.knowledge.get(name, {})
+    card = Card(name, "", facts=_leader_facts(view, known))
+    if name in view.snapshot.leaders:
+        card.verdict = known.get("role", "It leads.")
+    elif view.snapshot.runs_strategy:
         card.verdict = "It does not lead now."
-    elif view.run_facts.settings.network.protocol == "central":
-        card.verdict = "It is sent every report, and computes alone."
-    else:
-        card.verdict = "It sees sums and indicators, and no user's name or position."
     return card
 
 
@@ -64,18 +80,19 @@ def _site(view: View, name: str) -> Card:
     card = _station(view, Card(name, "site", _named(view.run_facts.layout.site_names, site)), site)
     hosted = [drone_name(drone) for drone in np.flatnonzero(snapshot.drone_host == site).tolist()]
     card.facts.append(("Hosts", listed(hosted, most=6) or "no drone"))
-    if known := snapshot.knowledge.get(name):
+    known = snapshot.knowledge.get(name, {})
+    if "reports" in known:
         reports = counted(known["reports"], "report")
         if known["reports"]:
             ages = (_age(view, known[f"{end}_report_s"]) for end in ("newest", "oldest"))
             reports += f", {' to '.join(dict.fromkeys(ages))} old"
         card.facts.append(("Knows", reports))
-        if leading := _leader_facts(view, known):
-            card.kind = "site, leading"
-            card.facts += leading[:2]
-        else:
-            heard = f"{known['leader']}, heard {_age(view, known['leader_heard_s'])} ago"
-            card.facts.append(("Follows", heard))
+    if leading := _leader_facts(view, known):
+        card.kind = "site, leading"
+        card.facts += leading[:2]
+    elif "leader" in known:
+        heard = f"{known['leader']}, heard {_age(view, known['leader_heard_s'])} ago"
+        card.facts.append(("Follows", heard))
     return card
 
 
@@ -97,7 +114,7 @@ def _drone(view: View, name: str) -> Card:
         card.facts.append(
             ("Indicators", f"backhaul {share(backhaul)}, interference {share(interference)}")
         )
-    if known := snapshot.knowledge.get(name):
+    if "ordered_s" in (known := snapshot.knowledge.get(name, {})):
         ordered_s = known["ordered_s"]
         order = "no order yet" if ordered_s is None else f"an order {_age(view, ordered_s)} old"
         given = f"its host is {known['host']}" if known["host"] else "it has no host yet"

@@ -98,7 +98,7 @@ export class NetworkMap {
     this.drones = map.drones_m.map(this.at);
     this.users = map.user_ids.map((_, row) => this.at([map.user_x_m[row], map.user_y_m[row]]));
     // The coordinator has no position, so it sits above the map.
-    this.places = new Map([["coordinator", [left + 10, top - 15]]]);
+    this.places = new Map(map.has_coordinator ? [["coordinator", [left + 10, top - 15]]] : []);
     this.sites.forEach((at, site) => this.places.set(`g${site}`, at));
     this.drones.forEach((at, drone) => this.places.set(`d${drone}`, at));
     this.users.forEach((at, row) => this.places.set(`u${map.user_ids[row]}`, at));
@@ -223,7 +223,8 @@ export class NetworkMap {
       ...drones.slice(0, 60),
       ...sites.filter(({ name, words }) => few || words !== name),
     ];
-    const labels = [label("coordinator", theme.ink), ...(layers.names ? named : [])];
+    const labels = layers.names ? named : [];
+    if (map.has_coordinator) labels.unshift(label("coordinator", theme.ink));
     drawLabels(on, labels, [...this.sites, ...this.drones], this.users, this.labelSpots);
   }
 

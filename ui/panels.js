@@ -30,7 +30,7 @@ export function writeWords(parts, { words, traffic, problem }) {
   say(parts.sent, `${whole(sent)} sent`);
   say(parts.dropped, `${whole(traffic.dropped)} dropped`);
   say(parts.resent, `${whole(traffic.resent)} resent`);
-  parts.guide.dataset.strategy = words.strategy === "padd" ? "padd" : "other";
+  parts.guide.dataset.strategy = { padd: "padd", null: "none" }[words.strategy] ?? "other";
   [...parts.guide.querySelectorAll("li")].forEach((item, step) =>
     item.classList.toggle("now", step === SEARCH_STEP[words.phase]),
   );

@@ -38,8 +38,10 @@ class RunFacts:
         return station_name(station, self.site_count)
 
     def fallible(self, snapshot: Snapshot) -> list[str]:
-        return [COORDINATOR, *station_names(self.site_count, len(snapshot.drone_xyz_m))]
+        stations = station_names(self.site_count, len(snapshot.drone_xyz_m))
+        return [COORDINATOR] * snapshot.has_coordinator + stations
 
-    def title(self) -> str:
+    def title(self, snapshot: Snapshot) -> str:
         settings = self.settings
-        return f"{self.strategy}, α = {settings.alpha:g}, seed {settings.seed}"
+        method = self.strategy if snapshot.runs_strategy else short_name(settings.network.protocol)
+        return f"{method}, α = {settings.alpha:g}, seed {settings.seed}"

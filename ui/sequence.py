@@ -9,7 +9,7 @@ from operator import itemgetter
 from statistics import median
 from typing import Any, NamedTuple
 
-from ..messaging.names import COORDINATOR, site_name
+from ..messaging.names import COORDINATOR, DRONE, SITE, USER, kind_of, site_name
 from ..messaging.traffic import ARRIVED_S, FATE, RECEIVER, RESENT, SENDER, SENT_S, TYPE, Record
 from .view import View
 from .words import duration
@@ -20,7 +20,7 @@ _MOST_SITE_LANES = 12
 _MOST_ARROWS = 500
 _MOST_ON_MAP = 1500
 _SHORTEST_HOP_S = 1e-4
-_SHARED_LANES = {"g": "other sites", "d": "drones", "u": "users"}
+_SHARED_LANES = {SITE: "other sites", DRONE: "drones", USER: "users"}
 _LOOK = itemgetter(TYPE, FATE, RESENT)
 _ARRIVING = ("delivered", "in flight", "duplicate")
 
@@ -43,7 +43,7 @@ class _LaneOf(dict[str, int]):
     """An agent without a lane of its own shares that of its kind."""
 
     def __missing__(self, name: str) -> int:
-        return self.setdefault(name, self[_SHARED_LANES[name[0]]])
+        return self.setdefault(name, self[_SHARED_LANES[kind_of(name)]])
 
 
 def sequence(view: View, selected: str | None, acks: bool) -> dict[str, Any]:
@@ -115,5 +115,5 @@ def _lanes(view: View, records: list[Record], selected: str | None) -> list[str]
         ranked = sorted(sites, key=lambda name: (name != selected, -load[name]))
         busiest = set(ranked[: _MOST_SITE_LANES - 1])
         sites = [*(name for name in sites if name in busiest), "other sites"]
-    own = [selected] if selected and selected[0] in "du" else []
-    return [COORDINATOR, *sites, *own, "drones", "users"]
+    own = [selected] if selected and kind_of(selected) in (DRONE, USER) else []
+    return [COORDINATOR] * view.snapshot.has_coordinator + [*sites, *own, "drones", "users"]

@@ -36,7 +36,8 @@ class View:
     @property
     def anticipates(self) -> bool:
         """When no time runs, users hand over at the end; until then, rates are as if they had."""
-        return not self.run_facts.timed and self.snapshot.phase not in ("done", "failed")
+        searching = self.snapshot.runs_strategy and self.snapshot.phase not in ("done", "failed")
+        return searching and not self.run_facts.timed
 
     @property
     def tried_m(self) -> np.ndarray:

@@ -49,10 +49,14 @@ def headline(view: View) -> str:
             return "The search is over. Users are told which station to join."
         case "waiting":
             return _waiting(view)
+        case "running":
+            return _running(view)
         case "leaderless":
             return "Nobody leads. Drones keep their orders until a site notices and takes over."
         case "failed":
             return "The run could not finish."
+    if not snapshot.runs_strategy:
+        return "The run is over." if view.run_facts.timed else "Done: nothing changes any more."
     if view.run_facts.timed:
         return f"The run is over, after {_effort(view)}."
     if not drones:
@@ -68,7 +72,7 @@ def trouble(view: View) -> str:
     if snapshot.crashed:
         said.append(f"Down: {listed(snapshot.crashed, most=6)}.")
     said += [f"Cut off: {listed(island, most=6)}." for island in snapshot.islands]
-    if snapshot.leaders and snapshot.leaders != [COORDINATOR]:
+    if snapshot.has_coordinator and snapshot.leaders not in ([], [COORDINATOR]):
         verb = "leads" if len(snapshot.leaders) == 1 else "each lead"
         said.append(f"{listed(snapshot.leaders, most=6)} {verb}.")
     if snapshot.figures.unserved:
@@ -113,13 +117,25 @@ def _probing(view: View) -> str:
     )
 
 
+def _flying(view: View) -> list[str]:
+    snapshot = view.snapshot
+    away = np.linalg.norm(snapshot.drone_xyz_m - snapshot.drone_target_m, axis=1) > 0.5
+    working = snapshot.on_air[view.run_facts.site_count :]
+    return list(map(drone_name, np.flatnonzero(away & working).tolist()))
+
+
+def _running(view: View) -> str:
+    flying = _flying(view)
+    verb = "is" if len(flying) == 1 else "are"
+    on_the_way = f" {listed(flying, most=5)} {verb} on the way." if flying else ""
+    return f"The agents decide for themselves.{on_the_way}"
+
+
 def _waiting(view: View) -> str:
     snapshot, run_facts = view.snapshot, view.run_facts
     if not run_facts.timed:
         return "The drones are placed. The network waits for anything to change."
-    away = np.linalg.norm(snapshot.drone_xyz_m - snapshot.drone_target_m, axis=1) > 0.5
-    working = snapshot.on_air[run_facts.site_count :]
-    flying = list(map(drone_name, np.flatnonzero(away & working).tolist()))
+    flying = _flying(view)
     again = f"A new plan is made every {run_facts.settings.time.replan_s:g} s."
     if flying:
         goal = (
@@ -128,6 +144,6 @@ def _waiting(view: View) -> str:
             else "fly to their planned positions"
         )
         return f"{listed(flying, most=5)} {goal}. {again}"
-    if not len(away):
+    if not len(snapshot.drone_xyz_m):
         return "The ground network serves its users alone."
     return f"The drones hover, and users hand over as signals change. {again}"

@@ -1,0 +1,1 @@
+"""How sites, drones and users behave under a coordinator."""

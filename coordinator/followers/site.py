@@ -1,168 +1,94 @@
-"""A site: holds reports, hands users over to other sites, and solves its own program."""
+"""A site under a coordinator: it holds reports, passes orders on, and can take over."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar
 
-import mesa
 import numpy as np
 
-from ...agents.timeouts import Timeouts
-from ...messaging import messages as m
-from ...messaging.effects import Boot, Effects, Send, Silent, Timer
-from ...messaging.names import drone_name, number, site_name
-from ...protocols.peer.session import Session, attach, page
-from ...radio.system import RadioSystem
-from ..election import Election, Leadership
-from .register import Register, stand_ins
-
-_IN_ROUNDS = frozenset(
-    {m.Open, m.Reports, m.Refresh, m.Assign, m.Commit}
-    | {m.Probes, m.Offers, m.Cutoffs, m.Hosts, m.Passengers}
-)
+from ...agents.behaviours import SiteBehaviour
+from ...agents.reports import Reports
+from ...messaging.names import DRONE, SITE, drone_name, kind_of, number, user_name
+from .. import messages as m
+from ..behaviour import Electable
+from ..terms import RoundId
+from .register import Register
 
 
-class Answer(NamedTuple):
-    """All that was due at this instant has come."""
+class FollowingSite(Electable, SiteBehaviour):
+    """A protocol's subclass does the site's part in rounds."""
 
+    round_messages: ClassVar[frozenset[type]]
+    """The types for `on_round_message`. Each has a `round_id`."""
 
-_ANSWER_NOW = Timer(0.0, Answer())
+    def on_start(self) -> None:
+        self.register = Register(self.public.sizes)
+        self._beacons: dict[str, m.Beacon] = {}
+        super().on_start()
+        self.election.watch()
 
+    def on_round_message(self, sender: str, message: Any) -> None:
+        """It should act only if `follows` says so."""
 
-class SiteAgent(mesa.Agent):
-    """It is built from public facts alone, and learns everything else from messages."""
-
-    def __init__(
-        self,
-        model: mesa.Model,
-        index: int,
-        system: RadioSystem,
-        drones: int,
-        timeouts: Timeouts,
-        central: bool,
-        lead: Callable[[m.Term], Leadership],
-    ) -> None:
-        super().__init__(model)
-        self.index, self.name = index, site_name(index)
-        self._system, self._drones, self._timeouts, self._central = (
-            system,
-            drones,
-            timeouts,
-            central,
-        )
-        self.election = Election(self.name, timeouts, lead)
-        self._forget()
-
-    def crash(self, now_s: float) -> None:
-        self.election.stand_down(now_s)
-        self._forget()
-
-    def handle(self, now_s: float, sender: str, message: Any) -> Effects:
+    def on_message(self, sender: str, message: Any) -> None:
         election, kind = self.election, type(message)
-        if sender == election.leader and kind is not Silent:
-            election.heard_s = now_s
-        if kind in _IN_ROUNDS:
-            return self._in_round(now_s, sender, message)
-        match message:
-            case Answer():
-                return self._answer()
-            case m.Report():
-                self.register.add(message)
-                return []
-            case m.Beacon(row):
-                held = self._beacons.get(sender)
-                if held is None or held[m.BEACON_SERIAL] < row[m.BEACON_SERIAL]:
-                    self._beacons[sender] = row
-                return []
-            case m.Order():
-                return [Send(drone_name(message.drone), message)]
-            case Send():  # held back for the time that it took to compute
-                return [message]
-            case Boot(restarts):
-                return election.boot(now_s, restarts) + election.watch(now_s)
-            case Silent():
-                return self._on_silence(now_s, sender, message)
-        return election.handle(now_s, sender, message)
+        if sender == election.leader_name:
+            election.heard_s = self.now_s
+        if kind in self.round_messages:
+            self.on_round_message(sender, message)
+        elif kind is m.Report:
+            self.register.add(message)
+        elif kind is m.Beacon:
+            held = self._beacons.get(sender)
+            if held is None or held.serial < message.serial:
+                self._beacons[sender] = message
+        elif kind is m.Order:
+            self.send(drone_name(message.drone), message)
+        else:
+            election.on_message(sender, message)
 
-    def _forget(self) -> None:
-        self.register = Register(self._system.site_count + self._drones)
-        self.sessions: dict[int, Session] = {}
-        """By purpose: a plan and a handover can be under way together."""
-        self._beacons: dict[str, np.ndarray] = {}
-        self._early: list[tuple[str, Any]] = []
-        self._will_answer = False
-
-    def _in_round(self, now_s: float, sender: str, message: Any) -> Effects:
-        ticket, kind = message.ticket, type(message)
-        session = self.sessions.get(ticket[m.PURPOSE])
-        if session is None or ticket != session.ticket:
-            if not self.election.admits(now_s, ticket[: m.PURPOSE]):
-                return [Send(sender, m.Follow(self.election.term))]
-            if self._central:
-                return self._serve_centre(now_s, sender, message)
-            if session and ticket < session.ticket:
-                return []
-            if kind is m.Open:
-                return self._open(now_s, message) + self._catch_up(now_s)
-            if session and kind is m.Probes and ticket[: m.BATCH] == session.ticket[: m.BATCH]:
-                return self._pass_to(session, now_s, sender, message) + self._catch_up(now_s)
-            self._early.append((sender, message))  # it overtook the start of its round
-            return []
-        return self._pass_to(session, now_s, sender, message)
-
-    def _pass_to(self, session: Session, now_s: float, sender: str, message: Any) -> Effects:
-        effects = session.receive(now_s, number(sender) if sender[0] == "g" else -1, message)
-        return effects + self._answer_soon() if session.owes_answer else effects
-
-    def _open(self, now_s: float, opening: m.Open) -> Effects:
-        stand_in = stand_ins(self._system.site_xyz_m, opening.sites)
-        by_home = self.register.by_home(now_s - self._timeouts.forget_s, stand_in)
-        empty = np.empty((0, m.SNR + len(stand_in) + self._drones))
-        session = Session(self.index, self._system, self._timeouts, opening, empty)
-        self.sessions[opening.ticket[m.PURPOSE]] = session
-        return session.file(by_home) + self._answer_soon()
-
-    def _catch_up(self, now_s: float) -> Effects:
-        early, self._early = self._early, []
-        return [effect for letter in early for effect in self._in_round(now_s, *letter)]
-
-    def _answer_soon(self) -> Effects:
-        planned, self._will_answer = self._will_answer, True
-        return [] if planned else [_ANSWER_NOW]
-
-    def _answer(self) -> Effects:
-        self._will_answer = False
-        effects: Effects = []
-        for session in self.sessions.values():
-            if session.owes_answer:
-                effects += session.answer(self._beacon_table)
-        return effects
-
-    def _beacon_table(self) -> np.ndarray:
-        return np.array(list(self._beacons.values())).reshape(-1, m.BEACON_COLUMNS)
-
-    def _serve_centre(self, now_s: float, sender: str, message: Any) -> Effects:
-        """Under `central` a site only passes things on."""
-        match message:
-            case m.Open(ticket):
-                rows = self.register.rows(now_s - self._timeouts.forget_s)
-                return [Send(sender, m.Forward(ticket, rows, self._beacon_table()))]
-            case m.Assign(_, moves):
-                return attach(now_s, moves)
-            case m.Refresh(_, since_s):
-                return page(self.register.rows(-np.inf), since_s)
-        return []
-
-    def _on_silence(self, now_s: float, peer: str, silence: Silent) -> Effects:
+    def on_silence(self, peer: str) -> None:
+        super().on_silence(peer)
         election = self.election
-        effects = election.handle(now_s, peer, silence)
-        if peer == election.leader:
-            effects.append(election.leader_fell_silent(now_s))
-        elif peer[0] == "d":
+        if peer == election.leader_name:
+            election.await_takeover()
+        elif kind_of(peer) == DRONE:
             self._beacons.pop(peer, None)
-            effects.append(Send(election.leader, m.Lost(election.term, number(peer))))
-        elif peer[0] == "g":
-            tickets = {
-                letter.ticket for letter in silence.undelivered if type(letter) in _IN_ROUNDS
-            }
-            effects += [Send(election.leader, m.Suspect(t, number(peer))) for t in sorted(tickets)]
-        return effects
+            self.send(election.leader_name, m.Lost(election.term, number(peer)))
+        elif kind_of(peer) == SITE:
+            rounds = {one.round_id for one in self.undelivered if type(one) in self.round_messages}
+            for round_id in sorted(rounds):
+                self.send(election.leader_name, m.Suspect(round_id, number(peer)))
+
+    def follows(self, sender: str, round_id: RoundId) -> bool:
+        """False for a round of an older term, whose sender is told of the newer."""
+        admitted = self.election.admits(round_id.term)
+        if not admitted:
+            self.send(sender, m.Follow(self.election.term))
+        return admitted
+
+    def beacons(self) -> tuple[m.Beacon, ...]:
+        return tuple(self._beacons.values())
+
+    def forget_old_reports(self) -> None:
+        self.register.forget(self.now_s - self.timeouts.forget_s)
+
+    def page(self, reports: Reports, since_s: float) -> None:
+        """Have the users whose reports are older report again."""
+        stale = reports.ids[reports.measured_s < since_s]
+        self.send([*map(user_name, stale.tolist())], m.Page(since_s))
+
+    def hand_over(self, moves: np.ndarray) -> None:
+        """Rows of (user, the serial of its report, its new station)."""
+        for user, serial, station in moves.tolist():
+            self.send(user_name(user), m.Attach(serial, self.now_s, station))
+
+    def known_facts(self) -> dict[str, Any]:
+        """Its reports include those of users who have since moved on, until they expire."""
+        measured_s = [report.measured_s for report in self.register.reports.values()]
+        return {
+            "reports": len(measured_s),
+            "oldest_report_s": min(measured_s, default=None),
+            "newest_report_s": max(measured_s, default=None),
+            "leader": self.election.leader_name,
+            "leader_heard_s": self.election.heard_s,
+            "epoch": self.election.term.epoch,
+        } | super().known_facts()

@@ -10,8 +10,8 @@ from uuid import uuid4
 import zmq
 from zmq.utils.monitor import recv_monitor_message
 
+from ...messaging.codec import WIRE_VERSION
 from ...messaging.effects import Malformed
-from ...messaging.messages import PROTOCOL_VERSION
 from ...messaging.tcp import Endpoint, Sockets, send_or_drop, waiting_frames
 from . import control
 
@@ -35,7 +35,7 @@ class RunConnection:
         self._heard_s = monotonic()
 
     def join(self, name: str) -> control.Welcome:
-        self.send(control.Join(protocol=PROTOCOL_VERSION, version=version("padd-sim"), name=name))
+        self.send(control.Join(protocol=WIRE_VERSION, version=version("padd-sim"), name=name))
         return self.expect(control.Welcome)
 
     def own_host(self) -> str:

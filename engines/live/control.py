@@ -1,14 +1,14 @@
 """What the run and its nodes tell each other. None of it reaches an agent."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgpack
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
+from ...agents.journal import Completion, Effort, Iteration, Plan
 from ...messaging.codec import unpack_whole
 from ...messaging.effects import Malformed
 from ...messaging.tcp import Endpoint
-from ...results.journal import Completion, Iteration, Plan
 
 Count = tuple[int, int]
 Counts = tuple[
@@ -79,8 +79,9 @@ class Status(BaseModel):
     kind: Literal["status"] = "status"
     iterations: list[Iteration]
     plans: list[Plan]
-    effort: tuple[int, int, int, int]
-    """The journal's counters."""
+    effort: Effort
+    shown: dict[str, dict[str, Any]]
+    params_read: list[str]
     completions: dict[str, Completion | None]
     traffic: Counts
     records: list[Row]
@@ -97,7 +98,7 @@ class Farewell(BaseModel):
 class Trouble(BaseModel):
     kind: Literal["trouble"] = "trouble"
     reason: str
-    bad_input: bool
+    cause: Literal["input", "protocol", "other"]
 
 
 class Signal(BaseModel):

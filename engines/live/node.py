@@ -6,13 +6,15 @@ from pathlib import Path
 import mesa
 import zmq
 
+from ...agents.errors import ProtocolFailed
+from ...agents.journal import Journal
 from ...messaging.keys import Keys
 from ...messaging.tcp import Endpoint, Sockets, TcpWire
 from ...messaging.traffic import Record, Traffic
-from ...results.journal import Journal
 from ...scenarios.errors import InputError
 from ...scenarios.export import unpack_scenario
-from ..agent_setup import ground_agent, office_of
+from ...scenarios.plugins import described
+from ..agent_setup import ground_agent
 from ..faults import Faults
 from ..world import World
 from . import control
@@ -47,10 +49,14 @@ def run_node(
             node.serve()
         except NodeFailed:
             raise
+        except ProtocolFailed as error:
+            connection.send(control.Trouble(reason=str(error), cause="protocol"))
+            raise NodeFailed(str(error)) from error
+        except InputError as error:
+            connection.send(control.Trouble(reason=str(error), cause="input"))
+            raise
         except Exception as error:
-            bad_input = isinstance(error, InputError)
-            reason = str(error) if bad_input else f"{type(error).__name__}: {error}"
-            connection.send(control.Trouble(reason=reason, bad_input=bad_input))
+            connection.send(control.Trouble(reason=described(error), cause="other"))
             raise
     finally:
         sockets.close()
@@ -65,12 +71,14 @@ class _Node:
         warm_up(world.scenario.network.protocol)
         sockets.trust(welcome.trusted)
         self._wire = TcpWire(sockets, welcome.inbox_host or connection.own_host())
-        self._exchange = WallExchange(world, self._wire, Traffic(), welcome.speed, welcome.process)
         self._journal, self._faults = Journal(), Faults(world.scenario.faults)
+        self._exchange = WallExchange(
+            world, self._wire, self._journal, Traffic(), welcome.speed, welcome.process
+        )
         self._records: list[Record] = []
         self._exchange.on_record = self._records.append if welcome.traced else None
-        model, office = mesa.Model(rng=0), office_of(world, self._exchange.timeouts, self._journal)
-        self._agents = {name: ground_agent(name, model, office) for name in welcome.agents}
+        model, context = mesa.Model(rng=0), self._exchange.context
+        self._agents = {name: ground_agent(name, model, world, context) for name in welcome.agents}
         self._told = (0, 0)
 
     def get_ready(self, public_key: str, run_host: str) -> None:
@@ -91,13 +99,15 @@ class _Node:
         for agent in self._agents.values():
             exchange.start(agent)
         status_s = 0.0
-        while connection.receive() != _STOP:
-            exchange.turn(poller, status_s)
-            if exchange.now_s >= status_s:
-                status_s = exchange.now_s + _STATUS_EVERY_S * self._speed
-                connection.send(self._status())
-        self._records += exchange.in_flight() if exchange.on_record else []
-        connection.send(self._status())
+        try:
+            while connection.receive() != _STOP:
+                exchange.turn(poller, status_s)
+                if exchange.now_s >= status_s:
+                    status_s = exchange.now_s + _STATUS_EVERY_S * self._speed
+                    connection.send(self._status())
+        finally:
+            self._records += exchange.in_flight() if exchange.on_record else []
+            connection.send(self._status())
         trips, busy_s = exchange.round_trips(), exchange.busy_s
         connection.send(
             control.Farewell(round_trips=trips, busy_s=busy_s, memory_mb=peak_memory_mb())
@@ -109,7 +119,9 @@ class _Node:
             {
                 "iterations": journal.iterations[iterations:],
                 "plans": journal.plans[plans:],
-                "effort": journal.take_counts(),
+                "effort": journal.take_effort(),
+                "shown": journal.shown,
+                "params_read": sorted(journal.params_read),
                 "completions": journal.completions,
                 "traffic": self._exchange.traffic.take(),
                 "records": self._records,

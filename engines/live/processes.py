@@ -14,8 +14,8 @@ from uuid import uuid4
 import numpy as np
 import zmq
 
+from ...messaging.codec import WIRE_VERSION
 from ...messaging.effects import Malformed
-from ...messaging.messages import PROTOCOL_VERSION
 from ...messaging.names import COORDINATOR, site_name
 from ...messaging.tcp import Endpoint, Sockets, send_or_drop, waiting_frames
 from ...messaging.traffic import Traffic
@@ -55,10 +55,10 @@ class Member:
 
 class Processes:
     def __init__(
-        self, options: Live, sites: int, traffic: Traffic, say: Callable[[str], None]
+        self, options: Live, agents: list[str], traffic: Traffic, say: Callable[[str], None]
     ) -> None:
         self._options, self._traffic, self._say = options, traffic, say
-        self.members = _share_out(options, sites)
+        self.members = _share_out(options, agents)
         self.host, port, self._keys = secured(options.listen, options.key)
         self.public_key = self._keys.public if self._keys else ""
         self.sockets = Sockets(self._keys)
@@ -179,10 +179,10 @@ class Processes:
             one for one in free if not one.ticket
         ]
         reason = None if places else "the run has all the nodes that it waits for"
-        if (join.protocol, join.version) != (PROTOCOL_VERSION, version("padd-sim")):
+        if (join.protocol, join.version) != (WIRE_VERSION, version("padd-sim")):
             reason = (
                 f"it has protocol version {join.protocol} (padd {join.version[:40]!r}), "
-                f"and the run has {PROTOCOL_VERSION} (padd {version('padd-sim')!r})"
+                f"and the run has {WIRE_VERSION} (padd {version('padd-sim')!r})"
             )
         if reason:
             refusal = control.Refusal(reason=f"The node {join.name[:80]!r} is refused: {reason}.")
@@ -215,13 +215,16 @@ class Processes:
 
 
 def trouble(member: Member, message: control.Trouble) -> str:
-    if message.bad_input:
+    if message.cause == "input":
         raise InputError(message.reason)
+    if message.cause == "protocol":
+        return message.reason
     return f"The {member} stopped with {message.reason}"
 
 
-def _share_out(options: Live, sites: int) -> list[Member]:
-    """Nodes first, then workers, then the coordinator's process."""
+def _share_out(options: Live, agents: list[str]) -> list[Member]:
+    """Nodes first, then workers, then the coordinator's process if there is one."""
+    sites = len(agents) - (COORDINATOR in agents)
     if options.nodes > sites:
         raise InputError(f"{options.nodes} nodes are more than the {sites} sites to share out.")
     workers = options.workers
@@ -236,4 +239,4 @@ def _share_out(options: Live, sites: int) -> list[Member]:
         Member(title, list(map(site_name, share)))
         for title, share in zip(titles, shares, strict=True)
     ]
-    return [*members, Member("coordinator's process", [COORDINATOR])]
+    return members + [Member("coordinator's process", [COORDINATOR])] * (COORDINATOR in agents)

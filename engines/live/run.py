@@ -12,13 +12,15 @@ import numpy as np
 import pandas as pd
 import zmq
 
+from ...agents.errors import ProtocolFailed
 from ...messaging.links import link_class
+from ...messaging.names import COORDINATOR, USER, kind_of
 from ...messaging.tcp import TcpWire
 from ...results.run import Run
 from ...scenarios.export import export_scenario
 from ...scenarios.settings import Fault
 from ..agent_engine import AgentEngine
-from ..agent_setup import forget_model
+from ..agent_setup import forget_model, ground_names
 from ..ending import Ending
 from ..recorder import Progress, Recorder
 from ..world import World
@@ -40,7 +42,7 @@ def run_live(
     def say(note: str) -> None:
         report(replace(recorder.progress(0.0), note=note))
 
-    processes = Processes(options, world.site_count, recorder.traffic, say)
+    processes = Processes(options, ground_names(world), recorder.traffic, say)
     try:
         warm_up(world.scenario.network.protocol)  # before the workers, so that only one compiles
         engine = _LiveEngine(world, model, recorder, processes, options.speed)
@@ -54,6 +56,8 @@ def run_live(
 
 
 class _LiveEngine(AgentEngine):
+    _is_live = True
+
     def __init__(
         self,
         world: World,
@@ -67,8 +71,10 @@ class _LiveEngine(AgentEngine):
             speed,
             TcpWire(processes.sockets, processes.host),
         )
-        self._wall = WallExchange(world, self._wire, recorder.traffic, speed, process=0)
-        super().__init__(world, model, self._wall.timeouts, recorder, self._wall)
+        self._wall = WallExchange(
+            world, self._wire, recorder.journal, recorder.traffic, speed, process=0
+        )
+        super().__init__(world, model, self._wall.context, recorder, self._wall)
         self._absent: dict[Member, Fault] = {}
         self._farewells: dict[Member, control.Farewell] = {}
         self._trouble: str | None = None
@@ -81,7 +87,10 @@ class _LiveEngine(AgentEngine):
             self.ending = Ending(failure)
         else:
             self._start()
-            self._keep_time(report)
+            try:
+                self._keep_time(report)
+            except ProtocolFailed as error:
+                self.stop_for(error)
             self._take_leave()
         self.recorder.journal.iterations.sort(key=lambda row: row.t_s)
         run, trips = self.result(scenario), self._round_trips()
@@ -119,9 +128,11 @@ class _LiveEngine(AgentEngine):
             if isinstance(message, control.Status):
                 journal.iterations += message.iterations
                 journal.plans += message.plans
-                journal.add_counts(*message.effort)
-                self._forget_completions(member)
+                journal.add_effort(message.effort)
+                journal.params_read.update(message.params_read)
+                self._forget_states(member)
                 journal.completions |= message.completions
+                journal.shown |= message.shown
                 self.recorder.traffic.add(message.traffic)
                 wall.lag_s = max(wall.lag_s, message.lag_s)
                 for record in message.records if wall.on_record else ():
@@ -139,16 +150,17 @@ class _LiveEngine(AgentEngine):
         absent = {}
         for member in self._processes.members:
             if member.gone():
-                self._forget_completions(member)
+                self._forget_states(member)
                 crash = Fault(kind="crash", targets=tuple(member.agents), at_s=0.0, until_s=None)
                 absent[member] = crash
         if absent != self._absent:
             self._absent = absent
             self.set_faults([*self.world.scenario.faults, *absent.values()])
 
-    def _forget_completions(self, member: Member) -> None:
+    def _forget_states(self, member: Member) -> None:
         for name in member.agents:
             self.recorder.journal.completions.pop(name, None)
+            self.recorder.journal.shown.pop(name, None)
 
     def _take_leave(self) -> None:
         processes, deadline_s = self._processes, monotonic() + _FAREWELL_S
@@ -168,7 +180,7 @@ class _LiveEngine(AgentEngine):
         measured += [row for farewell in self._farewells.values() for row in farewell.round_trips]
         sums = defaultdict(lambda: [0, 0.0])
         for sender, receiver, trips, total_s in measured:
-            ends = ("users" if name[0] == "u" else name for name in (sender, receiver))
+            ends = ("users" if kind_of(name) == USER else name for name in (sender, receiver))
             entry = sums[(*ends, link_class(sender, receiver))]
             entry[:] = entry[0] + trips, entry[1] + total_s
         rows = [(*key, n, 1e3 * total_s / n) for key, (n, total_s) in sorted(sums.items())]
@@ -178,14 +190,14 @@ class _LiveEngine(AgentEngine):
         journal, wall, farewells = self.recorder.journal, self._wall, self._farewells
         solves = (journal.probes + journal.speculative_probes) * self.world.site_count
         sites_busy_s = sum(
-            one.busy_s for member, one in farewells.items() if member.agents[0][0] == "g"
+            one.busy_s for member, one in farewells.items() if member.agents != [COORDINATOR]
         )
         memories_mb = [peak_memory_mb(), *(one.memory_mb for one in farewells.values())]
         return {
             "processes": 1 + len(self._processes.members),
             "speed": self._speed,
             "lag_s": wall.lag_s,
-            "kept_up": wall.lag_s <= wall.timeouts.report_s / 2,
+            "kept_up": wall.lag_s <= wall.context.public.report_s / 2,
             "compute_ms": 1e3 * sites_busy_s / solves if solves else None,
             "peak_memory_mb": max(filter(None, memories_mb), default=None),
             "round_trip_ms": {

@@ -4,19 +4,18 @@ import sys
 from math import ceil
 from pathlib import Path
 from time import monotonic, sleep
-from typing import Any
 
 import zmq
 
-from ...agents.timeouts import Timeouts
-from ...messaging.codec import decode
-from ...messaging.effects import Malformed
+from ...agents.journal import Journal
+from ...agents.local.messages import LOCAL_RULES
+from ...messaging.effects import Malformed, Packed
 from ...messaging.exchange import Exchange
-from ...messaging.messages import OFFER, SNR
 from ...messaging.tcp import TcpWire, waiting_frames
 from ...messaging.traffic import Traffic
 from ...messaging.vetting import Vetter
-from ..link_setup import link_chance, link_plan, timeouts_of
+from ..agent_setup import build_context
+from ..link_setup import link_chance
 from ..world import World
 
 # A busy process can keep a message waiting this long on the wall clock.
@@ -30,26 +29,26 @@ class WallExchange(Exchange):
     """The link model holds a packet back at its sender; the real link then adds its own delay."""
 
     def __init__(
-        self, world: World, wire: TcpWire, traffic: Traffic, speed: float, process: int
+        self,
+        world: World,
+        wire: TcpWire,
+        journal: Journal,
+        traffic: Traffic,
+        speed: float,
+        process: int,
     ) -> None:
-        scenario = world.scenario
-        plan = link_plan(scenario.network, world.layout)
-        super().__init__(plan, link_chance(scenario, process), wire, traffic)
-        self.timeouts: Timeouts = timeouts_of(
-            scenario, plan, real_trip_s=2.5 * _SCHEDULING_S * speed
-        )
+        self.context = context = build_context(world, journal, 2.5 * _SCHEDULING_S * speed)
+        chance = link_chance(world.scenario, process)
+        super().__init__(context.codec, context.links, chance, wire, traffic)
         self.least_timeout_s = _SCHEDULING_S * speed
         self.zero_s = 0.0
         """This host's monotonic time at which the scenario starts."""
         self.lag_s = self.busy_s = 0.0
         """The latest that a timer has fired, and the time spent on agents; in scenario seconds."""
         self._inbox, self._speed = wire.inbox, speed
-        batch, stations = scenario.placement.batch, world.site_count + world.drone_count
-        self._vetter = Vetter(world.site_count, world.drone_count, world.user_count, batch)
-        bytes_for_a_user = max(
-            OFFER.itemsize * batch * (1 + world.drone_count), 16 * (SNR + stations)
+        self._vetter = Vetter(
+            context.names, world.public.sizes, (LOCAL_RULES, world.protocol.rules)
         )
-        self._most_bytes = (1 << 20) + world.user_count * bytes_for_a_user + 32 * batch * stations
 
     def clock_s(self) -> float:
         return (monotonic() - self.zero_s) * self._speed
@@ -58,7 +57,7 @@ class WallExchange(Exchange):
         self.zero_s = zero_s
         sleep(max(zero_s - monotonic(), 0))
 
-    def transmit(self, header: tuple, message: Any, resent: bool) -> float:
+    def transmit(self, header: tuple, message: Packed, resent: bool) -> float:
         self.now_s = self.clock_s()  # it leaves after the work that made it
         return super().transmit(header, message, resent)
 
@@ -81,9 +80,9 @@ class WallExchange(Exchange):
 
     def _receive(self, frames: list[bytes]) -> None:
         try:
-            if len(frames) != 1 or len(frames[0]) > self._most_bytes:
-                raise Malformed("no packet of this run is so large")
-            packet = decode(frames[0])
+            if len(frames) != 1:
+                raise Malformed("a packet is one frame")
+            packet = self.codec.decode(frames[0])
             self._vetter.check(packet)
             port = self.ports.get(packet.receiver)
             if port is None:

@@ -4,7 +4,10 @@ import numpy as np
 
 from ...radio.shadowing import Shadowing
 from ...scenarios import load_scenario
+from ...scenarios.plugins import is_plugin
+from ..direct import run_direct
 from ..model import NetworkModel
+from ..world import World
 
 _TINY = {
     "sites.positions_m": [[500, 500], [1700, 2500], [2500, 2000]],
@@ -16,7 +19,12 @@ _TINY = {
 
 
 def warm_up(protocol: str) -> None:
-    with NetworkModel(load_scenario("stadium", _TINY | {"network.protocol": protocol})) as model:
-        model.run_model()
+    """A user's own protocol is not run, since it may not suit a tiny network."""
+    run_direct(World(load_scenario("stadium", _TINY)), None, lambda _: None)
+    if not is_plugin(protocol):
+        with NetworkModel(
+            load_scenario("stadium", _TINY | {"network.protocol": protocol})
+        ) as model:
+            model.run_model()
     # Its users stand still, and a walker's shadowing has a kernel of its own.
     Shadowing(key=0, users=1, sites=1).at(np.arange(1), walked=np.ones(1))

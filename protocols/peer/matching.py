@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...messaging.effects import Effects, Send
-from ...messaging.messages import OFFER, Cutoffs, Loads, Offers, Probes
-from ...messaging.names import site_name
 from ...radio.grouping import group
 from ...radio.system import Batch
 from ...radio.user_signals import Choices, UserSignals
+from .. import SiteBehaviour, number
+from .messages import OFFER, Cutoffs, Loads, Offers, Probes
 from .offers import joined, new_choices, raise_cutoffs, write_offers
 from .seats import Seats, kept_stations
 from .termination import SiteTokens
@@ -19,13 +18,12 @@ from .termination import SiteTokens
 class Matching:
     """Cutoffs only rise and offers are never withdrawn, so the order of messages cannot matter."""
 
-    def __init__(self, site: int, leader: str, signals: UserSignals, probes: Probes) -> None:
-        self._site, self._leader, self._signals, self._ticket = (
-            site,
-            leader,
-            signals,
-            probes.ticket,
-        )
+    def __init__(
+        self, agent: SiteBehaviour, leader: str, signals: UserSignals, probes: Probes
+    ) -> None:
+        self._agent, self._leader, self._signals = agent, leader, signals
+        self._site = site = number(agent.name)
+        self._round_id = probes.round_id
         system, count = signals.system, len(probes.moved_m)
         self._keepers = probes.keepers.tolist()
         self._keeper_of = np.array([*range(system.site_count), *self._keepers], np.int32)
@@ -47,10 +45,10 @@ class Matching:
             self._to_seat.append(message.offers)
         else:
             stations = kept_stations(sender, self._keepers, self._signals.system.site_count)
-            self._learn(stations, message.rank, message.user)
+            self._learn(stations, message.rank, message.last_user)
         self._site_tokens.use_up(message.tokens)
 
-    def answer(self) -> Effects:
+    def answer(self) -> None:
         """Deal with all that has come, at once: one message for each neighbour, not for each."""
         turned_back: set[int] = set()
         while True:
@@ -66,7 +64,7 @@ class Matching:
             if self._site in homes:
                 self._learn(self._kept, *self.seats.cutoffs())
         turned_back.discard(self._site)
-        return self._messages(sorted(turned_back))
+        self._send(sorted(turned_back))
 
     def _learn(self, stations: np.ndarray, rank: np.ndarray, user: np.ndarray) -> None:
         choices = self.choices
@@ -88,28 +86,31 @@ class Matching:
             lists = self._to_seat if keeper == self._site else self._to_send[keeper]
             lists.append(offers[bounds[keeper] : bounds[keeper + 1]])
 
-    def _messages(self, turned_back: list[int]) -> Effects:
-        ticket, site_tokens = self._ticket, self._site_tokens
-        letters: list[tuple[int, Any]] = [
+    def _send(self, turned_back: list[int]) -> None:
+        round_id, site_tokens = self._round_id, self._site_tokens
+        outgoing: list[tuple[int, Any]] = [
             (
                 keeper,
-                Offers(ticket, site_tokens.make(), lists[0] if len(lists) == 1 else joined(lists)),
+                Offers(
+                    round_id, site_tokens.make(), lists[0] if len(lists) == 1 else joined(lists)
+                ),
             )
             for keeper, lists in self._to_send.items()
         ]
         self._to_send.clear()
         if turned_back:
             cutoffs = self.seats.cutoffs()
-            letters += [
-                (home, Cutoffs(ticket, site_tokens.make(), *cutoffs)) for home in turned_back
+            outgoing += [
+                (home, Cutoffs(round_id, site_tokens.make(), *cutoffs)) for home in turned_back
             ]
-        effects: Effects = []
         load, tokens = self.seats.load, site_tokens.empty()
-        if letters and load.tobytes() == self._reported_load:
+        if outgoing and load.tobytes() == self._reported_load:
             # Nothing is new for the coordinator, so a neighbour reports these tokens with its own.
-            site, letter = letters[0]
-            letters[0] = (site, letter._replace(tokens=letter.tokens + tokens))
+            site, first = outgoing[0]
+            outgoing[0] = (site, first._replace(tokens=first.tokens + tokens))
         else:
             self._reported_load, self._reports = load.tobytes(), self._reports + 1
-            effects.append(Send(self._leader, Loads(ticket, tokens, self._reports, load)))
-        return effects + [Send(site_name(site), letter) for site, letter in letters]
+            self._agent.send(self._leader, Loads(round_id, tokens, self._reports, load))
+        names = self._agent.public.sites
+        for site, message in outgoing:
+            self._agent.send(names[site], message)

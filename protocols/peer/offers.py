@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...messaging.effects import Malformed
-from ...messaging.messages import OFFER
 from ...radio.jit import kernel
+from .. import Malformed
+from .messages import OFFER
 
 
 def joined(lists: list[np.ndarray]) -> np.ndarray:

@@ -1,53 +1,27 @@
-"""The coordinator's side of a census and of a batch, under the `peer` protocol.
+"""The coordinator's side of a census and of a batch, under `peer`."""
 
-A round is a generator: it sends through its `Conversation`, and each `yield` waits for the next
-reply that carries its ticket.
-"""
-
-from collections.abc import Generator
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from ...coordinator.conversation import Conversation
-from ...messaging import messages as m
 from ...radio.evaluator import Findings
 from ...radio.fairness import network_fair_rates
-from ...radio.system import Batch, Participants, RadioSystem
+from ...radio.system import Batch, Participants
+from ..coordinated import Census, Round, Rounds
+from . import messages as m
 from .seats import kept_stations
 from .termination import TerminationDetector
 
-Result = TypeVar("Result")
-Round = Generator[None, tuple[int, Any], Result]
 
-
-@dataclass(frozen=True, eq=False)
-class Census:
-    users: int
-    measured_s: float
-    """The mean time of the reports."""
-    oldest_s: float
-    beacons: dict[int, np.ndarray]
-    """By the site that heard them."""
-    opened_s: float = 0.0
-
-    @classmethod
-    def of(cls, sums: list[tuple[int, float, float]], beacons: dict[int, np.ndarray]) -> "Census":
-        users = sum(count for count, _, _ in sums)
-        measured_s = sum(total_s for _, total_s, _ in sums) / max(users, 1)
-        return cls(users, measured_s, min((at_s for *_, at_s in sums), default=np.inf), beacons)
-
-
-class PeerRounds:
-    def __init__(self, conversation: Conversation, system: RadioSystem) -> None:
-        self.conversation, self._system = conversation, system
+class PeerRounds(Rounds):
+    replies = frozenset({m.Tally, m.Loads, m.Part, m.Committed})
+    role = "It sees sums and indicators, and no user's name or position."
 
     def census(self, sites: list[int]) -> Round[Census]:
-        self.conversation.open(sites)
+        self.conversation.open_census(sites)
         tallies = dict(sorted((yield from self._until_quiet(m.Tally)).items()))
-        sums = [(t.users, t.measured_sum_s, t.oldest_s) for t in tallies.values()]
-        return Census.of(sums, {site: tally.beacons for site, tally in tallies.items()})
+        counts = [tally.at_home for tally in tallies.values()]
+        return Census.of(counts, {site: tally.beacons for site, tally in tallies.items()})
 
     def scores(self, participants: Participants, batch: Batch) -> Round[np.ndarray]:
         scores, _, _ = yield from self._evaluate(participants, batch, m.SCORES)
@@ -63,27 +37,25 @@ class PeerRounds:
         for site, part in parts.items():
             indicators[host[0] == site] = part.indicators
         tallies = [part.demand for part in parts.values()]
-        demand = self._system.grid.demand(tallies) if with_demand else None
+        demand = self.agent.public.system.grid.demand(tallies) if with_demand else None
         return Findings(float(scores[0]), indicators, demand)
 
     def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
-        """Attach users by what they measured; returns the drones' hosts."""
         _, host = yield from self._attach(participants, Batch.of_one(fleet_m), m.SCORES)
         return host[0]
 
     def commit(self) -> Round[int]:
-        """Tell the users the outcome of `match`; returns how many must move."""
-        self.conversation.broadcast(m.Commit(self.conversation.ticket))
+        self.conversation.broadcast(m.Commit(self.conversation.round_id))
         replies = yield from self.conversation.from_every_site(m.Committed)
         return sum(reply.moved_users for reply in replies.values())
 
     def _evaluate(
         self, participants: Participants, batch: Batch, wanted: int
     ) -> Round[tuple[np.ndarray, np.ndarray, dict[int, m.Part]]]:
-        system = self._system
+        system = self.agent.public.system
         load, host = yield from self._attach(participants, batch, wanted)
         backhaul = system.backhaul_efficiency(participants, batch, host)
-        self.conversation.broadcast(m.Hosts(self.conversation.ticket, host, backhaul))
+        self.conversation.broadcast(m.Hosts(self.conversation.round_id, host, backhaul))
         parts = yield from self.conversation.from_every_site(m.Part)
         fair_mbps = np.zeros(load.shape)
         for site, part in parts.items():
@@ -95,7 +67,7 @@ class PeerRounds:
     def _attach(
         self, participants: Participants, batch: Batch, wanted: int
     ) -> Round[tuple[np.ndarray, np.ndarray]]:
-        system, sites = self._system, self._system.site_count
+        system, sites = self.agent.public.system, self.agent.public.system.site_count
         # The nearest site is home to most of a drone's users, so their offers need no message.
         offsets_m = batch.base_m[:, None] - system.site_xyz_m[participants.sites]
         keepers = participants.sites[np.square(offsets_m).sum(axis=2).argmin(axis=1)]

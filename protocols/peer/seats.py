@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...messaging.messages import OFFER
 from ...radio.attachment import admit, open_cutoffs
 from ...radio.system import RadioSystem
+from .messages import OFFER
 from .offers import columns, joined, turn_back
 
 

@@ -1,24 +1,24 @@
 """The knowledge rule, checked on what really crosses the sockets."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from copy import deepcopy
+from dataclasses import is_dataclass
 
 import mesa
 import numpy as np
 import pytest
-from support import town
+from support import context_of, town
 
 from padd.engines import NetworkModel
-from padd.engines.agent_setup import ground_agent, office_of
-from padd.engines.link_setup import link_plan, timeouts_of
+from padd.engines.agent_setup import ground_agent
 from padd.engines.world import World
-from padd.messaging.codec import Encoder, decode
 from padd.messaging.effects import Send
 from padd.messaging.inproc import InprocWire
-from padd.results.journal import Journal
 
 
 def wire_tap(monkeypatch, scenario):
-    packets, carry = [], InprocWire.carry
+    packets, carry, decode = [], InprocWire.carry, context_of(scenario).codec.decode
 
     def tapped(self, sender, receiver, payload):
         arrived = carry(self, sender, receiver, payload)
@@ -31,14 +31,21 @@ def wire_tap(monkeypatch, scenario):
         return packets, model.result()
 
 
+def numbers(value):
+    """All that a message holds."""
+    parts = vars(value).values() if is_dataclass(value) else value
+    if isinstance(parts, np.ndarray) or not isinstance(parts, Iterable):
+        return np.ravel(value)
+    return np.concatenate([[], *map(numbers, parts)])
+
+
 def leaks(packets, run):
     """The types of message to the coordinator that hold a user's coordinate."""
     secrets = run.users[["x_m", "y_m"]].to_numpy()
     return {
         type(packet.message).__name__
         for packet in packets
-        for value in packet.message
-        if packet.receiver == "coordinator" and np.isin(value, secrets).any()
+        if packet.receiver == "coordinator" and np.isin(numbers(packet.message), secrets).any()
     }
 
 
@@ -62,7 +69,7 @@ def test_no_array_by_user_reaches_the_coordinator(monkeypatch):
         if packet.receiver == "coordinator":
             assert packet.sender[0] == "g"
             for field, value in packet.message._asdict().items():
-                if isinstance(value, np.ndarray):
+                if isinstance(value, np.ndarray) or field == "beacons":
                     longest[field] = max(longest[field], len(value))
     limits = {
         "beacons": 3,
@@ -88,7 +95,7 @@ def test_renumbering_the_users_changes_nothing_that_the_coordinator_sees(monkeyp
         np.savetxt(file, xy_m[order], "%.2f", ",", header="x_m,y_m", comments="")
         scenario = town("ppp", users__file=str(file), radio__ground_shadowing_db=0)
         packets = [p for p in wire_tap(monkeypatch, scenario)[0] if p.receiver == "coordinator"]
-        return np.concatenate([np.ravel(v) for packet in packets for v in packet.message])
+        return np.concatenate([numbers(packet.message) for packet in packets])
 
     np.testing.assert_allclose(
         seen(np.arange(120)), seen(np.arange(120)[::-1]), rtol=1e-7, atol=1e-9
@@ -99,25 +106,29 @@ def test_renumbering_the_users_changes_nothing_that_the_coordinator_sees(monkeyp
 def test_a_site_fed_only_its_recorded_messages_gives_the_same_answers(site):
     scenario, inputs, outputs = town(network__loss=0.1, network__jitter_ms=4), [], []
 
-    def on_the_wire(effects):
-        header = ("", "", 0, 0, 0.0, [], 0.0)
-        sends = [effect for effect in effects if isinstance(effect, Send)]
-        return [(send.receiver, Encoder().encode(header, send.message)) for send in sends]
+    def handled(handle, timers, now_s, sender, message):
+        """A timer is known by its number, since each site has its own."""
+        effects = handle(now_s, sender, timers[message] if type(message) is int else message)
+        timers += [effect.event for effect in effects if not isinstance(effect, Send)]
+        return effects
+
+    def sends(effects):
+        return [effect for effect in effects if isinstance(effect, Send)]
 
     with NetworkModel(scenario) as model:
-        handle = model.sites[site].handle
+        handle, timers = model.sites[site].handle, []
 
-        def recorded(*arguments):
-            effects = handle(*arguments)
-            inputs.append(arguments)
-            outputs.append(on_the_wire(effects))
+        def recorded(now_s, sender, message):
+            noted = timers.index(message) if callable(message) else deepcopy(message)
+            inputs.append((now_s, sender, noted))
+            effects = handled(handle, timers, now_s, sender, message)
+            outputs.append(sends(effects))
             return effects
 
         model.sites[site].handle = recorded
         model.run_model()
     # The twin's world has quite other users, so it cannot be reading them.
-    elsewhere = World(town("ppp", seed=99, network__loss=0.1, network__jitter_ms=4))
-    timeouts = timeouts_of(scenario, link_plan(scenario.network, elsewhere.layout))
-    twin = ground_agent(f"g{site}", mesa.Model(), office_of(elsewhere, timeouts, Journal()))
-    assert [on_the_wire(twin.handle(*arguments)) for arguments in inputs] == outputs
+    other = town("ppp", seed=99, network__loss=0.1, network__jitter_ms=4)
+    twin, timers = ground_agent(f"g{site}", mesa.Model(), World(other), context_of(other)), []
+    assert [sends(handled(twin.handle, timers, *arguments)) for arguments in inputs] == outputs
     assert sum(map(len, outputs)) > 100

@@ -8,11 +8,10 @@ import numpy as np
 import psutil
 import pytest
 import zmq
-from support import TOWN_FLAGS, positions, town
+from support import TOWN_FLAGS, context_of, positions, town
 
+from padd.coordinator.messages import Order
 from padd.engines import Live, RunFailed, simulate
-from padd.messaging.codec import Encoder
-from padd.messaging.messages import Order
 from padd.results import read_trace
 from padd.scenarios import InputError
 
@@ -56,7 +55,8 @@ def test_live_equals_direct_despite_loss_and_rubbish_on_every_port(tmp_path):
     scenario, seen = town(sites__positions_m=THREE_SITES, network__loss=0.03), {}
     stray = Order((9, 1, 0), 1, 99, np.zeros(3), 0, True)
     rubbish = [b"", b"\xc1junk", bytes(3 << 20), b"\x98\x7f\xa2g0\xa2g1\x00\x00\x00\x90\x00"]
-    rubbish.append(Encoder().encode(("g1", "g0", 0, 0, 0.0, [], 0.0), stray))
+    codec = context_of(scenario).codec
+    rubbish.append(codec.encode(("g1", "g0", 0, 0, 0.0, [], 0.0), codec.pack(stray)))
 
     def throw_rubbish():
         seen.update({name: ports(process) for name, process in workers().items()})

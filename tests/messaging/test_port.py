@@ -1,16 +1,24 @@
 from random import Random
+from typing import NamedTuple
 
 import pytest
 
-from padd.messaging.effects import Boot, Restarted, Send, Silent, Timer
+from padd.messaging.codec import Codec
+from padd.messaging.effects import Boot, Restarted, Send, Silent, Wait
 from padd.messaging.exchange import Exchange
 from padd.messaging.inproc import InprocWire
 from padd.messaging.links import LinkPlan, LinkSettings
-from padd.messaging.messages import Attach
 from padd.messaging.port import MAX_TRIES, give_up_s
 from padd.messaging.traffic import Traffic
 
 CLASSES = ("site_site", "site_coordinator", "site_drone", "user_station")
+
+
+class Number(NamedTuple):
+    serial: int
+
+
+CODEC = Codec([Number])
 
 
 class Counter:
@@ -21,9 +29,9 @@ class Counter:
 
     def handle(self, now_s, sender, message):
         if isinstance(message, Boot):
-            return [Timer(number * self.gap_s, number) for number in range(self.count)]
+            return [Wait(number * self.gap_s, number) for number in range(self.count)]
         if isinstance(message, int):
-            return [Send(self.peer, Attach(message, now_s, 0))]
+            return [Send(self.peer, CODEC.pack(Number(message)))]
         self.got.append((now_s, message))
         return []
 
@@ -34,7 +42,7 @@ def talk():
 
     def start(counts, gap_s, **link):
         plan = LinkPlan(dict.fromkeys(CLASSES, LinkSettings(**link)), {})
-        exchange = Exchange(plan, Random(0), wire, Traffic())
+        exchange = Exchange(CODEC, plan, Random(0), wire, Traffic())
         agents = Counter("g0", "g1", counts[0], gap_s), Counter("g1", "g0", counts[1], gap_s)
         for agent in agents:
             exchange.start(agent)
@@ -77,7 +85,7 @@ def test_a_dead_peer_is_given_up_and_its_return_is_noticed(talk):
     receiver.count = 1
     exchange.start(receiver)
     run_out(exchange)
-    assert [type(message) for _, message in sender.got[1:]] == [Restarted, Attach]
+    assert [type(message) for _, message in sender.got[1:]] == [Restarted, Number]
 
 
 def test_a_false_alarm_is_rarer_than_one_in_a_million_long_runs():

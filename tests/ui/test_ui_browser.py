@@ -17,7 +17,7 @@ import psutil
 import pytest
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
-from support import town
+from support import ROOT, town
 from ui_support import traced
 
 from padd.scenarios.places import DEFAULT_SITES_M
@@ -163,6 +163,23 @@ def open_tab(browser):
         page.goto("about:blank")  # as when a person closes the tab, the server is told
     context.close()
     assert seen == []
+
+
+def test_a_users_own_protocol_with_its_messages_and_what_it_shows(open_tab, tmp_path):
+    protocol = f"{ROOT.as_posix()}/examples/my_protocol.py:centroid"
+    network = f'[network]\nprotocol = "{protocol}"\nparams = {{ period_s = 3 }}\n'
+    (tmp_path / "own.toml").write_text(f"{network}[users]\ncount = 120\n[time]\nduration_s = 60\n")
+    with serving(tmp_path / "own.toml") as server:
+        tab = open_tab(server.url)
+        for _ in range(2):
+            tab.step()
+        tab.click_on("d1")
+        expect(tab.part("facts")).to_contain_text("last_heardd4")
+        expect(tab.part("setting")).to_contain_text("my_protocol.py:centroid")
+        assert tab.read("frame.traffic.by_type.Load") == 20
+        assert "coordinator" not in tab.read("frame.sequence.lanes")
+        tab.page.screenshot(path=tmp_path / "own.png")
+        tab.page.goto("about:blank")
 
 
 def eventually(condition):

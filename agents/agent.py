@@ -1,0 +1,150 @@
+"""What all agents share: a protocol's behaviour, local handovers beside it, and crashes."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import mesa
+import numpy as np
+
+from ..messaging.effects import Boot, Effects, Malformed, Restarted, Silent, Wait
+from ..messaging.names import COORDINATOR, number
+from ..scenarios.errors import InputError
+from ..scenarios.streams import stream
+from .behaviour import Behaviour, born
+from .context import Context
+from .errors import ProtocolFailed
+from .journal import Record
+from .local.messages import LOCAL_MESSAGES
+from .params import Params
+from .public import PublicFacts
+from .runner import Runner
+
+_LOCAL_MESSAGES = frozenset(LOCAL_MESSAGES)
+
+
+class ReportTime(NamedTuple):
+    """The report interval of this number begins."""
+
+    number: int
+
+
+class Agent(mesa.Agent):
+    """A crash leaves it only `stable`, its stream of chance and its count of restarts."""
+
+    local_kind: ClassVar[type[Behaviour] | None] = None
+    """Its part in local handovers."""
+
+    def __init__(
+        self, model: mesa.Model, name: str, context: Context, kind: type[Behaviour]
+    ) -> None:
+        super().__init__(model)
+        self.name, self.context, self._kind = name, context, kind
+        self.index = 0 if name == COORDINATOR else number(name)
+        self.now_s, self.restarts = 0.0, 0
+        self.effects: Effects = []
+        self.stable: dict[Any, Any] = {}
+        self.behaviour: Any = None
+        """The protocol's; None while the agent is down."""
+        self.local: Any = None
+        self._running: list[tuple[Runner, Behaviour]] = []
+        self._receivers: dict[type, tuple[Runner, Behaviour]] = {}
+
+    @cached_property
+    def own_rng(self) -> np.random.Generator:
+        """Mesa's `rng` is the model's."""
+        return stream(self.context.public.seed, "agents", ord(self.name[0]), self.index)
+
+    @cached_property
+    def public(self) -> PublicFacts:
+        return replace(self.context.public)
+
+    @cached_property
+    def params(self) -> Params:
+        return Params(self.context.params, self.context.journal.params_read)
+
+    @cached_property
+    def record(self) -> Record:
+        return Record(self.context.journal, self.name, self._behaviour_clock_s)
+
+    def handle(self, now_s: float, sender: str, message: Any) -> Effects:
+        self.now_s, self.effects = now_s, []
+        try:
+            if receiver := self._receivers.get(type(message)):
+                receiver[0].call(receiver[1].on_message, sender, message)
+            elif callable(message):  # a timer
+                message()
+            else:
+                self._handle_event(sender, message)
+        except (InputError, Malformed):
+            raise
+        except (Exception, SystemExit) as error:
+            raise ProtocolFailed.of(self.name, now_s, error) from error
+        return self.effects
+
+    def crash(self, now_s: float) -> None:
+        if self.behaviour:
+            self.handle(now_s, self.name, self._stop)
+        self.behaviour = self.local = None
+        self._running, self._receivers = [], {}
+        self.record.resign()
+        self.context.journal.shown.pop(self.name, None)
+
+    def known_facts(self) -> dict[str, Any]:
+        """For the page's inspector."""
+        return {
+            key: value for _, each in self._running for key, value in each.known_facts().items()
+        }
+
+    def _handle_event(self, sender: str, event: Any) -> None:
+        match event:
+            case ReportTime(interval):
+                self._at_report_time(self._report_time_s(interval))
+                self._await_report_time(max(self.now_s, self._report_time_s(interval)))
+            case Boot(restarts):
+                self._boot(restarts)
+            case Silent(undelivered):
+                for runner, behaviour in self._running:
+                    if own := [each for each in undelivered if type(each) in runner.messages]:
+                        runner.call(behaviour._tell_of_silence, sender, own)
+            case Restarted():
+                for runner, behaviour in self._running:
+                    runner.call(behaviour.on_restart, sender)
+
+    def _boot(self, restarts: int) -> None:
+        self.restarts, context = restarts, self.context
+        if context.local_handovers and self.local_kind:
+            self.local = self._give_life(self.local_kind, _LOCAL_MESSAGES)
+        self.behaviour = self._give_life(self._kind, context.messages)
+        for runner, behaviour in self._running:
+            runner.call(behaviour.on_start)
+        if self._keeps_report_times():
+            self._await_report_time(self.now_s if restarts else 0.0)
+
+    def _give_life(self, kind: type[Behaviour], messages: frozenset[type]) -> Behaviour:
+        runner = Runner(self, messages)
+        self._running.append(running := (runner, born(kind, self, runner)))
+        self._receivers |= dict.fromkeys(messages, running)
+        return running[1]
+
+    def _stop(self) -> None:
+        self._running[-1][0].now_s = self.now_s
+        self.behaviour.on_stop()
+
+    def _keeps_report_times(self) -> bool:
+        callbacks = {type(behaviour).on_report_time for _, behaviour in self._running}
+        return callbacks != {Behaviour.on_report_time}
+
+    def _at_report_time(self, t_s: float) -> None:
+        for runner, behaviour in self._running:
+            runner.call(behaviour.on_report_time)
+
+    def _await_report_time(self, after_s: float) -> None:
+        interval = int(after_s / self.context.public.report_s + 1e-9) + 1
+        self.effects.append(Wait(self._report_time_s(interval) - after_s, ReportTime(interval)))
+
+    def _report_time_s(self, interval: int) -> float:
+        return round(interval * self.context.public.report_s, 9)
+
+    def _behaviour_clock_s(self) -> float:
+        return self._running[-1][0].now_s if self._running else self.now_s

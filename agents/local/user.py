@@ -1,0 +1,155 @@
+"""A user's part in local handovers: report, and take the best seat that is granted."""
+
+from typing import Any
+
+import numpy as np
+
+from ...messaging.names import number, station_name, station_number
+from ..behaviours import UserBehaviour
+from ..environment import Measurement
+from ..runner import Timer
+from . import messages as m
+from .station import answer_wait_s
+
+
+class LocalUser(UserBehaviour):
+    """While time runs it reports at every report time, and otherwise only after a change."""
+
+    def on_start(self) -> None:
+        self._sites, self._few = self.public.sizes.sites, self.public.reported_stations
+        self._granted: set[int] = set()
+        self._decisions: dict[int, int] = {}
+        """The serial of each station's latest."""
+        self._silent_until_s: dict[int, float] = {}
+        self._serial, self._named = 0, self._few
+        self._reported_to, self._reported_s = -1, -np.inf
+        self._reported: tuple = ()
+        self._retry: Timer | None = None
+        if self.station:  # the network was running before the clock starts
+            self._granted.add(station_number(self.station, self._sites))
+        self._look()
+        self._follow_grants(must_report=True)
+
+    def on_report_time(self) -> None:
+        self._look()
+        self._follow_grants(self.timeouts.timed or self._news() != self._reported)
+
+    def on_arrival(self) -> None:
+        self._look()
+        self._follow_grants(must_report=True)
+
+    def on_message(self, sender: str, message: Any) -> None:
+        station = station_number(sender, self._sites)
+        if type(message) is m.StationUnreachable:
+            self._apply_directly(message.station)
+        elif message.serial > self._decisions.get(station, -1):
+            self._decisions[station] = message.serial
+            (self._granted.add if message.granted else self._granted.discard)(station)
+            self._look_unless_timed()
+            self._follow_grants(must_report=False)
+
+    def on_silence(self, peer: str) -> None:
+        station = station_number(peer, self._sites)
+        self._silent_until_s[station] = self.now_s + 2 * self.timeouts.report_s
+        self._look()
+        self._follow_grants(must_report=station == self._reported_to)
+
+    def known_facts(self) -> dict[str, Any]:
+        return {"reported_s": self._reported_s}
+
+    def _look(self) -> None:
+        """Measure, and put the stations that can be heard in the order of preference."""
+        self._heard = heard = self.measure()
+        if heard is None:
+            self._preference = []
+            return
+        self._rank = self.public.rank(heard.snr, np.arange(len(heard.snr)))
+        order = np.argsort(-self._rank, kind="stable")
+        self._preference = order[: np.count_nonzero(self._rank)].tolist()
+        self._granted = {station for station in self._granted if heard.snr[station] > 0}
+        for station, until_s in list(self._silent_until_s.items()):
+            if until_s <= self.now_s:
+                del self._silent_until_s[station]
+            elif station in self._preference:
+                self._preference.remove(station)
+
+    def _look_unless_timed(self) -> None:
+        """When no time runs, a drone may have jumped since the last look."""
+        if not self.timeouts.timed:
+            self._look()
+
+    def _seat(self) -> int:
+        return next((station for station in self._preference if station in self._granted), -1)
+
+    def _follow_grants(self, must_report: bool) -> None:
+        seat = self._seat()
+        if seat >= 0:
+            self.attach(station_name(seat, self._sites))
+            self._named = self._few
+            if self._retry:
+                self._retry.cancel()
+                self._retry = None
+            if must_report or seat != self._reported_to:
+                self._report()
+            return
+        # It stays on the station that dropped it while that one looks for another seat.
+        if must_report:
+            self._report()
+        if self._retry is None and self._heard is not None:
+            self._retry = self.call_after(answer_wait_s(self.timeouts), self._widen)
+
+    def _widen(self) -> None:
+        """No named station had a seat: name twice as many."""
+        self._retry = None
+        self.attach(None)
+        more = self._named < max(self._sites, self.public.sizes.drones)
+        self._named *= 1 + more
+        if more or self._reported_to >= self._sites:
+            self._follow_grants(must_report=True)
+
+    def _report(self) -> None:
+        seat, sites = self._seat(), self._sites
+        to = seat if seat >= 0 else next((s for s in self._preference if s < sites), -1)
+        if self._reported_to not in (to, -1):
+            self._release(to)
+        self._reported_to, self._reported = to, self._news()
+        if to >= 0 and self._heard:
+            self._serial, self._reported_s = self._serial + 1, self._heard.t_s
+            self.send(station_name(to, sites), self._new_report(self._heard, seat))
+
+    def _release(self, successor: int) -> None:
+        self._serial += 1
+        if self._heard is None or self._heard.snr[self._reported_to] > 0:
+            former = station_name(self._reported_to, self._sites)
+            self.send(former, m.SeatRelease(self._serial, successor))
+
+    def _new_report(self, heard: Measurement, seat: int) -> m.MeasurementReport:
+        """It names the strongest few of each band, and all that the user prefers to its seat."""
+        sites, preference = self._sites, self._preference
+        named = preference
+        if len(preference) > self._named:
+            wanted = set(preference[: preference.index(seat) + 1] if seat >= 0 else ())
+            wanted.update([station for station in preference if station < sites][: self._named])
+            wanted.update([station for station in preference if station >= sites][: self._named])
+            named = [station for station in preference if station in wanted]
+        stations, rest = np.array(named, np.uint16), heard.snr.copy()
+        rest[stations] = 0
+        x_m, y_m = heard.xy_m.tolist()
+        rests = (float(rest[:sites].sum()), float(rest[sites:].sum()))
+        return m.MeasurementReport(
+            self._serial, heard.t_s, seat, x_m, y_m, stations, heard.snr[stations], *rests
+        )
+
+    def _news(self) -> tuple:
+        """What a report is worth sending for: an outage, or a change among the wanted stations."""
+        if self._heard is None or self.timeouts.timed:
+            return ()
+        seat, preference = self._seat(), self._preference
+        wanted = preference[: preference.index(seat) + 1] if seat >= 0 else preference
+        return self._heard.outages, wanted, self._rank[wanted].tolist()
+
+    def _apply_directly(self, station: int) -> None:
+        if self._seat() < 0 and station in self._preference and station != self._reported_to:
+            application = ([number(self.name)], [self._serial], [self._rank[station]])
+            request = m.HandoverRequest(station, 0, *map(np.array, application))
+            self.send(station_name(station, self._sites), request)

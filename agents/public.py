@@ -1,0 +1,72 @@
+"""The public facts of a run: what every agent knows from the start. None is about one user."""
+
+from copy import copy, deepcopy
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..messaging.names import DRONE, SITE, USER, names_of
+from ..messaging.vetting import Sizes
+from ..radio.system import RadioSystem
+from ..scenarios.airspace import Airspace
+from ..scenarios.settings import Placement, Radio, Time
+from .reports import Reports
+
+
+@dataclass(frozen=True, eq=False)
+class PublicFacts:
+    """Each agent has its own, with its own copy of every array that it asks for."""
+
+    alpha: float
+    seed: int
+    sizes: Sizes
+    users_at_start: int
+    radio: Radio
+    placement: Placement
+    time: Time
+    max_drones: int
+    speed_mps: float
+    report_s: float
+    compute_s: float
+    """The time to solve one site's program once."""
+    reported_stations: int
+    drones_placed: bool
+    """False if the drones wait at launch points, not at positions from a file."""
+    _system: RadioSystem = field(repr=False)
+    _airspace: Airspace = field(repr=False)
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return names_of(SITE, self.sizes.sites)
+
+    @property
+    def drones(self) -> tuple[str, ...]:
+        return names_of(DRONE, self.sizes.drones)
+
+    @property
+    def users(self) -> tuple[str, ...]:
+        return names_of(USER, self.sizes.users)
+
+    @property
+    def site_xyz_m(self) -> np.ndarray:
+        return self._system.site_xyz_m.copy()
+
+    @cached_property
+    def airspace(self) -> Airspace:
+        own = copy(self._airspace)
+        own.low_m, own.high_m, own.no_fly = deepcopy((own.low_m, own.high_m, own.no_fly))
+        return own
+
+    @cached_property
+    def system(self) -> RadioSystem:
+        """The radio's settings as the kernels take them."""
+        return deepcopy(self._system)
+
+    def no_reports(self) -> Reports:
+        """An empty table, for a behaviour that collects reports to start from."""
+        return Reports.of([], [], np.empty((0, self.sizes.stations)), self.sizes.sites)
+
+    def rank(self, snr: np.ndarray, stations: np.ndarray) -> np.ndarray:
+        """What users and stations order links by: the SNR, unless there is an attachment rule."""
+        return self._system.rank(snr, stations >= self.sizes.sites)

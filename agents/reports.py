@@ -1,0 +1,136 @@
+"""Users' reports as a table, in memory and on the wire."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..messaging.effects import Unpackable
+from ..messaging.fields import Floats, FloatTable, Ints, Shorts, form_of
+from ..messaging.vetting import Sizes, finite, not_negative, within
+
+GONE = -2
+"""The station of a user who has left."""
+
+
+@dataclass(eq=False)
+class Reports:
+    """A row for each user, in rising order of id. An SNR is linear, and 0 if it is not named."""
+
+    ids: np.ndarray
+    serials: np.ndarray
+    """Of two reports from one user, the higher is the newer."""
+    measured_s: np.ndarray
+    station: np.ndarray
+    """Where the user was attached: sites first, then drones, and -1 for none."""
+    xy_m: np.ndarray
+    site_snr: np.ndarray
+    """[user, site]."""
+    drone_snr: np.ndarray
+    """[user, drone]."""
+    rest_snr: np.ndarray
+    """[user, (sites, drones)]: the sum of the signals that are not named."""
+
+    @classmethod
+    def of(cls, ids: Sequence[int], rows: Sequence[Any], snr: np.ndarray, sites: int) -> "Reports":
+        """From users' own messages, in any order, with snr[row, station]."""
+        head = np.array([(r.serial, r.measured_s, r.station, r.x_m, r.y_m) for r in rows], float)
+        serials, measured_s, station, *xy_m = head.reshape(-1, 5).T
+        return cls(
+            np.array(ids, np.int32),
+            serials.astype(np.int32),
+            measured_s,
+            station.astype(np.int32),
+            np.column_stack(xy_m),
+            snr[:, :sites],
+            snr[:, sites:],
+            np.zeros((len(rows), 2)),
+        )
+
+    @staticmethod
+    def join(tables: Iterable["Reports"]) -> "Reports":
+        """The newest report of each user in any of them."""
+        columns = [table._columns() for table in tables]
+        if not columns:
+            raise ValueError("there are no reports to join")
+        joined = Reports(*map(np.concatenate, zip(*columns, strict=True)))
+        order = np.lexsort((joined.serials, joined.ids))
+        return joined[order[np.diff(joined.ids[order], append=-1) != 0]]
+
+    def __add__(self, other: "Reports") -> "Reports":
+        return Reports.join([self, other])
+
+    def __radd__(self, zero: int) -> "Reports":
+        """For `sum`."""
+        return self[:] if zero == 0 else NotImplemented
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, rows: Any) -> "Reports":
+        """A copy of the rows that a mask, a slice or numbers pick."""
+        rows = np.atleast_1d(np.arange(len(self))[rows])
+        return Reports(*(column[rows] for column in self._columns()))
+
+    def _columns(self) -> list[np.ndarray]:
+        return [getattr(self, column.name) for column in fields(self)]
+
+
+class _Sent(NamedTuple):
+    """Only the signals that are named travel, so a report does not grow with the network."""
+
+    ids: Ints
+    serials: Ints
+    measured_s: Floats
+    station: Ints
+    xy_m: FloatTable
+    rest_snr: FloatTable
+    named: Shorts
+    stations: Shorts
+    snr: Floats
+
+
+class ReportsForm:
+    """How `Reports` lie in a message."""
+
+    def __init__(self, sizes: Sizes) -> None:
+        self._sizes, self._sent = sizes, form_of(_Sent, {})
+
+    def pack(self, value: Any) -> Any:
+        if not isinstance(value, Reports):
+            raise Unpackable(f" must be Reports, not {type(value).__name__}")
+        snr = np.hstack([value.site_snr, value.drone_snr])
+        rows, stations = snr.nonzero()
+        named = np.bincount(rows, minlength=len(snr))
+        head = (value.ids, value.serials, value.measured_s, value.station, value.xy_m)
+        sent = _Sent(*head, value.rest_snr, named, stations, snr[rows, stations])
+        if not self._is_sound(sent):
+            raise Unpackable(" holds reports whose columns are out of range or do not fit together")
+        return self._sent.pack(sent)
+
+    def fits(self, plain: Any) -> bool:
+        return self._sent.fits(plain) and self._is_sound(self._sent.unpack(plain))
+
+    def unpack(self, plain: Any) -> Reports:
+        sent, sites = self._sent.unpack(plain), self._sizes.sites
+        snr = np.zeros((len(sent.ids), self._sizes.stations))
+        snr[np.arange(len(snr)).repeat(sent.named), sent.stations] = sent.snr
+        head = (sent.ids, sent.serials, sent.measured_s, sent.station, sent.xy_m)
+        return Reports(*head, snr[:, :sites], snr[:, sites:], sent.rest_snr)
+
+    def _is_sound(self, sent: _Sent) -> bool:
+        sizes, count = self._sizes, len(sent.ids)
+        return (
+            count <= sizes.users
+            and count == len(sent.serials) == len(sent.measured_s) == len(sent.station)
+            and sent.xy_m.shape == sent.rest_snr.shape == (len(sent.named), 2) == (count, 2)
+            and sent.named.sum() == len(sent.stations) == len(sent.snr)
+            and within(sent.ids, 0, sizes.users)
+            and within(sent.station, GONE, sizes.stations)
+            and within(sent.stations, 0, sizes.stations)
+            and finite(sent.measured_s)
+            and finite(sent.xy_m)
+            and not_negative(sent.rest_snr)
+            and not_negative(sent.snr)
+        )

@@ -1,0 +1,113 @@
+"""A user under a coordinator: it measures, reports, and attaches where it is told."""
+
+from typing import Any
+
+import numpy as np
+
+from ...agents.behaviours import UserBehaviour
+from ...agents.environment import Measurement
+from ...agents.reports import GONE
+from ...messaging.names import number, site_name, station_name, station_number
+from ...radio.attachment import UNSERVED
+from ..messages import Attach, Page, Report
+
+
+class FollowingUser(UserBehaviour):
+    """While time runs it reports at every report time, and otherwise only after a change."""
+
+    def on_start(self) -> None:
+        self._sites = self.public.sizes.sites
+        self._serial, self._reported_s = 0, -np.inf
+        self._obeyed = (0, 0.0)
+        self._homes: dict[int, float] = {}
+        """When each was last its home."""
+        self._silent: set[str] = set()
+        self._sent_to: str | None = None
+        self._last: Measurement | None = None
+        self._unheard = False
+        self._report()
+
+    def on_arrival(self) -> None:
+        """A newcomer takes its strongest station without waiting for the next handover."""
+        if heard := self.measure():
+            self._join(int(heard.snr.argmax()))
+        self._report()
+
+    def on_report_time(self) -> None:
+        if self.timeouts.timed or self._unheard or self._missed_an_outage():
+            self._report()
+
+    def on_message(self, sender: str, message: Any) -> None:
+        match message:
+            case Attach(serial, decided_s, station) if (serial, decided_s) > self._obeyed:
+                self._obeyed = (serial, decided_s)
+                if self._sent_to and station != self._station():
+                    self._join(station)
+                    if not self.timeouts.timed:
+                        self._report()
+            case Page(since_s) if self._reported_s < since_s:
+                self._report(since_s)
+
+    def on_silence(self, peer: str) -> None:
+        self._silent.add(peer)
+        self._unheard = True
+
+    def known_facts(self) -> dict[str, Any]:
+        return {"reported_s": self._reported_s}
+
+    def _station(self) -> int:
+        station = self.station
+        return station_number(station, self._sites) if station else UNSERVED
+
+    def _join(self, station: int) -> None:
+        self.attach(station_name(station, self._sites) if station >= 0 else None)
+
+    def _missed_an_outage(self) -> bool:
+        heard = self.measure()
+        return heard is not None and (self._last is None or heard.outages != self._last.outages)
+
+    def _report(self, not_before_s: float = 0.0) -> None:
+        """`not_before_s` is by a site's clock, which can be a little ahead of this one."""
+        heard = self.measure()
+        if heard is None:
+            self._leave()
+            return
+        self._last, self._unheard, station = heard, False, self._station()
+        if station >= 0 and heard.snr[station] == 0:
+            self._join(station := UNSERVED)
+        home = int(heard.snr[: self._sites].argmax())
+        if heard.snr[home] > 0:
+            self._sent_to = self._responsive(self.station or site_name(home), heard.snr)
+            self._send(self._sent_to, heard, max(heard.t_s, not_before_s), station)
+
+    def _responsive(self, usual: str, snr: np.ndarray) -> str:
+        """The strongest site that has not fallen silent. A failure is held against it just once."""
+        if not self._silent:
+            return usual
+        silent, self._silent = self._silent, set()
+        if usual not in silent:
+            return usual
+        sites = [site for site in np.argsort(-snr[: self._sites]).tolist() if snr[site] > 0]
+        return next((name for name in map(site_name, sites) if name not in silent), usual)
+
+    def _leave(self) -> None:
+        receiver, self._sent_to = self._sent_to, None
+        if receiver and self._last:
+            self._send(receiver, self._last, self.now_s, GONE)
+
+    def _send(self, receiver: str, heard: Measurement, t_s: float, station: int) -> None:
+        self._serial += 1
+        self._reported_s = t_s = max(t_s, self._reported_s)
+        home = int(heard.snr[: self._sites].argmax())
+        self._homes[home] = t_s
+        former_homes = ()
+        if len(self._homes) > 1:
+            # Twice as long as sites keep a report, in case their clocks differ.
+            oldest_s = t_s - 2 * self.timeouts.forget_s
+            self._homes = {site: at_s for site, at_s in self._homes.items() if at_s >= oldest_s}
+            former_homes = tuple(site for site in self._homes if site != home)
+        x_m, y_m = heard.xy_m.tolist()
+        user = number(self.name)
+        self.send(
+            receiver, Report(user, self._serial, t_s, station, x_m, y_m, heard.snr, former_homes)
+        )

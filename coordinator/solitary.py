@@ -1,0 +1,60 @@
+"""Run `placement.strategy` in one agent, on reports that it holds."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..agents.behaviour import Behaviour
+from ..agents.errors import Misuse
+from ..agents.reports import Reports
+from ..agents.what_if import fleets_and_hosts, participants_of, signals_of
+from ..radio.evaluator import Evaluator
+from ..radio.system import Batch
+from .search import PlanStart, Search
+from .strategies.seam import Move, Survey
+
+
+def run_strategy(
+    agent: Behaviour,
+    reports: Reports,
+    position_m: Any,
+    *,
+    drones: Sequence[str] | None = None,
+    sites: Sequence[str] | None = None,
+    placed: bool = False,
+) -> np.ndarray:
+    """The fleet that the strategy ends with, for drones that are at position_m[drone, 3] now.
+
+    Unless they are `placed`, it picks its own start. The plan goes into the record, and its
+    computing onto the agent's clock. No drone is moved.
+    """
+    public, (fleets_m, _, single) = agent.public, fleets_and_hosts(position_m, None)
+    participants = participants_of(public, sites, drones, fleets_m.shape[1])
+    evaluator = Evaluator(signals_of(public.system, reports, participants))
+    if not single or len(reports) == 0:
+        raise Misuse("run_strategy needs one fleet, and at least one report")
+    start = PlanStart(
+        started_s=agent.now_s,
+        participants=participants,
+        position_m=fleets_m[0],
+        target_m=fleets_m[0],
+        placed=placed,
+        measured_s=float(reports.measured_s.mean()),
+        users=len(reports),
+    )
+
+    def charge(request: Batch | Survey | Move) -> None:
+        if not isinstance(request, Move):
+            probes = len(request) if isinstance(request, Batch) else 1
+            agent.spend(public.compute_s * probes * len(participants.sites))
+            agent.record.round()
+
+    search = Search(public, agent.record, start, solitary_batch_size(agent))
+    search.run_alone(evaluator, charge)
+    return search.fleet_m.copy()
+
+
+def solitary_batch_size(agent: Behaviour) -> int:
+    """An agent that computes alone has no round trip to save, so it pays for no speculation."""
+    return 1 if agent.public.compute_s else agent.public.placement.batch

@@ -1,0 +1,29 @@
+"""The example protocols on `live` and in a study. The manual's test runs them on `simulated`."""
+
+import pandas as pd
+import pytest
+from protocol_support import CENTROID
+from support import ROOT, town
+
+from padd.engines import Live, simulate
+from padd.results import read_trace
+from padd.studies import load_study, run_study
+
+
+def test_on_live_it_gives_nearly_what_it_gives_on_simulated(tmp_path):
+    settings = {"users__count": 60, "time__duration_s": 15, "network__params": {"period_s": 6}}
+    scenario = town("event", network__protocol=CENTROID, **settings)
+    live = simulate(scenario, "live", live=Live(workers=2, speed=2), trace=tmp_path / "trace")
+    summary, reference = live.summary, simulate(scenario).summary
+    assert summary["flown_m"] == pytest.approx(reference["flown_m"], rel=0.2)
+    assert summary["fair_rate_mbps"] == pytest.approx(reference["fair_rate_mbps"], rel=0.2)
+    assert (summary["live"]["processes"], summary["messages"]["malformed"]) == (3, 0)
+    assert (read_trace(tmp_path / "trace")["type"] == "Load").sum() == 2 * 3 * 2
+
+
+def test_a_study_varies_the_protocol_and_its_parameters(tmp_path):
+    study = load_study(ROOT / "examples/protocol_study.toml", {"seeds": 2, "time.duration_s": 30})
+    run_study(study, tmp_path / "study")
+    runs = pd.read_csv(tmp_path / "study/runs.csv")
+    flown_m = runs.groupby(runs["network.params.period_s"].fillna(0))["flown_m"].mean()
+    assert flown_m[0] == 0 < flown_m[20] < flown_m[5]
