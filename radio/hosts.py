@@ -12,11 +12,17 @@ from .jit import kernel
 _STEEPEST_KNAPSACK_ALPHA = 20.0
 # Costs are scaled so that the best assignment has none above 1.
 _HOPELESS_COST = 1e9
+# Beside a cost of 1, a smaller one than this keeps too few digits to be compared.
+_LEAST_CLEAR_COST = 1e-6
+_ROUNDING = 1e-14
 
 
 @kernel
-def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarray) -> None:
-    """Least total cost, or least worst cost, by one shortest augmenting path for each drone."""
+def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarray) -> np.ndarray:
+    """Least total cost, or least worst cost, by one shortest augmenting path for each drone.
+
+    Returns the dual price of a seat at each site.
+    """
     drones, sites = cost.shape
     price, distance = np.zeros(sites), np.empty(sites)
     mover, reached = np.empty(sites, np.int64), np.empty(sites, np.bool_)
@@ -54,6 +60,7 @@ def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarra
             guest = mover[nearest]
             host[guest], nearest = nearest, host[guest]
         host[drone] = nearest
+    return price
 
 
 @kernel
@@ -69,6 +76,42 @@ def _disutility(worth: float, alpha: float) -> float:
 
 
 @kernel
+def _assign_by_scales(
+    worth: np.ndarray, seats: np.ndarray, alpha: float, floor: float, host: np.ndarray
+) -> None:
+    """At a large α the better links' costs vanish beside the worst's, so they get later rounds.
+
+    A round chooses only among the optima of the one before: by duality, those that use no link of
+    a positive reduced cost and fill every site that has a price.
+    """
+    drones, sites = worth.shape
+    cost, surcharge = np.zeros((drones, sites)), np.zeros(sites)
+    settled, tolerance = 0.0, _ROUNDING * drones**2
+    while True:
+        for drone in range(drones):
+            for site in range(sites):
+                if cost[drone, site] < _HOPELESS_COST:
+                    own = worth[drone, site]
+                    scaled = _disutility(own / floor, alpha) if own > settled else 0.0
+                    cost[drone, site] = min(scaled + surcharge[site], _HOPELESS_COST)
+        price = _assign(cost, seats, False, host)
+        settled, floor = floor * _LEAST_CLEAR_COST ** (1 / (1 - alpha)), np.inf
+        for drone in range(drones):
+            if worth[drone, host[drone]] > settled:
+                floor = min(floor, worth[drone, host[drone]])
+        if floor == np.inf:
+            return
+        for drone in range(drones):
+            paid = cost[drone, host[drone]] + price[host[drone]]
+            for site in range(sites):
+                if cost[drone, site] + price[site] > paid + tolerance:
+                    cost[drone, site] = _HOPELESS_COST
+        for site in range(sites):
+            # More than the next round can save, so that the sites with a price stay full.
+            surcharge[site] = 0.0 if price[site] > tolerance else drones + 1.0
+
+
+@kernel
 def exact_hosts(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.ndarray) -> None:
     """The optimum. At α = ∞: the highest minimum, then the highest sum."""
     drones, sites = worth.shape
@@ -79,11 +122,13 @@ def exact_hosts(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.nda
         floor = np.inf
         for drone in range(drones):
             floor = min(floor, worth[drone, host[drone]])
+        if alpha < np.inf:
+            _assign_by_scales(worth, seats, alpha, floor, host)
+            return
     for drone in range(drones):
         for site in range(sites):
             if alpha < np.inf:
-                scaled = _disutility(worth[drone, site] / floor, alpha)
-                cost[drone, site] = min(scaled, _HOPELESS_COST)
+                cost[drone, site] = min(_disutility(worth[drone, site], alpha), _HOPELESS_COST)
             elif worth[drone, site] < floor:
                 cost[drone, site] = _HOPELESS_COST
     _assign(cost, seats, False, host)

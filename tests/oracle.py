@@ -2,6 +2,7 @@
 
 import itertools
 import warnings
+from fractions import Fraction
 
 import cvxpy as cp
 import numpy as np
@@ -52,6 +53,23 @@ def brute_force_hosts(worth, seats, alpha):
         for host in itertools.product(range(sites), repeat=drones)
         if (np.bincount(host, minlength=sites) <= seats).all()
     )
+
+
+def brute_force_worths(worth, seats, alpha):
+    """The sorted worths of the best assignment at a whole α above 1, with no rounding.
+
+    At α = ∞ it is the lexicographic max-min choice.
+    """
+    drones, sites = worth.shape
+    options = {
+        tuple(sorted(worth[range(drones), host]))
+        for host in itertools.product(range(sites), repeat=drones)
+        if (np.bincount(host, minlength=sites) <= seats).all()
+    }
+    if alpha == np.inf:
+        return max(options)
+    cost = {value: Fraction(value) ** (1 - alpha) for value in worth.flat}
+    return min(options, key=lambda worths: sum(map(cost.get, worths)))
 
 
 def cvxpy_rates(cells, backhaul, backbone, alpha, bands=(18, 18, 18, 0.18, 3.6)):

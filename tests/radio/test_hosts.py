@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from oracle import brute_force_hosts, power_mean
+from oracle import brute_force_hosts, brute_force_worths, power_mean
 from scipy.optimize import linear_sum_assignment
 
 from padd.radio.hosts import exact_hosts, gap_knap_hosts
@@ -32,6 +32,16 @@ def test_exact_equals_brute_force_and_gap_knap_is_feasible(alpha):
         if alpha == np.inf:
             assert chosen.sum() == pytest.approx(its_sum)
         assert power_mean(hosts(gap_knap_hosts, worth, seats, alpha), alpha) <= best * (1 + 1e-10)
+
+
+@pytest.mark.parametrize("alpha", [5, 30, 300, 1e6, 1e300])
+def test_at_a_large_alpha_the_better_links_are_still_chosen_exactly(alpha):
+    rng = np.random.default_rng(1)
+    for index, (worth, seats) in enumerate(instances(250)):
+        # Few values make many ties, and a tie among the worst links must be left to the others.
+        worth = rng.integers(1, [4, 9, 400][index % 3], worth.shape) / 4
+        best = brute_force_worths(worth, seats, alpha if alpha <= 300 else np.inf)
+        assert tuple(sorted(hosts(exact_hosts, worth, seats, alpha))) == best, index
 
 
 def test_exact_equals_scipy_on_large_fleets():
