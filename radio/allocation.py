@@ -321,7 +321,8 @@ def _solve(
     bands: Bands,
     alpha: float,
     backbone_mbps: float,
-) -> None:
+) -> bool:
+    """Returns whether the backhaul or the backbone binds."""
     least, users, level = bands.min_user_mhz, start[len(cells)], np.inf
     for index in range(len(cells)):
         _open_cell(program, start[index], start[index + 1], cells[index], least, alpha)
@@ -353,6 +354,7 @@ def _solve(
         _price_cell(program, first, last, cell, least, alpha, goal, short, _ROUNDING / 10)
     if total > backbone_mbps:
         _cut_to_total(program[RATE, :users], backbone_mbps)
+    return rationed or level < np.inf or total > backbone_mbps
 
 
 @kernel
@@ -361,7 +363,6 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
         target[index] = source[index]
 
 
-@kernel
 def allocate(
     efficiency: np.ndarray,
     cell_start: np.ndarray,
@@ -371,13 +372,32 @@ def allocate(
     backbone_mbps: np.ndarray,
     bands: Bands,
     alpha: float,
+    *,
+    any_optimum: bool = False,
 ) -> np.ndarray:
     """Rates in Mbit/s of links grouped by cell, from the programs of `sites` in every probe.
 
     `host` and `backhaul_efficiency` are [probe, drone]; `backbone_mbps` covers all sites. Links of
-    other sites get 0.
+    other sites get 0. At α = 0 a binding backhaul or backbone leaves many optima, and this is the
+    limit of a small α; `any_optimum` is quicker, for a caller who needs only each site's total.
     """
     alpha = 0.0 if alpha < _LINEAR_ALPHA else np.inf if alpha > _MAX_MIN_ALPHA else alpha
+    links = (efficiency, cell_start, host, backhaul_efficiency)
+    return _allocate(*links, sites, backbone_mbps, bands, alpha, alpha == 0 and not any_optimum)
+
+
+@kernel
+def _allocate(
+    efficiency: np.ndarray,
+    cell_start: np.ndarray,
+    host: np.ndarray,
+    backhaul_efficiency: np.ndarray,
+    sites: np.ndarray,
+    backbone_mbps: np.ndarray,
+    bands: Bands,
+    alpha: float,
+    break_ties: bool,
+) -> np.ndarray:
     probes, drones = host.shape
     stations = len(backbone_mbps) + drones
     rates, most_users = np.zeros(len(efficiency)), 0
@@ -401,7 +421,10 @@ def allocate(
                 _copy(links, program[EFFICIENCY, start[index] :])
             if start[count] == 0:
                 continue
-            _solve(program, start, cells[:count], bands, alpha, backbone_mbps[site])
+            for each in (alpha, _LINEAR_ALPHA):
+                binds = _solve(program, start, cells[:count], bands, each, backbone_mbps[site])
+                if not (binds and break_ties):
+                    break
             for index in range(count):
                 links = program[RATE, start[index] : start[index + 1]]
                 _copy(links, rates[cell_start[source[index]] :])

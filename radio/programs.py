@@ -26,7 +26,9 @@ class Programs:
         return self._allocate(self.system.backbone_mbps)
 
     def fair_mbps(self) -> np.ndarray:
-        """[probe, station]."""
+        """[probe, station], to make scores of. At α = 0 every optimum gives the same score."""
+        if self.system.alpha == 0:
+            return self._fair_mbps(self._allocate(self.system.backbone_mbps, any_optimum=True))
         return self._fair_mbps(self.rates_mbps)
 
     def indicators(self, quiet_efficiency: np.ndarray) -> np.ndarray:
@@ -45,7 +47,7 @@ class Programs:
         ideal_mbps[:, 0] = self._fair_mbps(unlimited._allocate(np.full(sites, np.inf)))[0, sites:]
         for site in unlimited.sites:
             ideal_mbps[host == site, 1] = self._quiet_fair_mbps(site, quiet_efficiency)
-        fair_mbps = self.fair_mbps()[0, sites:, None]
+        fair_mbps = self._fair_mbps(self.rates_mbps)[0, sites:, None]
         indicators = 0.0 - relative_gain(
             fair_mbps, ideal_mbps, system.alpha, system.ratios_of_utility
         )
@@ -73,7 +75,7 @@ class Programs:
         )
         return fair_mbps.reshape(len(guests), -1).diagonal(1)
 
-    def _allocate(self, backbone_mbps: np.ndarray) -> np.ndarray:
+    def _allocate(self, backbone_mbps: np.ndarray, any_optimum: bool = False) -> np.ndarray:
         return allocate(
             self.efficiency,
             self.cell_start,
@@ -83,6 +85,7 @@ class Programs:
             backbone_mbps,
             self.system.bands,
             self.system.alpha,
+            any_optimum=any_optimum,
         )
 
     def _fair_mbps(self, rates_mbps: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from padd.radio.fairness import fair_rate
 BANDS = Bands(18.0, 18.0, 18.0, 0.18, 3.6)
 
 
-def solve(cells, backhaul, backbone, alpha, bands=BANDS):
+def solve(cells, backhaul, backbone, alpha, bands=BANDS, **options):
     return allocate(
         np.concatenate(cells).astype(float),
         np.cumsum([0, *map(len, cells)]),
@@ -22,6 +22,7 @@ def solve(cells, backhaul, backbone, alpha, bands=BANDS):
         np.array([float(backbone)]),
         bands,
         float(alpha),
+        **options,
     )
 
 
@@ -75,6 +76,21 @@ def test_each_alpha_beats_the_others_by_its_own_measure():
             assert_feasible(rates, *program, slack=1 + 1e-8)
             best = max(fair_rate(other, float(alpha)) for other in answers)
             assert fair_rate(rates, float(alpha)) >= best * (1 - 1e-8), (seed, alpha)
+
+
+def test_alpha_zero_is_the_limit_of_a_small_alpha_and_loses_no_throughput():
+    for seed in range(150):
+        program = random_program(seed)
+        rates = solve(*program, 0)
+        assert rates == pytest.approx(solve(*program, 1e-5), rel=1e-3), seed
+        assert rates.sum() == pytest.approx(solve(*program, 0, any_optimum=True).sum(), rel=1e-8)
+
+
+@pytest.mark.parametrize(("cells", "backhaul", "backbone"), [(1, [], 12), (2, [12 / 18], 1000)])
+def test_at_alpha_zero_a_bottleneck_starves_nobody(cells, backhaul, backbone):
+    """12 Mbit/s get through in any case, and 4 for each user need only 7 of the 18 MHz."""
+    users = [[], [1.0, 2.0, 4.0]][-cells:]
+    assert solve(users, backhaul, backbone, 0) == pytest.approx([4, 4, 4])
 
 
 def test_max_min_is_lexicographic():
