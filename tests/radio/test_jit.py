@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,3 +19,30 @@ def test_the_cache_lies_in_no_subpackage(compiled, is_chosen, monkeypatch, tmp_p
     folder = Path(compiled(admit.py_func).stats.cache_path).parent
     assert folder == (tmp_path if is_chosen else ROOT / "__pycache__")
     assert chosen == config.CACHE_DIR
+
+
+# Even root cannot make a folder below a file.
+NO_FOLDER = "jit._CACHE_FOLDER = Path('__pycache__/below')"
+FULL_DISK = "resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))"
+TWO_KERNELS = """
+import resource
+from pathlib import Path
+from padd.radio import jit
+{}
+def double(x): return 2 * x
+def halve(x): return x // 2
+print(jit.kernel(double)(4), jit.kernel(halve)(4))
+"""
+
+
+@pytest.mark.parametrize("obstacle", [NO_FOLDER, FULL_DISK])
+def test_without_a_cache_kernels_run_and_it_is_said_once(obstacle, tmp_path):
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "job.py").write_text(TWO_KERNELS.format(obstacle))
+    home, chosen = str(tmp_path / "__pycache__"), "" if obstacle == NO_FOLDER else str(tmp_path)
+    env = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": chosen}
+    done = subprocess.run(
+        [sys.executable, "-B", "job.py"], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
+    assert done.stdout == "8 2\n", done.stderr
+    assert done.stderr.count("NUMBA_CACHE_DIR") == 1
