@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..radio import ROUNDING_M
 from ..radio.demand import Demand
 from .reach import Reach
 
@@ -10,6 +11,8 @@ _FOOTPRINT_M = 300.0
 # A spot this far from its nearest site counts half.
 _NEAR_SITE_M = 500.0
 _MOST_SPOTS = 512
+# Spots this close in appeal tie, and the first wins wherever the map lies.
+_TIE = ROUNDING_M / _NEAR_SITE_M
 
 
 def starting_fleet(
@@ -22,7 +25,7 @@ def starting_fleet(
         spots_m = spots_m[rng.choice(len(spots_m), _MOST_SPOTS, replace=False, p=chance)]
     covers = np.vstack(
         [
-            _distances_m(some_m, demand.xy_m) <= _FOOTPRINT_M
+            _distances_m(some_m, demand.xy_m) <= _FOOTPRINT_M + ROUNDING_M
             for some_m in np.array_split(spots_m, 16)
         ]
     )
@@ -33,9 +36,9 @@ def starting_fleet(
     fleet_m = np.empty_like(reach.origin_m)
     fleet_m[:, 2] = (reach.airspace.low_m[2] + reach.airspace.high_m[2]) / 2
     for drone, origin_m in enumerate(reach.origin_m):
-        in_reach = _distances_m(origin_m[None], spots_m)[0] <= reach.radius_m
+        in_reach = _distances_m(origin_m[None], spots_m)[0] <= reach.radius_m + ROUNDING_M
         appeal = unclaimed * nearness * (in_reach if in_reach.any() else 1)
-        spot = int(appeal.argmax())
+        spot = int((appeal >= appeal.max() * (1 - _TIE)).argmax())
         fleet_m[drone, :2] = spots_m[spot]
         if appeal[spot] == 0:  # more drones than crowds
             fleet_m[drone, :2] = spots_m[rng.integers(len(spots_m))] + rng.normal(

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from . import ROUNDING_M
+
 # Log rates are summed as whole numbers, so that the sum does not depend on who added what.
 _LOG_UNITS = 2.0**24
 
@@ -29,12 +31,13 @@ class Grid:
 
     @property
     def shape(self) -> np.ndarray:
-        return np.maximum(np.ceil(np.divide(self.size_m, self.square_m)), 1).astype(np.int64)
+        squares = np.ceil(np.subtract(self.size_m, ROUNDING_M) / self.square_m)
+        return np.maximum(squares, 1).astype(np.int64)
 
     def squares(self, xy_m: np.ndarray) -> np.ndarray:
         """Each point's square; points outside the area count toward the nearest."""
         shape = self.shape
-        index = np.clip((xy_m - self.corner_m) // self.square_m, 0, shape - 1)
+        index = np.clip((xy_m - self.corner_m + ROUNDING_M) // self.square_m, 0, shape - 1)
         return (index[:, 0] * shape[1] + index[:, 1]).astype(np.int32)
 
     def demand(self, tallies: Iterable[np.ndarray]) -> Demand:

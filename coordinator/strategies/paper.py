@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ...radio import ROUNDING_M
 from ...radio.fairness import relative_gain
 from .seam import Move, Probe, Problem, Steps, Survey
 
@@ -39,16 +40,16 @@ def least_fit(indicators: np.ndarray) -> int:
 
 def lattice_near(problem: Problem, drone: int, xyz_m: np.ndarray) -> np.ndarray:
     """The allowed lattice points within the probing radius of `xyz_m`, but for that point."""
-    radius_m, axes = problem.settings.radius_m, []
+    radius_m, axes = problem.settings.radius_m + ROUNDING_M, []
     for low_m, high_m, step_m, at_m in zip(
         problem.low_m, problem.high_m, problem.settings.lattice_m, xyz_m, strict=True
     ):
         first = max(np.ceil((at_m - radius_m - low_m) / step_m - 0.5), 0)
-        last = np.floor((min(at_m + radius_m, high_m) - low_m) / step_m - 0.5)
-        thinner_than_a_box = high_m - low_m < step_m / 2
-        centres_m = low_m + (np.arange(first, last + 1) + 0.5) * step_m
+        last = np.floor((min(at_m + radius_m, high_m + ROUNDING_M) - low_m) / step_m - 0.5)
+        thinner_than_a_box = high_m - low_m + ROUNDING_M < step_m / 2
+        centres_m = np.minimum(low_m + (np.arange(first, last + 1) + 0.5) * step_m, high_m)
         axes.append([(low_m + high_m) / 2] if thinner_than_a_box else centres_m)
     points_m = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
     distance_m = np.linalg.norm(points_m - xyz_m, axis=1)
-    points_m = points_m[(distance_m > 0) & (distance_m <= radius_m)]
+    points_m = points_m[(distance_m > ROUNDING_M) & (distance_m <= radius_m)]
     return points_m[problem.allows(points_m, drone)]
