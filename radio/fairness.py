@@ -4,6 +4,8 @@ import numpy as np
 
 from .jit import kernel, summing_kernel
 
+_LARGEST_EXPONENT = 690.0
+
 
 @summing_kernel
 def _power_mean(values: np.ndarray, weights: np.ndarray, alpha: float) -> float:
@@ -84,6 +86,11 @@ def fair_rate(rates_mbps: np.ndarray, alpha: float) -> float:
     return float(_power_mean(rates_mbps, np.ones(len(rates_mbps)), alpha))
 
 
+def all_fair_rate(rates_mbps: np.ndarray, alpha: float, floor_mbps: float) -> float:
+    """Over everyone. Without a floor, one unserved user would make it 0 from α = 1 on."""
+    return fair_rate(np.maximum(rates_mbps, floor_mbps, dtype=float), alpha)
+
+
 def utility(fair_mbps: float, users: int, alpha: float) -> float:
     """Σ T^(1−α)/(1−α), Σ log T at α = 1 and the minimum at ∞. It may overflow to infinity."""
     if alpha == np.inf or users == 0:
@@ -104,7 +111,11 @@ def relative_gain(
         elif alpha == 1:
             gain = np.log(new_mbps / old_mbps) / np.abs(np.log(old_mbps))
         else:
-            gain = np.sign(1 - alpha) * np.expm1((1 - alpha) * np.log(new_mbps / old_mbps))
+            exponent = (1 - alpha) * np.log(new_mbps / old_mbps)
+            # Ratios that would overflow keep their order, so that the least fit drone is found.
+            excess = np.log1p(np.maximum(exponent - _LARGEST_EXPONENT, 0))
+            ratio = np.expm1(np.minimum(exponent, _LARGEST_EXPONENT)) * (1 + excess)
+            gain = np.sign(1 - alpha) * ratio
     return np.where(np.isnan(gain), 0.0, gain)
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from . import RATE_FLOOR_MBPS
 from .attachment import UNSERVED, admit, among_all_drones, open_cutoffs
 from .channels import efficiency
-from .fairness import fair_rate, jain
+from .fairness import all_fair_rate, fair_rate, jain
 from .grouping import group_by_cell
 from .programs import Programs
 from .system import Batch
@@ -15,7 +16,7 @@ from .user_signals import UserSignals
 
 @dataclass(frozen=True)
 class Figures:
-    """The fair rate and the minimum cover served users; Jain's index and outage cover all."""
+    """The fair rate and the minimum cover served users; the other figures cover all."""
 
     users: int
     unserved: int
@@ -24,6 +25,8 @@ class Figures:
     min_mbps: float
     jain: float
     outage: float
+    all_fair_rate_mbps: float = np.nan
+    """NaN in a trace that was stored without it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,9 @@ class Service:
             backhaul_mhz=spread(self.backhaul_mhz, 0),
         )
 
-    def figures(self, alpha: float, outage_mbps: float) -> Figures:
+    def figures(
+        self, alpha: float, outage_mbps: float, floor_mbps: float = RATE_FLOOR_MBPS
+    ) -> Figures:
         users, served_mbps = len(self.station), self.rate_mbps[self.station != UNSERVED]
         return Figures(
             users=users,
@@ -64,6 +69,7 @@ class Service:
             min_mbps=float(served_mbps.min()) if len(served_mbps) else 0.0,
             jain=jain(self.rate_mbps),
             outage=float((self.rate_mbps < outage_mbps).mean()) if users else 0.0,
+            all_fair_rate_mbps=all_fair_rate(self.rate_mbps, alpha, floor_mbps),
         )
 
 

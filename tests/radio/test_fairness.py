@@ -70,3 +70,9 @@ def test_indicators_match_their_definition():
         expected = [1 - fair / power_mean(rates, 1) for rates in (unlimited, quiet)]
         assert indicators[drone] == pytest.approx(expected, abs=1e-3)
     assert indicators[:, 0].max() > 0.05
+
+
+def test_ratios_of_utility_keep_their_order_where_they_would_overflow():
+    gains = relative_gain(np.array([0.1, 0.5, 0.9, 0.9999, 1.0]), 1.0, 1e6, of_utility=True)
+    assert (np.diff(gains) > 0).all()
+    assert gains[3] == pytest.approx(1 - 0.9999 ** (1 - 1e6))
