@@ -6,6 +6,9 @@ import numpy as np
 
 from .jit import kernel
 
+# Offsets are rounded to about a micrometre, so that hosts equally far tie wherever the map lies.
+_STEPS_PER_M = 2.0**20
+
 
 @dataclass(frozen=True, eq=False)
 class Backhaul:
@@ -50,7 +53,8 @@ def _snr(
             for site in range(len(site_xyz_m)):
                 squared_m2 = 0.0
                 for axis in range(3):
-                    squared_m2 += (drone_xyz_m[probe, drone, axis] - site_xyz_m[site, axis]) ** 2
+                    offset_m = drone_xyz_m[probe, drone, axis] - site_xyz_m[site, axis]
+                    squared_m2 += (np.rint(offset_m * _STEPS_PER_M) / _STEPS_PER_M) ** 2
                 gain = _path_gain(squared_m2, exponent)
                 snr[probe, drone, site] = snr_at_one_metre[drone, site] * gain
     return snr

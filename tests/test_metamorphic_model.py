@@ -8,7 +8,7 @@ from padd.coordinator.strategies.registry import NAMES
 from padd.engines import simulate
 from padd.scenarios import load_scenario
 
-SHIFTS_M = [(1000.1, -77.7), (5000.5, 7000.25), (440_000.3, 4_470_000.9)]
+SHIFTS_M = [(1000.1, -77.7), (5000.5, 7000.25), (523_800.3, 4_193_900.9)]
 
 
 def run_town(folder, seed, settings, shift_m=(0, 0), on_grid=False):
@@ -71,3 +71,25 @@ def test_past_an_alpha_of_100_hosts_and_rates_settle(seed, tmp_path):
         rates_mbps = run.users["rate_mbps"].tolist()
         assert rates_mbps == pytest.approx(far[-1].users["rate_mbps"].tolist(), rel=2e-3)
         assert rates_mbps == pytest.approx(near.users["rate_mbps"].tolist(), rel=0.05)
+
+
+@pytest.mark.parametrize("seed", [0, 5, 7])
+@pytest.mark.parametrize("duration_s", [0, 10])
+def test_among_sites_on_a_grid_no_shift_breaks_a_tie(duration_s, seed):
+    """Sites tie as launch points and, since all are full, as hosts of a drone between them."""
+    sites_m = 150 + 400 * np.indices((3, 3)).reshape(2, -1).T
+    settings = {"users.count": 150, "radio.max_users": 10, "sites.max_drones": 1, "seed": seed}
+    settings |= {"area.size_m": [1100, 1100], "time.duration_s": duration_s, "time.sample_s": 10}
+    settings |= {"placement.max_probes": 200 if duration_s else 2000}
+    home, *away = (
+        simulate(
+            load_scenario(
+                "ppp", settings | {"sites.positions_m": sites_m + shift_m, "area.corner_m": shift_m}
+            ),
+            "direct",
+        )
+        for shift_m in [(0, 0), *SHIFTS_M]
+    )
+    for run in away:
+        assert run.stations["host"].equals(home.stations["host"])
+        assert run.summary["fair_rate_mbps"] == pytest.approx(home.summary["fair_rate_mbps"])
