@@ -1,0 +1,34 @@
+"""Which fair rate compares a run with its ground network.
+
+The fair rate of the served rises when the worst off are shed. So wherever anyone is unserved, the
+fair rate of all users takes its place.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+ALL_USERS = "Fair rate of all"
+SERVED_USERS = "Fair rate of the served"
+
+
+class Comparison(NamedTuple):
+    """For a run in time, of the means. Rates are 0 if nobody was ever there."""
+
+    of_all: bool
+    own_mbps: float
+    ground_mbps: float
+
+    @property
+    def name(self) -> str:
+        return ALL_USERS if self.of_all else "Fair rate"
+
+
+def compare_with_ground(summary: Mapping[str, Any]) -> Comparison:
+    mean = "mean_" if "mean_unserved" in summary else ""
+    of_all = bool(summary[f"{mean}unserved"] or summary[f"{mean}ground_unserved"])
+    rate = "all_fair_rate_mbps" if of_all else "fair_rate_mbps"
+    return Comparison(of_all, summary[mean + rate] or 0.0, summary[f"{mean}ground_{rate}"] or 0.0)
+
+
+def floor_text(floor_mbps: float) -> str:
+    return f"counts the unserved at {floor_mbps:g} Mbit/s"
