@@ -134,6 +134,7 @@ class _Meter:
 
 def _print_headlines(loaded: Study, results: Results) -> None:
     from ..scenarios.errors import counted
+    from ..studies.all_users import comparison_note
     from ..studies.report import headline_sheet
 
     for timed in (False, True):
@@ -152,3 +153,5 @@ def _print_headlines(loaded: Study, results: Results) -> None:
         over = " and over time" if timed else ""
         print(f"Means over {counted(len(loaded.seeds), 'seed')}{over}, ± half the 95% interval:")
         Console(highlight=False, markup=False, emoji=False, width=width).print(table, "")
+        if note := comparison_note(loaded, results, timed):
+            print(note)

@@ -224,6 +224,8 @@ def _footnote(chart: Chart, study: Study, counts: set[int]) -> str:
         note += " Series are nudged apart."
     if any(metric.startswith("mean_") for metric in chart.metrics):
         note += " Rates, shares and unserved users are averages over each run's time."
+    if any("all_fair_rate" in metric for metric in chart.metrics):
+        note += " The fair rate of all counts the unserved at a floor: compare by it."
     if min(counts, default=0) < seeds:
         marks = "some samples" if chart.settings.x == TIME else "hollow or absent marks"
         note += (

@@ -7,6 +7,7 @@ Everything else in the folder is derived from them.
 import hashlib
 import json
 import os
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -16,6 +17,7 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from ..scenarios.errors import InputError, listed
+from ..scenarios.settings import Scenario
 from .loading import Study
 from .points import described
 from .task import Record, this_build
@@ -162,7 +164,7 @@ def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     for before, now in zip(old["points"], new["points"], strict=True):
         if before["engine"] != now["engine"]:
             return f"of the engine {before['engine']}"
-        if before["scenario"] != now["scenario"]:
+        if not _same_settings(before["scenario"], now["scenario"]):
             lines = now["scenario"].splitlines()
             gone = [line.strip() for line in before["scenario"].splitlines() if line not in lines]
             return "of other settings" + (f" ({listed(gone, 3)})" if gone else "")
@@ -170,3 +172,11 @@ def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
             if before["inputs"][name] != digest:
                 return f"from before {Path(name).name} changed"
     return None
+
+
+def _same_settings(before: str, now: str) -> bool:
+    """An older padd did not write the settings that came later; those count as their defaults."""
+    if before == now:
+        return True
+    old, new = (Scenario.model_validate(tomllib.loads(text)) for text in (before, now))
+    return old == new

@@ -8,9 +8,11 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+from ..engines.unused_settings import changed_settings, unused_notes, unused_settings
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.errors import check_limit, listed, shown, suggestion
 from ..scenarios.export import export_scenario
+from ..scenarios.layout import Layout
 from ..scenarios.loading import BUILT_IN as BUILT_IN_SCENARIOS
 from ..scenarios.readers.text import read_toml
 from ..scenarios.validation import validated
@@ -53,9 +55,10 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
 
     points, first_seeds, notes = [], set[int](), dict[str, None]()
     contents: dict[bytes, bytes] = {}  # one copy of an input file serves all points
+    used, unused = set[str](), dict[str, str]()
     for arm in arms:
         seen: dict[frozenset[tuple[str, bytes]], Labels] = {}
-        for labels, scenario, its_notes in _scenarios(settings, arm, path.parent):
+        for labels, scenario, layout in _scenarios(settings, arm, path.parent):
             exported = export_scenario(scenario).items()
             files = {name: contents.setdefault(content, content) for name, content in exported}
             twin = seen.setdefault(frozenset(files.items()), labels)
@@ -67,7 +70,11 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
             timed, engine = scenario.time.duration_s > 0, arm.engine or settings.engine
             points.append(Point(len(points), labels, engine, timed, files))
             first_seeds.add(scenario.seed)
-            notes |= dict.fromkeys(its_notes)
+            notes |= dict.fromkeys(layout.notes)
+            reasons = unused_settings(scenario, layout, engine)
+            used |= changed_settings(scenario).keys() - reasons.keys()
+            unused |= reasons
+    notes |= dict.fromkeys(unused_notes({k: why for k, why in unused.items() if k not in used}))
     if len(first_seeds) > 1:
         raise InputError("Every arm runs on the same seeds, so seed can be given only in [set].")
     baselines = find_baselines(points, settings.baseline)
@@ -116,7 +123,7 @@ def _check_arms(settings: StudySettings, arms: tuple[Arm, ...]) -> None:
 
 def _scenarios(
     settings: StudySettings, arm: Arm, folder: Path
-) -> Iterator[tuple[Labels, Scenario, tuple[str, ...]]]:
+) -> Iterator[tuple[Labels, Scenario, Layout]]:
     from ..engines.world import World  # slow to import, and the file's own checks come first
 
     base = _locate("scenario", arm.scenario or settings.scenario, folder, BUILT_IN_SCENARIOS)
@@ -131,9 +138,9 @@ def _scenarios(
             overrides[key] = value
         try:
             scenario = load_scenario(base, overrides, folder=folder)
-            notes = World(scenario).layout.notes  # also checks the strategy and loads plug-ins
+            layout = World(scenario).layout  # also checks the strategy and loads plug-ins
         except InputError as error:
             if not labels:
                 raise
             raise InputError(f"With {described(labels)}: {error}") from None
-        yield labels, scenario, notes
+        yield labels, scenario, layout

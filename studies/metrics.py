@@ -1,10 +1,13 @@
 """The figures of a run that a study can draw, with the words for their axes."""
 
+from ..results.comparison import ALL_USERS
+
 BESIDE_FAIR_RATE = ("unserved", "jain", "outage")
 """A fair rate covers only served users, so it is never shown without these."""
 
 _SERVICE = {
     "fair_rate_mbps": ("Fair rate", "Mbit/s"),
+    "all_fair_rate_mbps": (ALL_USERS, "Mbit/s"),
     "unserved": ("Unserved users", ""),
     "jain": ("Jain's index", ""),
     "outage": ("Outage", "share"),
@@ -57,7 +60,7 @@ def headline(timed: bool) -> list[str]:
 
 def with_companions(metrics: tuple[str, ...]) -> list[str]:
     companions = [
-        metric.removesuffix(rate).removesuffix("planned_") + companion
+        metric.removesuffix(rate).removesuffix("planned_").removesuffix("all_") + companion
         for metric in metrics
         for rate in _OF_SERVED_ONLY
         if metric.endswith(rate)

@@ -9,6 +9,7 @@ import tomli_w
 from jinja2 import Environment, StrictUndefined
 
 from . import metrics
+from .all_users import comparison_note, with_all_users
 from .charts import NEEDS_BASELINE, TIME, Chart
 from .folder import replacing
 from .loading import Study
@@ -32,7 +33,7 @@ class Sheet:
 def headline_sheet(study: Study, results: Results, timed: bool) -> Sheet:
     """The fair rate of the points that run in time, or of those that do not."""
     points = [point for point in study.points if point.timed == timed]
-    names = metrics.headline(timed)
+    names = with_all_users(metrics.headline(timed), points, results)
     columns = [(name, "mean") for name in names]
     if any(point in study.baselines for point in points):
         columns.insert(1, (names[0], "difference"))
@@ -63,6 +64,7 @@ def write_report(study: Study, results: Results, folder: Path, build: str) -> No
         figures=figures,
         baseline=labels_text(study.settings.baseline),
         headlines={timed: headline_sheet(study, results, timed) for timed in (False, True)},
+        comparisons={timed: comparison_note(study, results, timed) for timed in (False, True)},
         failures=_remark_sheet(study, results.failures, "failure", "Cause"),
         noted=len(results.noted),
         run_notes=_remark_sheet(study, results.noted, "notes", "Notes"),

@@ -3,10 +3,11 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..scenarios.errors import InputError
+from .all_users import chart_with_all_users
 from .cluster import run_on_cluster
 from .figures import save_figure
 from .folder import Records, open_folder
@@ -64,6 +65,8 @@ def run_study(
                     progress(Progress(runs, done, failed))
         results = tabulate(study, records)
         write_tables(results, folder)
+        charts = [chart_with_all_users(chart, study, results) for chart in study.charts]
+        study = replace(study, charts=charts)
         for chart in study.charts:
             save_figure(chart, study, results, folder)
         write_report(study, results, folder, records.build)

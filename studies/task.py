@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..engines import Run, RunFailed, simulate
+from ..engines.unused_settings import unused_notes, unused_settings
 from ..radio.fairness import utility
 from ..scenarios.errors import InputError
 from ..scenarios.export import unpack_scenario
@@ -35,6 +36,7 @@ _NO_FIGURES = (
     "failure",
     "messages",
     "notes",
+    "rate_floor_mbps",
 )
 # A Dask worker may have several threads, and a plug-in may use a library's global state.
 _ONE_RUN_AT_A_TIME = Lock()
@@ -87,7 +89,7 @@ def perform(task: Task) -> Record:
             run = simulate(scenario, task.engine)
             figures = _figures(run) | {"run_wall_s": perf_counter() - started_s}
             figures |= compare_hosts(run) if task.compare_hosts else {}
-            timeline, notes = _timeline(run), run.summary["notes"]
+            timeline, notes = _timeline(run), _notes(run)
         except RunFailed as error:
             figures, failure = _figures(error.run), str(error)
         except InputError as error:
@@ -110,6 +112,12 @@ def _figures(run: Run) -> dict[str, Any]:
         if not isinstance(value, dict):
             figures[key if key.startswith("busiest") else f"messages_{key}"] = value
     return figures
+
+
+def _notes(run: Run) -> list[str]:
+    """One arm may well ignore what is set for another, so the study speaks of that as a whole."""
+    unused = unused_notes(unused_settings(run.scenario, run._layout, run.summary["engine"]))
+    return [note for note in run.summary["notes"] if note not in unused]
 
 
 def _timeline(run: Run) -> dict[str, list[float | None]] | None:

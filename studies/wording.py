@@ -29,7 +29,9 @@ _SPEAK_FOR_THEMSELVES = (ARM, "placement.strategy", "placement.backhaul", "netwo
 def value_text(value: Label | None) -> str:
     if isinstance(value, float):
         return "∞" if value == float("inf") else f"{value:.12g}"
-    return "" if value is None else str(value)
+    text = "" if value is None else str(value)
+    # A control character would break a row of the terminal's table, and has no glyph.
+    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def labels_text(labels: Mapping[str, Label | None]) -> str:

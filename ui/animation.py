@@ -61,7 +61,7 @@ class _Picture:
 
     def __init__(self, last: View) -> None:
         self._figure = figure = Figure(figsize=(10, 6.2), dpi=100)
-        self._canvas = FigureCanvasAgg(figure)
+        self._canvas, self._of_all = FigureCanvasAgg(figure), last.of_all
         self._headline = self._text(0.02, 0.935, size=11.5, weight="bold", va="top")
         self._status = self._text(0.02, 0.955, size=10, color=_MUTED)
         self._trouble = self._text(0.6, 0.7, size=9, color=_ALARM, va="top")
@@ -79,7 +79,7 @@ class _Picture:
     def draw(self, view: View) -> Image.Image:
         self._update_words(view)
         self._update_map(view)
-        course = view.history.course(view.moments)
+        course = view.history.course(view.moments, self._of_all)
         for column, curve in enumerate(self._curves, start=1):
             curve.set_data(course[:, 0], course[:, column])
         self._canvas.restore_region(self._backdrop)
@@ -93,7 +93,7 @@ class _Picture:
 
     def _lay_out_figures(self, last: View) -> None:
         self._cells: list[Text] = []
-        rows = zip(words.FIGURE_NAMES, (0.815, 0.785, 0.755, 0.725), strict=True)
+        rows = zip(words.figure_names(self._of_all), (0.815, 0.785, 0.755, 0.725), strict=True)
         for name, y in rows:
             self._text(0.6, y, name, size=10, color=_MUTED)
             self._cells.append(self._text(0.85, y, size=10, ha="right", weight="bold"))
@@ -169,8 +169,10 @@ class _Picture:
         self._text(0.6, 0.175, "User's Mbit/s", size=9)
 
     def _lay_out_course(self, last: View) -> None:
-        course, self._curves = last.history.course(last.moments), []
-        panels = (("Fair rate, Mbit/s", 0.41, 0.22), ("Unserved", 0.29, 0.06))
+        course, self._curves = last.history.course(last.moments, self._of_all), []
+        rate, unserved, *_ = words.figure_names(self._of_all)
+        panels = ((rate, 0.41, 0.22), (unserved, 0.29, 0.06))
+        self._text(0.98, 0.875, words.floor_note(last), size=8, ha="right", color=_MUTED)
         for place, (title, bottom, height) in enumerate(panels):
             axes = self._figure.add_axes((0.64, bottom, 0.33, height))
             most = course[:, 1 + 2 * place : 3 + 2 * place].max() or 1
@@ -191,7 +193,8 @@ class _Picture:
         caveat = " · rates once users have handed over" if view.anticipates else ""
         self._status.set_text(f"{words.clock(view)} · {view.run_facts.title()}{caveat}")
         self._trouble.set_text(textwrap.shorten(words.trouble(view), 60, placeholder=" ..."))
-        columns = map(words.figure_texts, (snapshot.figures, snapshot.ground_figures))
+        both = (snapshot.figures, snapshot.ground_figures)
+        columns = [words.figure_texts(figures, self._of_all) for figures in both]
         texts = (text for row in zip(*columns, strict=True) for text in row)
         for cell, text in zip(self._cells, texts, strict=True):
             cell.set_text(text)

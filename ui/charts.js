@@ -24,8 +24,8 @@ function againstGround(on, own, ground) {
   line(on, { stroke: on.theme.drone, width: 1.8 }, ...own);
 }
 
-/** The fair rate, and under it the users whom it leaves out. */
-export function drawCourse(on, { course }) {
+/** The fair rate, and under it the unserved. */
+export function drawCourse(on, { course, of_all }) {
   const { em, width, height } = on;
   const [left, right, bottom] = [3.1 * em, width - 1.5 * em, height - 1.6 * em];
   const split = bottom - 2.9 * em;
@@ -46,6 +46,7 @@ export function drawCourse(on, { course }) {
   };
   const rates = ticks(Math.max(...course.fair_mbps, ...course.ground_mbps), 4);
   plot(course.fair_mbps, course.ground_mbps, rates, split, 0.6 * em);
+  if (of_all) text(on, "of all users", right, 1.3 * em, { align: "right" });
   const most = Math.max(...course.unserved, ...course.ground_unserved);
   plot(course.unserved, course.ground_unserved, most ? [0, most] : [0], bottom, bottom - 1.4 * em);
   text(on, "unserved", right, bottom - (most ? 2 : 0.8) * em, { align: "right" });

@@ -29,7 +29,9 @@ class History:
         self.moments = 0
         self.rate_scale_mbps = (0.1, 10.0)
         """Two decades around the first median rate. It stays, so colours keep their meaning."""
-        self._course = np.empty((256, len(COURSE_COLUMNS)))
+        self._course = np.empty((256, 2, len(COURSE_COLUMNS)))
+        """[moment, of the served or of all, column]."""
+        self._first_unserved = np.inf
         self._moved_at: list[int] = []
         self._fleets_m: list[np.ndarray] = []
         self._answers: list[_Answer] = []
@@ -39,8 +41,15 @@ class History:
         if self.moments == len(self._course):
             self._course = np.concatenate([self._course, self._course])
         own, ground = snapshot.figures, snapshot.ground_figures
-        rates_mbps = (own.fair_rate_mbps, ground.fair_rate_mbps)
-        self._course[self.moments] = (snapshot.t_s, *rates_mbps, own.unserved, ground.unserved)
+        self._course[self.moments] = [
+            (snapshot.t_s, *rates_mbps, own.unserved, ground.unserved)
+            for rates_mbps in (
+                (own.fair_rate_mbps, ground.fair_rate_mbps),
+                (own.all_fair_rate_mbps, ground.all_fair_rate_mbps),
+            )
+        ]
+        if own.unserved or ground.unserved:
+            self._first_unserved = min(self._first_unserved, self.moments)
         if not self._fleets_m or not np.array_equal(self._fleets_m[-1], snapshot.drone_xyz_m):
             self._fleets_m.append(snapshot.drone_xyz_m)
             self._moved_at.append(self.moments)
@@ -50,9 +59,13 @@ class History:
             self._scaled, self.rate_scale_mbps = True, _two_decades(snapshot.user_rate_mbps)
         self.moments += 1
 
-    def course(self, moments: int) -> np.ndarray:
+    def had_unserved(self, moments: int) -> bool:
+        """From then on the page compares by the fair rate of all users."""
+        return self._first_unserved < moments
+
+    def course(self, moments: int, of_all: bool = False) -> np.ndarray:
         """Rows of `COURSE_COLUMNS`. A long one keeps each stretch's extremes, so no dip hides."""
-        rows = self._course[:moments]
+        rows = self._course[:moments, int(of_all)]
         size = moments // _COURSE_BUCKETS + 1
         if size <= 2:
             return rows
