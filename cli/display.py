@@ -12,6 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
+from ..results.comparison import ALL_USERS, SERVED_USERS, compare_with_ground, floor_text
 from ..scenarios.errors import counted
 
 if TYPE_CHECKING:
@@ -26,6 +27,11 @@ _ROWS = (
     ("Jain's index", "jain", "{:.3f}"),
     ("Outage", "outage", "{:.1%}"),
     ("Unserved users", "unserved", "{:,.0f}"),
+)
+_ROWS_WITH_UNSERVED = (
+    (f"{ALL_USERS} (Mbit/s)", "all_fair_rate_mbps", "{:.4g}"),
+    (f"{SERVED_USERS} (Mbit/s)", "fair_rate_mbps", "{:.4g}"),
+    *_ROWS[1:],
 )
 
 
@@ -71,11 +77,15 @@ def print_table(summary: dict[str, Any]) -> None:
     table.add_column("Ground, no delay" if timed else "Ground", justify="right")
     table.add_column(counted(summary["drones"], "drone"), justify="right")
     prefix = "mean_" if timed else ""
-    for label, key, form in _ROWS:
+    of_all = compare_with_ground(summary).of_all
+    for label, key, form in _ROWS_WITH_UNSERVED if of_all else _ROWS:
         values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
         form = "{:,.1f}" if timed and key == "unserved" else form
         table.add_row(label, *("" if value is None else form.format(value) for value in values))
     console.print(table)
+    if of_all:
+        floor = floor_text(summary["rate_floor_mbps"])
+        console.print(f"Some users are unserved, so compare by the first row, which {floor}.")
     messages, converged_s = summary["messages"], summary["converged_s"]
     search = f"{counted(summary['iterations'], 'iteration')}, {counted(summary['probes'], 'probe')}"
     if converged_s is None:

@@ -58,7 +58,7 @@ def _of_a_run_in_time(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[st
     if stranded.sum() > _NOTABLE_SHARE_STRANDED * users.sum():
         yield (
             f"Up to {stranded.max()} users at a time went unserved although there was "
-            "room. The fair rate leaves them out and can rise for it: look at outage too."
+            "room. The fair rate of the served can rise for it; that of all users counts them."
         )
     reach_m, step_m = (
         scenario.drones.speed_mps * scenario.time.replan_s,

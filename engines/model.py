@@ -205,6 +205,8 @@ class NetworkModel(mesa.Model):
                 "t_s": "clock_s",
                 **{name: figure(name) for name in figures},
                 "ground_fair_rate_mbps": lambda model: model._ground_figures.fair_rate_mbps,
+                "all_fair_rate_mbps": figure("all_fair_rate_mbps"),
+                "ground_all_fair_rate_mbps": lambda model: model._ground_figures.all_fair_rate_mbps,
                 "probes": lambda _: recorder.journal.probes,
                 "messages": lambda _: recorder.traffic.sent,
             },

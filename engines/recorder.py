@@ -15,9 +15,11 @@ from ..results import tables
 from ..results.journal import Journal
 from ..results.run import FORMAT, Run
 from .caveats import caveats
+from .setting_notes import setting_notes
 from .world import World
 
 _WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
+_WITH_GROUND += ("all_fair_rate_mbps",)
 _COUNTS = ["users", "unserved", "ground_unserved", "stranded", "handovers", "messages"]
 _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
 
@@ -60,7 +62,8 @@ class Recorder:
 
     def figures(self, service: Service) -> Figures:
         scenario = self._world.scenario
-        return service.figures(scenario.alpha, scenario.radio.outage_mbps)
+        radio = scenario.radio
+        return service.figures(scenario.alpha, radio.outage_mbps, radio.rate_floor_mbps)
 
     def sample(self, t_s: float, service: Service) -> None:
         plan = self.journal.iterations[-1] if self.journal.iterations else None
@@ -103,6 +106,7 @@ class Recorder:
             "drones": world.drone_count,
             "down": down,
             **figures,
+            "rate_floor_mbps": scenario.radio.rate_floor_mbps,
             "utility": total_utility if np.isfinite(total_utility) else None,
             **self._search_figures(),
             "messages": self.traffic.summary(),
@@ -113,6 +117,7 @@ class Recorder:
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
             flights = tables.flights(layout, timeline["t_s"].to_numpy(), np.array(self._flights_m))
         summary["notes"] = caveats(scenario, summary, self.journal, timeline)
+        summary["notes"] += setting_notes(world, summary, service)
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),

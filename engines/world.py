@@ -152,7 +152,8 @@ class World:
         if self.layout.drone_start_xyz_m is not None:
             return self.layout.drone_start_xyz_m[drones]
         site_xyz_m, middle_m = self.system.site_xyz_m, (airspace.low_m + airspace.high_m) / 2
-        central = np.argsort(np.linalg.norm((site_xyz_m - middle_m)[:, :2], axis=1), kind="stable")
+        off_centre_m = np.linalg.norm((site_xyz_m - middle_m)[:, :2], axis=1)
+        central = np.argsort(off_centre_m.round(3), kind="stable")  # rounding must break no tie
         launch_m = site_xyz_m[central[drones % self.site_count]]
         launch_m[:, 2] = middle_m[2]
         return airspace.confine(launch_m)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 TRACE_NAME = "trace.msgpack.gz"
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _RUN_ENTRIES = frozenset(
     "summary.json scenario.toml inputs stations.csv users.csv search.csv timeline.csv flights.csv "  # noqa: SIM905
     "round_trips.csv network.geojson overview.png trace.msgpack.gz".split()
@@ -91,10 +92,13 @@ def _publish(draft: Path, folder: Path) -> None:
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """CSV at full precision. Text that a spreadsheet would run as a formula gets a leading '."""
-    safe = table.copy()
+    safe, quoting = table.copy(), csv.QUOTE_MINIMAL
     for column in table.select_dtypes(exclude=["number", "bool"]):
         safe[column] = table[column].map(_as_text)
-    safe.to_csv(path, index=False, lineterminator="\n")
+        # The csv module can leave a lone carriage return unquoted, and it would end the row.
+        if any(isinstance(cell, str) and "\r" in cell for cell in safe[column]):
+            quoting = csv.QUOTE_NONNUMERIC
+    safe.to_csv(path, index=False, lineterminator="\n", quoting=quoting)
 
 
 def _as_text(cell: object) -> object:

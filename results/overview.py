@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from matplotlib.transforms import Bbox
 
 from ..scenarios.airspace import Airspace
+from .comparison import SERVED_USERS, compare_with_ground, floor_text
 
 if TYPE_CHECKING:
     from .run import Run
@@ -28,7 +29,7 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 def draw_overview(run: Run, airspace: Airspace) -> Figure:
     """Placed by hand: a layout engine would double the time to draw it."""
     figure = Figure(figsize=(13, 7), dpi=110)
-    figure.suptitle(_title(run), y=0.975, parse_math=False)
+    figure.suptitle(_title(run), y=0.985, parse_math=False)
     _draw_map(figure, figure.add_axes((0.065, 0.14, 0.44, 0.78)), run, airspace)
     course, rates = (
         figure.add_axes((0.665, 0.56, 0.32, 0.31)),
@@ -45,17 +46,17 @@ def draw_overview(run: Run, airspace: Airspace) -> Figure:
 
 def _title(run: Run) -> str:
     summary, mean = run.summary, "" if run.timeline is None else "mean_"
+    comparison = compare_with_ground(summary)
+    floor = f"\nThis rate {floor_text(summary['rate_floor_mbps'])}." if comparison.of_all else ""
 
-    def outcome(network: str) -> str:
-        fair_mbps, unserved = (
-            summary[mean + network + key] or 0 for key in ("fair_rate_mbps", "unserved")
-        )
+    def outcome(fair_mbps: float, network: str) -> str:
+        unserved = summary[f"{mean}{network}unserved"] or 0
         return f"{fair_mbps:.3g} Mbit/s ({unserved:,.{1 if mean else 0}f} unserved)"
 
     return (
         f"{summary['strategy']}, α = {float(summary['alpha']):g}:  "
-        f"{mean.replace('_', ' ')}fair rate {outcome('')}, "
-        f"against {outcome('ground_')} on the ground alone"
+        f"{mean.replace('_', ' ')}{comparison.name.lower()} {outcome(comparison.own_mbps, '')}, "
+        f"against {outcome(comparison.ground_mbps, 'ground_')} on the ground alone{floor}"
     )
 
 
@@ -158,26 +159,34 @@ def _draw_search(axes: Axes, run: Run) -> None:
     probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
     if run.summary["drones"]:
         axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
-    axes.axhline(run.summary["ground_fair_rate_mbps"], color=_GROUND, ls="--", label="ground alone")
-    axes.set(title="The search", xlabel="Probes", ylabel="Fair rate (Mbit/s)")
+    of_all = compare_with_ground(run.summary).of_all
+    if not (of_all and run.summary["drones"]):  # or the two would cover different users
+        ground_mbps = run.summary["ground_fair_rate_mbps"]
+        axes.axhline(ground_mbps, color=_GROUND, ls="--", label="ground alone")
+    name = SERVED_USERS if of_all else "Fair rate"
+    axes.set(title="The search", xlabel="Probes", ylabel=f"{name} (Mbit/s)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
 
 def _draw_timeline(axes: Axes, run: Run) -> None:
     timeline = run.timeline
     assert timeline is not None
+    comparison = compare_with_ground(run.summary)
+    rate = "all_fair_rate_mbps" if comparison.of_all else "fair_rate_mbps"
     for column, colour, style, label in (
-        ("fair_rate_mbps", _DRONES, "-", "delivered"),
-        ("planned_fair_rate_mbps", _PLANNED, ":", "planned"),
-        ("ground_fair_rate_mbps", _GROUND, "--", "ground alone"),
+        (rate, _DRONES, "-", "delivered"),
+        (f"planned_{rate}", _PLANNED, ":", "planned"),
+        (f"ground_{rate}", _GROUND, "--", "ground alone"),
     ):
+        if column not in timeline:  # a plan's rate covers only the served
+            continue
         axes.plot(timeline["t_s"], timeline[column], style, color=colour, lw=1.2, label=label)
     summary = run.summary
     title = f"{summary['handovers']:,} handovers, {summary['flown_m'] / 1000:.1f} km flown"
     if summary["mean_information_age_s"] is not None:
         title += f"\nplans rest on reports {summary['mean_information_age_s']:.0f} s old"
     axes.set_title(title, fontsize=10)
-    axes.set(xlabel="Time (s)", ylabel="Fair rate (Mbit/s)")
+    axes.set(xlabel="Time (s)", ylabel=f"{comparison.name} (Mbit/s)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
 

@@ -5,6 +5,7 @@ import re
 
 from ..radio.losses import ENVIRONMENTS, ground_losses
 from . import limits
+from .antenna_heights import check_antenna_heights
 from .errors import InputError, check_limit, counted, shown, suggestion
 from .layout import Layout
 from .links import class_links, pair_links
@@ -72,6 +73,7 @@ def check_against_layout(scenario: Scenario, layout: Layout) -> None:
         "Probes of a batch × users × drones come to {}",
         "lower placement.batch",
     )
+    check_antenna_heights(scenario, layout)
     _check_bands(scenario, users, drones)
     _check_grids(scenario, layout)
     stations = {"g": sites, "d": drones}

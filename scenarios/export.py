@@ -33,6 +33,8 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
     settings = scenario.model_copy(update={"area": area}).model_dump(exclude_none=True)
     if scenario.sites.file is not None:
         del settings["sites"]["positions_m"]
+    if scenario.users.file is not None:
+        del settings["crowds"]
     files = {SCENARIO_FILE: tomli_w.dumps(_tidy(map_files(settings, name_of_copy))).encode()}
     for path, name in names.items():
         with opened(path) as file:

@@ -62,7 +62,7 @@ def load_scenario(
                 f"{name}.count cannot be {section.count}, since {section.file} sets it to {count}."
             )
         scenario = scenario.model_copy(update={name: section.model_copy(update={"count": count})})
-    return scenario.model_copy(update={"crowds": ()}) if scenario.users.file else scenario
+    return scenario
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

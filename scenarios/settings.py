@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from ..radio import RATE_FLOOR_MBPS
 from .places import Area, Crowd, Drones, Sites, Users
 from .section import Section, setting
 
@@ -49,6 +50,9 @@ class Radio(Section):
     beam_width_deg: float = setting(25.0, "Half-power width of a backhaul beam.", ge=0.1, le=360)
     beam_floor_db: float = setting(-30.0, "Gain far off the axis, against on it.", ge=-100, le=0)
     outage_mbps: float = setting(0.1, "A user below this rate is in outage.", gt=0)
+    rate_floor_mbps: float = setting(
+        RATE_FLOOR_MBPS, "The least that a user counts for in the fair rate of all users.", gt=0
+    )
 
 
 class Placement(Section):

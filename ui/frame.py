@@ -30,10 +30,12 @@ def frame(view: View, wishes: Wishes, **extras: Any) -> bytes:
     snapshot, history = view.snapshot, view.history
     card = inspect(view, wishes.selected) if wishes.selected else None
     selected = card.name if card else None
+    course = history.course(view.moments, view.of_all)
     content = {
         "words": _words(view),
         "map": _map(view, wishes),
-        "course": dict(zip(COURSE_COLUMNS, history.course(view.moments).T.tolist(), strict=True)),
+        "course": dict(zip(COURSE_COLUMNS, course.T.tolist(), strict=True)),
+        "of_all": view.of_all,
         "rate_scale_mbps": history.rate_scale_mbps,
         "outage_mbps": view.run_facts.settings.radio.outage_mbps,
         "rates": _distribution(snapshot.user_rate_mbps),
@@ -60,15 +62,15 @@ def _words(view: View) -> dict[str, Any]:
         "headline": words.headline(view),
         "trouble": words.trouble(view),
         "setting": f"{run_facts.title()} · {counted(snapshot.figures.users, 'user')} · {effort}",
-        "figure_names": words.FIGURE_NAMES,
+        "figure_names": words.figure_names(view.of_all),
         "figures": [
             (
                 counted(len(snapshot.drone_xyz_m), "drone") + "*" * view.anticipates,
-                *words.figure_texts(snapshot.figures),
+                *words.figure_texts(snapshot.figures, view.of_all),
             ),
-            ("Ground alone", *words.figure_texts(snapshot.ground_figures)),
+            ("Ground alone", *words.figure_texts(snapshot.ground_figures, view.of_all)),
         ],
-        "footnote": "* once users have handed over" if view.anticipates else "",
+        "footnote": "* Once users have handed over. " * view.anticipates + words.floor_note(view),
         "strategy": run_facts.strategy,
     }
 

@@ -1,5 +1,6 @@
 """A traced run, to be played again. No file of its folder is ever executed."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -8,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..messaging.traffic import ARRIVED_S, FATE, Record
+from ..radio.fairness import all_fair_rate
 from ..results.folder import TRACE_NAME
+from ..results.snapshot import Snapshot
 from ..results.trace import read_snapshots, read_trace
 from ..scenarios import InputError, load_scenario
 from ..scenarios.loading import SCENARIO_FILE
@@ -28,7 +31,7 @@ class Recording:
             )
         self.folder, self.name = folder, folder.resolve().name
         self.run_facts = RunFacts(load_scenario(folder.resolve()), run_plugins=False)
-        self.snapshots, self._history = list(read_snapshots(folder)), History()
+        self.snapshots, self._history = list(map(self._whole, read_snapshots(folder))), History()
         if not self.snapshots:
             raise InputError(f"The trace in {folder} holds no snapshots.")
         first = self.snapshots[0]
@@ -41,6 +44,21 @@ class Recording:
         snapshot = self.snapshots[place]
         records = self._messages_by(snapshot.t_s) if messages else []
         return View(self.run_facts, snapshot, self._history, place + 1, records)
+
+    def _whole(self, snapshot: Snapshot) -> Snapshot:
+        """An older trace lacks the fair rate of all users, but has every user's rate."""
+        if not np.isnan(snapshot.figures.all_fair_rate_mbps):
+            return snapshot
+        settings = self.run_facts.settings
+        own, ground = (
+            all_fair_rate(rates_mbps, settings.alpha, settings.radio.rate_floor_mbps)
+            for rates_mbps in (snapshot.user_rate_mbps, snapshot.ground_rate_mbps)
+        )
+        return replace(
+            snapshot,
+            figures=replace(snapshot.figures, all_fair_rate_mbps=own),
+            ground_figures=replace(snapshot.ground_figures, all_fair_rate_mbps=ground),
+        )
 
     @cached_property
     def _trace(self) -> pd.DataFrame:

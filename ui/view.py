@@ -34,6 +34,11 @@ class View:
         return least_fit(np.nan_to_num(indicators, nan=-np.inf))
 
     @property
+    def of_all(self) -> bool:
+        """Whether the fair rate to show is that of all users."""
+        return self.history.had_unserved(self.moments)
+
+    @property
     def anticipates(self) -> bool:
         """When no time runs, users hand over at the end; until then, rates are as if they had."""
         return not self.run_facts.timed and self.snapshot.phase not in ("done", "failed")

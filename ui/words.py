@@ -4,10 +4,9 @@ import numpy as np
 
 from ..messaging.names import COORDINATOR, drone_name
 from ..radio.service import Figures
+from ..results.comparison import ALL_USERS, floor_text
 from ..scenarios.errors import counted, listed
 from .view import View
-
-FIGURE_NAMES = ("Fair rate, Mbit/s", "Unserved", "Jain's index", "Outage")
 
 
 def digits(value: float) -> str:
@@ -30,10 +29,19 @@ def clock(view: View) -> str:
     return f"{view.snapshot.t_s:,.3f} s"
 
 
-def figure_texts(figures: Figures) -> tuple[str, ...]:
-    """In the order of `FIGURE_NAMES`."""
-    fair = digits(figures.fair_rate_mbps)
+def figure_names(of_all: bool) -> tuple[str, ...]:
+    return f"{ALL_USERS if of_all else 'Fair rate'}, Mbit/s", "Unserved", "Jain's index", "Outage"
+
+
+def figure_texts(figures: Figures, of_all: bool) -> tuple[str, ...]:
+    """In the order of `figure_names`."""
+    fair = digits(figures.all_fair_rate_mbps if of_all else figures.fair_rate_mbps)
     return fair, f"{figures.unserved:,}", f"{figures.jain:.3f}", f"{figures.outage:.1%}"
+
+
+def floor_note(view: View) -> str:
+    floor = floor_text(view.run_facts.settings.radio.rate_floor_mbps)
+    return f"The fair rate of all {floor}." if view.of_all else ""
 
 
 def headline(view: View) -> str:
@@ -72,7 +80,7 @@ def trouble(view: View) -> str:
         verb = "leads" if len(snapshot.leaders) == 1 else "each lead"
         said.append(f"{listed(snapshot.leaders, most=6)} {verb}.")
     if snapshot.figures.unserved:
-        said.append(f"The fair rate leaves out {snapshot.figures.unserved:,} unserved.")
+        said.append(f"{counted(snapshot.figures.unserved, 'user')} unserved.")
     return " ".join(said)
 
 

@@ -10,9 +10,9 @@ from tempfile import mkdtemp
 from threading import Thread
 
 
-def _end_with_the_run(scratch: str) -> None:
+def _end_with_the_run(pipe: int, scratch: str) -> None:
     """The pipe closes when the run is done with this worker, or is killed."""
-    while os.read(sys.stdin.fileno(), 1024):
+    while os.read(pipe, 1024):
         pass
     shutil.rmtree(scratch, ignore_errors=True)
     os._exit(0)
@@ -23,7 +23,10 @@ def main() -> None:
     if not line:
         return
     orders, scratch = json.loads(line), mkdtemp(prefix="padd-node-")
-    Thread(target=_end_with_the_run, args=(scratch,), daemon=True).start()
+    # On Windows, importing NumPy or SciPy hangs while a thread waits on standard input itself.
+    pipe = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    Thread(target=_end_with_the_run, args=(pipe, scratch), daemon=True).start()
 
     from ...messaging.keys import Keys
     from ...scenarios.errors import InputError
