@@ -8,6 +8,8 @@ import numpy as np
 
 from ..messaging.names import number
 
+_MOST_NOTES = 20
+
 
 class Iteration(NamedTuple):
     """Iteration 0 of a plan is its start. A last one without a move found nothing better."""
@@ -81,11 +83,16 @@ class Journal:
     """Each leader's latest `Search`, for the page."""
     shown: dict[str, dict[str, Any]] = field(default_factory=dict)
     params_read: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
     plans_begun: int = 0
 
     def iteration_count(self) -> int:
         """A plan's start has a row, but is no iteration."""
         return sum(row.iteration > 0 for row in self.iterations)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes and len(self.notes) < _MOST_NOTES:
+            self.notes.append(text)
 
     def take_effort(self) -> Effort:
         """For another process to add to its own. The counts restart at 0."""
@@ -161,6 +168,10 @@ class Record:
         """This agent leads no longer. A crash says so too."""
         self._journal.completions.pop(self.name, None)
         self._journal.searches.pop(self.name, None)
+
+    def note(self, text: str) -> None:
+        """A sentence for the summary's notes. It stands there once, however often it is said."""
+        self._journal.note(str(text))
 
     def fresh_start(self) -> None:
         """Work was dropped because somebody failed."""

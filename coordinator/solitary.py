@@ -11,6 +11,7 @@ from ..agents.reports import Reports
 from ..agents.what_if import fleets_and_hosts, participants_of, signals_of
 from ..radio.evaluator import Evaluator
 from ..radio.system import Batch
+from ..scenarios.settings import Placement
 from .search import PlanStart, Search
 from .strategies.seam import Move, Survey
 
@@ -57,4 +58,7 @@ def run_strategy(
 
 def solitary_batch_size(agent: Behaviour) -> int:
     """An agent that computes alone has no round trip to save, so it pays for no speculation."""
-    return 1 if agent.public.compute_s else agent.public.placement.batch
+    public = agent.public
+    if public.compute_s and public.placement.batch not in (1, Placement().batch):
+        agent.record.note("placement.batch has no effect, since one agent computes probe by probe.")
+    return 1 if public.compute_s else public.placement.batch

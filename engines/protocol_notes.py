@@ -8,7 +8,8 @@ from ..messaging.names import COORDINATOR
 from ..messaging.traffic import Traffic
 from ..protocols.protocol import Protocol
 from ..scenarios.errors import listed
-from ..scenarios.settings import Network, Placement, Scenario
+from ..scenarios.settings import Network, Scenario
+from .unused_settings import OF_A_SEARCH, changed_settings
 
 
 def protocol_notes(
@@ -22,9 +23,11 @@ def protocol_notes(
     if unread := [key for key in network.params if key not in journal.params_read]:
         keys = listed(f"network.params.{key}" for key in unread)
         yield f"The protocol never read {keys}, so that had no effect."
-    strategy = scenario.placement.strategy
-    if not protocol.runs_strategy and strategy not in (Placement().strategy, "ground"):
-        yield "The protocol does not run placement.strategy, so that was not used."
+    yield from journal.notes
+    if not (protocol.runs_strategy or journal.plans or scenario.placement.strategy == "ground"):
+        planning = ("placement.strategy", "placement.max_probes", *OF_A_SEARCH, "time.replan_s")
+        if keys := [key for key in planning if key in changed_settings(scenario)]:
+            yield f"The protocol runs no strategy, so {listed(keys)} had no effect."
     if not protocol.coordinator and any(COORDINATOR in f.targets for f in scenario.faults):
         yield "The protocol has no coordinator, so the coordinator's faults had no effect."
     if not protocol.local_handovers and changed("reported_stations"):

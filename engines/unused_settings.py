@@ -6,6 +6,7 @@ A limit that the run could reach counts as in force, whether it was reached or n
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ..protocols.registry import find_protocol
 from ..radio.losses import PowerLaw, ground_losses
 from ..scenarios.layout import Layout
 from ..scenarios.plugins import is_plugin
@@ -25,7 +26,7 @@ _OF_PADD = (
     "placement.accept_gain",
     "placement.stop_gain",
 )
-_OF_A_SEARCH = (*_OF_PADD, "placement.relative_to", "placement.batch")
+OF_A_SEARCH = (*_OF_PADD, "placement.relative_to", "placement.batch")
 _OF_FLIGHT = (
     "area.no_fly_m",
     "area.no_fly",
@@ -35,7 +36,7 @@ _OF_FLIGHT = (
 )
 _OF_DRONES = (
     *_OF_FLIGHT,
-    *_OF_A_SEARCH,
+    *OF_A_SEARCH,
     *_LINE_OF_SIGHT,
     *_BEAM_SHAPE,
     "sites.max_drones",
@@ -123,7 +124,8 @@ class _Rules:
         yield from self._of_places()
         yield from self._of_users()
         yield from self._of_radio()
-        yield from self._of_placement()
+        if find_protocol(self._scenario.network.protocol).runs_strategy:
+            yield from self._of_placement()
         yield not self._has_chance(), "nothing in this run is left to chance", ("seed",)
 
     def _of_places(self) -> Iterator[Rule]:
@@ -180,11 +182,8 @@ class _Rules:
     def _of_placement(self) -> Iterator[Rule]:
         scenario, strategy, placement = self._scenario, self._strategy, self._scenario.placement
         still = 'the strategy "fixed" moves no drone'
-        yield strategy == "fixed", still, (*_OF_FLIGHT, *_OF_A_SEARCH, "placement.max_probes")
-        yield placement.max_probes == 0, "placement.max_probes is 0", _OF_A_SEARCH
-        network = scenario.network
-        alone = network.protocol == "central" and network.compute_ms > 0
-        yield alone, "a central coordinator computes one probe at a time", ("placement.batch",)
+        yield strategy == "fixed", still, (*_OF_FLIGHT, *OF_A_SEARCH, "placement.max_probes")
+        yield placement.max_probes == 0, "placement.max_probes is 0", OF_A_SEARCH
         if is_plugin(strategy):  # it may read any of the rest
             return
         other, ratios = f"the strategy is {strategy}", ("placement.relative_to",)

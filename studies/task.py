@@ -22,7 +22,7 @@ from .hosts import compare_hosts
 
 _SOURCES = (
     *(f"{folder}/**/*.py" for folder in ("agents", "coordinator", "engines", "messaging")),
-    *(f"{folder}/**/*.py" for folder in ("radio", "results", "scenarios")),
+    *(f"{folder}/**/*.py" for folder in ("protocols", "radio", "results", "scenarios")),
     "studies/hosts.py",
     "studies/task.py",
 )
@@ -30,6 +30,7 @@ _NO_FIGURES = (
     "format",
     "version",
     "engine",
+    "protocol",
     "strategy",
     "alpha",
     "seed",

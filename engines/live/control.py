@@ -82,6 +82,7 @@ class Status(BaseModel):
     effort: Effort
     shown: dict[str, dict[str, Any]]
     params_read: list[str]
+    notes: list[str]
     completions: dict[str, Completion | None]
     traffic: Counts
     records: list[Row]

@@ -123,6 +123,7 @@ class _Node:
                 "shown": journal.shown,
                 "params_read": sorted(journal.params_read),
                 "completions": journal.completions,
+                "notes": journal.notes,
                 "traffic": self._exchange.traffic.take(),
                 "records": self._records,
                 "lag_s": self._exchange.lag_s,

@@ -130,6 +130,8 @@ class _LiveEngine(AgentEngine):
                 journal.plans += message.plans
                 journal.add_effort(message.effort)
                 journal.params_read.update(message.params_read)
+                for note in message.notes:
+                    journal.note(note)
                 self._forget_states(member)
                 journal.completions |= message.completions
                 journal.shown |= message.shown

@@ -22,8 +22,10 @@ def test_on_live_it_gives_nearly_what_it_gives_on_simulated(tmp_path):
 
 
 def test_a_study_varies_the_protocol_and_its_parameters(tmp_path):
-    study = load_study(ROOT / "examples/protocol_study.toml", {"seeds": 2, "time.duration_s": 30})
-    run_study(study, tmp_path / "study")
+    for name in ("my_protocol.py", "protocol_study.toml"):
+        text = (ROOT / "examples" / name).read_text()
+        (tmp_path / name).write_text(text.replace("seeds = 5", "seeds = 1"))
+    run_study(load_study(tmp_path / "protocol_study.toml"), tmp_path / "study")
     runs = pd.read_csv(tmp_path / "study/runs.csv")
     flown_m = runs.groupby(runs["network.params.period_s"].fillna(0))["flown_m"].mean()
     assert flown_m[0] == 0 < flown_m[20] < flown_m[5]

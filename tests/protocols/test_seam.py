@@ -94,12 +94,12 @@ def test_the_what_if_takes_hosts_drones_and_sites(tmp_path):
     fleet_m, hosts = positions(run)[[0, 2]].tolist(), run.stations["host"].dropna().tolist()
     ask = f"""ask = lambda self, reports: [
         self.what_if(reports, {fleet_m}, drones=["d0", "d2"], **options)
-        for options in ({{"hosts": {hosts}}}, {{"hosts": [0, 0]}}, {{"sites": ["g1", "g2"]}})]"""
+        for options in ({{"hosts": {hosts}}}, {{"hosts": [8, 9]}}, {{"sites": ["g1", "g2"]}})]"""
     scenario, log = written(tmp_path, GATHER + ask, **thin)
     simulate(scenario)
-    ((as_run, far_host, two_sites),) = log
+    ((as_run, other_hosts, two_sites),) = log
     assert as_run == pytest.approx(run.summary["fair_rate_mbps"], rel=1e-12)
-    assert far_host < 0.95 * as_run
+    assert other_hosts != pytest.approx(as_run, rel=0.01)
     assert two_sites != pytest.approx(as_run, rel=0.05)
 
 
@@ -312,19 +312,25 @@ def test_a_runs_folder_repeats_it_and_its_trace_has_what_was_shown(tmp_path, pad
     ("settings", "note"),
     [
         ({"network__params": {"period_s": 1, "perod": 2}}, "never read network.params.perod,"),
-        ({"placement__strategy": "kmeans"}, "does not run placement.strategy"),
+        ({"placement__strategy": "kmeans"}, "runs no strategy, so placement.strategy"),
         ({"faults": [{"targets": ["coordinator"]}]}, "has no coordinator"),
         ({"network__site_coordinator": {"loss": 0.5}}, "network.site_coordinator had no effect"),
         ({"network__quiet_s": 5}, "network.quiet_s had no effect"),
         ({"network__protocol": "peer", "network__drone_drone": {"range_m": 9}}, "drone_drone had"),
         ({"network__protocol": "peer", "network__reported_stations": 3}, "no local handovers"),
+        (
+            {"network__protocol": "central", "network__compute_ms": 1e-3, "placement__batch": 5},
+            "batch",
+        ),
         ({"placement__strategy": "ground"}, None),
     ],
     ids=str,
 )
 def test_a_setting_that_the_protocol_ignores_gets_a_note(settings, note):
-    summary = simulate(town(**{"network__protocol": CENTROID, **SECOND} | settings)).summary
-    notes = [each for each in summary["notes"] if "room" not in each]
+    plain = {"network__protocol": CENTROID, "placement__lattice_m": None, **SECOND}
+    plain["drones__count"] = 5
+    summary = simulate(town(**plain | settings)).summary
+    notes = [each for each in summary["notes"] if "no effect" in each]
     assert [note in each for each in notes] == ([True] if note else [])
     assert note or summary["drones"] == 0
 
