@@ -47,3 +47,5 @@ class Context:
     flood_guard: FloodGuard
     links: LinkPlan
     timeouts: Timeouts
+    real_trip_s: float
+    """What real links and processes add to a round trip."""

@@ -3,18 +3,23 @@
 Commands import what is slow (numba, Mesa, pandas) only once their input has passed its checks.
 """
 
+import logging
 import sys
 
 from .app import app
 
 
 def main() -> None:
-    """Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted."""
+    """Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted, 143 terminated."""
     from ..scenarios.errors import InputError
+    from ..scenarios.plugins import described, place_of
 
     for output in (sys.stdout, sys.stderr):  # α and the like, on a console that lacks them
         if reconfigure := getattr(output, "reconfigure", None):
             reconfigure(errors="replace")
+    log, to_stderr = logging.getLogger("padd"), logging.StreamHandler()
+    log.setLevel(logging.INFO)
+    log.addHandler(to_stderr)
     try:
         app(prog_name="padd")
     except InputError as error:
@@ -25,3 +30,10 @@ def main() -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
+    except Exception as error:
+        if not place_of(error):
+            raise
+        print(f"padd: {described(error)}.", file=sys.stderr)
+        sys.exit(1)
+    finally:
+        log.removeHandler(to_stderr)

@@ -42,9 +42,10 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
     columns = (bars.SpinnerColumn(), bars.TextColumn("{task.description}"), bars.BarColumn(20))
     bar = bars.Progress(*columns, console=console, transient=True, refresh_per_second=4)
     task, next_s = bar.add_task(_STARTING, total=None), 0.0
+    first: tuple[float, float] | None = None
 
     def show(state: Progress) -> None:
-        nonlocal next_s
+        nonlocal next_s, first
         if state.note:
             console.print(state.note, soft_wrap=True)
         if monotonic() < next_s or (state.fair_rate_mbps is None and state.t_s < 1):
@@ -52,6 +53,10 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
         text = f"Clock {state.t_s:,.1f} s" + f", {state.probes:,} probes" * bool(state.probes)
         if state.fair_rate_mbps is not None:
             text += f", fair rate {state.fair_rate_mbps:.4g} Mbit/s"
+        first = first or (monotonic(), state.t_s)
+        if first[1] < state.t_s < state.duration_s:
+            pace = (monotonic() - first[0]) / (state.t_s - first[1])
+            text += f", about {time_span(pace * (state.duration_s - state.t_s))} left"
         if console.is_terminal:
             bar.update(task, description=text, completed=state.t_s, total=state.duration_s or None)
         else:
@@ -63,6 +68,13 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
             yield show
     else:
         yield show
+
+
+def time_span(span_s: float) -> str:
+    for unit, unit_s in (("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if span_s >= 2 * unit_s:
+            return counted(round(span_s / unit_s), unit)
+    return f"{span_s:.0f} s"
 
 
 def print_table(summary: dict[str, Any]) -> None:

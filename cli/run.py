@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import typer
 from typer import Argument, Option
 
 _PAPER = {"placement.relative_to": "utility", "placement.backhaul": "gap-knap"}
@@ -60,11 +59,10 @@ def run(
     """Run a scenario, print its figures and write its folder."""
     from ..coordinator.strategies.registry import check_strategy
     from ..engines.live.options import Live
-    from ..results.folder import TRACE_NAME, new_folder, unused_folder
+    from ..results.folder import check_destination, unused_folder
     from ..scenarios import InputError, load_scenario
     from ..scenarios.layout import build_layout
     from ..scenarios.loading import parse_setting
-    from .display import print_table, progress_bar
 
     flags: dict[str, Any] = {
         "sites.file": sites and str(sites),
@@ -95,26 +93,11 @@ def run(
         print(note, file=sys.stderr)
     name = sites.stem if sites and scenario == "ppp" else Path(scenario).resolve().stem
     folder = out or unused_folder(Path("runs"), name)
-    with new_folder(folder, overwrite) as draft, progress_bar() as show:
-        from ..engines import RunFailed, simulate
-        from ..results.run import summary_json, write_files
+    check_destination(folder, overwrite)
 
-        trace_file = draft.path / TRACE_NAME if trace else None
-        try:
-            result = simulate(loaded, engine, trace=trace_file, live=live, progress=show)
-        except RunFailed as failure:
-            result = failure.run
-        write_files(result, draft.path)
-    if as_json:
-        sys.stdout.write(summary_json(result))
-    else:
-        print_table(result.summary)
-    print(f"Written to {draft.folder}", file=sys.stderr if as_json else sys.stdout)
-    for note in result.summary["notes"]:
-        print(f"Note: {note}", file=sys.stderr)
-    if result.summary["failure"]:
-        print(f"padd: The run failed. {result.summary['failure']}", file=sys.stderr)
-        raise typer.Exit(1)
+    from .outcome import run_and_report
+
+    run_and_report(loaded, engine, live, folder, overwrite=overwrite, trace=trace, as_json=as_json)
 
 
 def _given(flags: dict[str, Any]) -> dict[str, Any]:

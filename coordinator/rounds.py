@@ -78,5 +78,5 @@ class Rounds(ABC):
         """Attach users by what they measured; returns the drones' hosts."""
 
     @abstractmethod
-    def commit(self) -> Round[int]:
-        """Tell the users the outcome of `match`; returns how many must move."""
+    def commit(self, settled_s: float) -> Round[int]:
+        """Tell users the outcome of `match`, as `handovers` picks them; returns how many."""

@@ -17,6 +17,7 @@ from .strategies.seam import Survey
 Basis = tuple[list[int], list[int], int]
 """The sites, the drones and the number of users that a plan was made for."""
 _SHORTEST_WAIT_S = 1e-3
+_RECOUNT_S = 0.1
 
 
 class CoordinatorTasks:
@@ -28,6 +29,8 @@ class CoordinatorTasks:
         self.searching = False
         self.census: Census | None = None
         self._since_s = 0.0
+        self._settled_s = agent.now_s
+        """When the orders of the last handover, by whatever leader, had surely arrived."""
         self._air: tuple[list[int], int] | None = None
         """What users could hear at the last census. If it changes, they must report again."""
         self._expected_users = agent.public.users_at_start
@@ -90,10 +93,29 @@ class CoordinatorTasks:
         yield from rounds.conversation.sleep(self._timeouts.access_trip_s)
         while True:
             started_s = self._agent.now_s
-            yield from self._census(rounds)
+            yield from self._census_of_this_interval(rounds)
             if rounds.conversation.sites:
-                yield from self._hand_over(rounds)
+                yield from self._hand_over(rounds, self._settled_s)
+                self._settled_s = self._agent.now_s + self._timeouts.slowest_trip_s
             yield from self._wait_for_reports(rounds, started_s, self._timeouts.report_s)
+
+    def _census_of_this_interval(self, rounds: Rounds) -> Round[None]:
+        """Count again for as long as reports are still coming in.
+
+        Reports queue on a thin link. A handover without them would give their users' seats away.
+        """
+        report_s, before = self._public.report_s, None
+        since_s = (self._agent.now_s - self._timeouts.access_trip_s) // report_s * report_s - 1e-6
+        until_s = self._agent.now_s + report_s
+        while True:
+            census = yield from self._census(rounds)
+            counted = census.users >= self._expected_users and census.oldest_s >= since_s
+            progress = (census.users, census.measured_s)
+            if counted or progress == before or self._agent.now_s >= until_s:
+                self._expected_users = census.users
+                return
+            before = progress
+            yield from rounds.conversation.sleep(max(self._timeouts.access_trip_s, _RECOUNT_S))
 
     def _wait_for_reports(self, rounds: Rounds, after_s: float, period_s: float) -> Round[None]:
         """Until the reports of the next period after `after_s` have had time to arrive."""
@@ -175,8 +197,8 @@ class CoordinatorTasks:
             self.searching = False
             requests.close()
 
-    def _hand_over(self, rounds: Rounds) -> Round[int]:
+    def _hand_over(self, rounds: Rounds, settled_s: float = 0.0) -> Round[int]:
         participants = self._participants(rounds)
         host = yield from rounds.match(participants, self._fleet.positions_m(participants.drones))
         self._fleet.assign(participants.drones, host, rounds.conversation.sites)
-        return (yield from rounds.commit())
+        return (yield from rounds.commit(settled_s))

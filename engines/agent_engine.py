@@ -16,11 +16,12 @@ from ..radio.service import Service
 from ..results.run import Run
 from ..results.snapshot import Snapshot
 from ..results.trace import TraceWriter
-from ..scenarios.settings import Fault, Scenario
+from ..scenarios.settings import Fault, Network, Scenario
+from .agent_setup import follow_links
 from .ending import EndDetector, Ending
 from .faults import Faults
 from .physical_layer import PhysicalLayer
-from .recorder import Recorder
+from .recorder import Recorder, stopped_at
 from .snapshots import AgentsState, take_snapshot
 from .world import World
 
@@ -49,6 +50,8 @@ class AgentEngine:
         self.ending: Ending | None = None
         self._end_detector = EndDetector(self.physical, context)
         self._changes_s = deque(self.faults.changes_s())
+        self.set_network(world.scenario.network)
+        self._averaged_s = deque(recorder.time_average.times_s)
         self._samples_s = deque(recorder.sample_times_s())
         self._traced_round = -1
         self._trace: TraceWriter | None = None
@@ -62,11 +65,18 @@ class AgentEngine:
             self.exchange.start(agent)
         self._follow_schedule()
 
+    def set_network(self, network: Network) -> None:
+        """Its changes that lie ahead are made when their time comes."""
+        self._network, now_s = network, self.exchange.now_s
+        self._link_changes_s = deque(sorted(c.at_s for c in network.changes if c.at_s > now_s))
+        if now_s == 0:
+            follow_links(network, self.world, self.context, self.exchange)
+
     def set_faults(self, faults: list[Fault]) -> None:
+        """Likewise. They wake a placement that has ended."""
         self.faults = Faults(faults)
         self._changes_s = deque(t_s for t_s in self.faults.changes_s() if t_s > self.exchange.now_s)
-        self._apply_faults()
-        if not (self._over_time() or (self.ending and self.ending.final)):
+        if not (self._over_time() or (self.ending and self.ending.stopped)):
             self.ending = None
 
     def service(self, t_s: float | None = None) -> Service:
@@ -89,11 +99,13 @@ class AgentEngine:
 
     def result(self, scenario: Scenario) -> Run:
         self.recorder.handovers = self.physical.handovers()
-        ending = self.ending or Ending("It was stopped before its end.")
+        ending = self.ending or Ending(stopped_at(self._clock_s()), stopped=True)
         down = sorted(self.physical.crashed)
         run = self.recorder.finish(
-            self._clock_s(), self.service(), down, ending.failure, ending.converged_s
+            self._clock_s(), self.service(), down, ending.failure, ending.converged_s, ending.stopped
         )
+        if any(change.at_s > self._clock_s() for change in self._network.changes) and self.ending:
+            run.summary["notes"].append("A link change comes after the end, so it never happened.")
         return replace(run, scenario=scenario)
 
     def close(self) -> None:
@@ -105,7 +117,7 @@ class AgentEngine:
             self._trace = None
 
     def stop_for(self, error: ProtocolFailed) -> None:
-        self.ending = Ending(str(error), final=True)
+        self.ending = Ending(str(error), stopped=True)
 
     def _leading_search(self) -> Search | None:
         """In a partition, that of the side with the most drones."""
@@ -140,10 +152,17 @@ class AgentEngine:
         return self.exchange.now_s >= self._horizon_s()
 
     def _next_appointment_s(self) -> float:
-        firsts_s = (times_s[0] for times_s in (self._changes_s, self._samples_s) if times_s)
+        schedules = (self._changes_s, self._link_changes_s, self._samples_s, self._averaged_s)
+        firsts_s = (times_s[0] for times_s in schedules if times_s)
         return min(firsts_s, default=float("inf"))
 
     def _follow_schedule(self) -> None:
+        while self._link_changes_s and self._link_changes_s[0] <= self._clock_s():
+            self._link_changes_s.popleft()
+            follow_links(self._network, self.world, self.context, self.exchange)
+        while self._averaged_s and self._averaged_s[0] <= self._clock_s():
+            service = self.service(self._averaged_s.popleft())
+            self.recorder.time_average.add(self.recorder.figures(service))
         while self._changes_s and self._changes_s[0] <= self._clock_s():
             self._changes_s.popleft()
             self._apply_faults()

@@ -9,7 +9,10 @@ from ..agents.journal import Journal
 from ..agents.reports import Reports, ReportsForm
 from ..coordinator.agent import CoordinatorAgent
 from ..messaging.codec import Codec
+from ..messaging.exchange import Exchange
 from ..messaging.names import COORDINATOR
+from ..scenarios.links import network_at
+from ..scenarios.settings import Network
 from .link_setup import link_plan, timeouts_of
 from .world import World
 
@@ -22,13 +25,12 @@ def ground_names(world: World) -> list[str]:
 
 
 def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> Context:
-    """`real_trip_s` is what real links and processes add to a round trip."""
     public, protocol, network = world.public, world.protocol, world.scenario.network
     names = frozenset((*ground_names(world), *public.drones, *public.users))
     limit = network.max_events_per_s or _EVENTS_PER_S + _EVENTS_PER_AGENT_AND_S * len(names)
     messages, links = (
         (*protocol.local_messages, *protocol.messages),
-        link_plan(network, world.layout),
+        link_plan(network_at(network, 0.0), world.layout),
     )
     return Context(
         public=public,
@@ -41,7 +43,15 @@ def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> C
         flood_guard=FloodGuard(limit, journal),
         links=links,
         timeouts=timeouts_of(world.scenario, links, real_trip_s),
+        real_trip_s=real_trip_s,
     )
+
+
+def follow_links(network: Network, world: World, context: Context, exchange: Exchange) -> None:
+    """Make the links, and every wait that depends on them, what they are at the exchange's time."""
+    context.links = link_plan(network_at(network, exchange.now_s), world.layout)
+    context.timeouts = timeouts_of(world.scenario, context.links, context.real_trip_s)
+    exchange.replan_links(context.links)
 
 
 def ground_agent(name: str, model: mesa.Model, world: World, context: Context) -> Agent:

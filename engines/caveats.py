@@ -10,17 +10,33 @@ from ..messaging.names import COORDINATOR
 from ..scenarios.settings import Network, Scenario
 
 _NOTABLE_SHARE_STRANDED = 0.005
+_NOTABLE_IDLING_S = 1000.0
 
 
 def caveats(
     scenario: Scenario, summary: dict[str, Any], journal: Journal, timeline: pd.DataFrame | None
 ) -> list[str]:
     notes = list(_unused_settings(scenario, summary["engine"]))
+    notes += idling_notes(scenario, summary["engine"])
     if summary["strategy"] is None:
         return [*notes, *(() if timeline is None else _of_a_run_in_time(timeline))]
     if timeline is None:
         return [*notes, *_of_a_placement(scenario, summary, journal)]
-    return [*notes, *_of_a_run_in_time(timeline), *_of_plans_in_time(scenario)]
+    return [*notes, *_of_a_run_in_time(timeline), *_of_plans_in_time(scenario, summary)]
+
+
+def last_fault_s(scenario: Scenario) -> float:
+    return max((fault.until_s or fault.at_s for fault in scenario.faults), default=0.0)
+
+
+def idling_notes(scenario: Scenario, engine: str) -> Iterator[str]:
+    """To be told before the run as well."""
+    last_s = last_fault_s(scenario)
+    if engine != "direct" and not scenario.time.duration_s and last_s > _NOTABLE_IDLING_S:
+        yield (
+            f"With no time.duration_s the run idles until its last fault, at {last_s:,.0f} s, and "
+            "counts the messages of all that time. An earlier fault gives the same placement."
+        )
 
 
 def _unused_settings(scenario: Scenario, engine: str) -> Iterator[str]:
@@ -64,7 +80,9 @@ def _of_a_run_in_time(timeline: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _of_plans_in_time(scenario: Scenario) -> Iterator[str]:
+def _of_plans_in_time(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
+    if summary["planned_fair_rate_mbps"] is None and not summary["failure"]:
+        yield "No plan began, so the drones stayed where they started."
     reach_m, step_m = (
         scenario.drones.speed_mps * scenario.time.replan_s,
         max(scenario.placement.lattice_m[:2]),

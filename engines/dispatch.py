@@ -5,9 +5,12 @@ from pathlib import Path
 
 from ..results.run import Run, RunFailed
 from ..scenarios import InputError, Scenario, load_scenario
+from ..scenarios.layout import build_layout
+from .caveats import idling_notes
 from .direct import run_direct
 from .interrupts import dependable_ctrl_c
 from .live.options import Live
+from .memory import check_memory
 from .recorder import Progress
 from .world import World
 
@@ -24,7 +27,8 @@ def simulate(
 ) -> Run:
     """Run to the end. Raises `InputError` on bad input and `RunFailed` if it cannot finish.
 
-    `trace` names a new file for every message and the snapshots of a replay.
+    `trace` names a new file for every message and the snapshots of a replay. An interrupt or an
+    error that stops the run midway has the run so far as its attribute `run`.
     """
     if engine not in ENGINES:
         raise InputError(f"There is no engine {engine!r}; choose from {', '.join(ENGINES)}.")
@@ -32,13 +36,15 @@ def simulate(
         raise InputError(f"The options of the live engine do not apply to {engine}.")
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
-    with dependable_ctrl_c() as check_ctrl_c:
+    with dependable_ctrl_c() as interrupts:
 
         def report(state: Progress) -> None:
-            check_ctrl_c()
+            interrupts.check()
             if progress:
                 progress(state)
 
+        for note in idling_notes(scenario, engine):
+            report(Progress(0.0, 0.0, 0, None, note))
         run = _run(scenario, engine, Path(trace) if trace else None, live, report)
     if run.summary["failure"]:
         raise RunFailed(run)
@@ -53,6 +59,8 @@ def _run(
     report: Callable[[Progress], None],
 ) -> Run:
     """The other two engines need Mesa, which is slow to import."""
+    if engine != "simulated":  # the model checks for itself
+        check_memory(build_layout(scenario), engine)
     if engine == "direct":
         return run_direct(World(scenario), trace, report)
     if engine == "live":

@@ -21,8 +21,8 @@ class Ending:
     failure: str | None
     converged_s: float | None = None
     """With no duration, for a protocol that records no plans."""
-    final: bool = False
-    """Not even a new fault can wake the run."""
+    stopped: bool = False
+    """It was cut short, and not even a new fault can wake it."""
 
 
 class EndDetector:
@@ -52,7 +52,8 @@ class EndDetector:
         return ending or (self._stall(t_s) if self._has_rounds() else self._unsettled(t_s))
 
     def _after_duration(self) -> Ending:
-        if self._journal.iterations or not self._world.protocol.runs_strategy:
+        # A fault can leave nothing to plan for, while the ground network goes on serving.
+        if self._journal.iterations or self._disturbed or not self._world.protocol.runs_strategy:
             return Ending(None)
         return Ending(
             "No plan began: no coordinator finished a round with sites, users and drones."

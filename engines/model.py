@@ -14,13 +14,18 @@ from ..messaging.traffic import Record
 from ..results.run import Run, RunFailed
 from ..results.snapshot import Snapshot
 from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.settings import Fault
+from ..scenarios.layout import build_layout
+from ..scenarios.links import network_at
+from ..scenarios.settings import Fault, Network
 from .agent_setup import forget_model
+from .interrupts import keeping_work
+from .memory import check_memory
 from .recorder import Progress
 from .simulated import SimulatedEngine
 from .world import World
 
 StepSize = Literal["hop", "round"] | float
+_RESOLUTION_S = 1e-9
 
 
 class NetworkModel(mesa.Model):
@@ -39,10 +44,11 @@ class NetworkModel(mesa.Model):
         keep_messages: int = 0,
     ) -> None:
         settings = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        check_memory(build_layout(settings), "simulated")
         super().__init__(rng=settings.seed)
         self.settings, self.step_size = settings, step_size
         self._lock, self._closed = RLock(), False  # the page steps on another thread
-        self._links_changed_s: float | None = None
+        self._begun = False
         self._engine = engine = SimulatedEngine(
             World(settings), self, Path(trace) if trace else None
         )
@@ -78,20 +84,20 @@ class NetworkModel(mesa.Model):
         """
         with self._lock:
             if not self._closed and self._engine.ending is None:
-                self._advance()
+                self._advance(self._extent_of_step())
                 self._collect()
 
     def fail(self, agent: str) -> None:
         """Crash a site, a drone or the coordinator now."""
         with self._lock:
             if self._fallible(agent) not in self._engine.physical.crashed:
-                crash = Fault(kind="crash", targets=(agent,), at_s=self.clock_s, until_s=None)
+                crash = Fault(kind="crash", targets=(agent,), at_s=self._next_s(), until_s=None)
                 self._set_faults([*self.settings.faults, crash])
 
     def restore(self, agent: str) -> None:
         """Start a crashed agent again now."""
         with self._lock:
-            self._set_faults(self._engine.faults.healed(self._fallible(agent), self.clock_s))
+            self._set_faults(self._engine.faults.healed(self._fallible(agent), self._next_s()))
 
     def set_links(
         self,
@@ -102,15 +108,21 @@ class NetworkModel(mesa.Model):
     ) -> None:
         """Change `[network]` from now on. Overrides for a class of links or a pair still hold."""
         given = {"latency_ms": latency_ms, "jitter_ms": jitter_ms, "loss": loss}
-        overrides = {f"network.{key}": value for key, value in given.items() if value is not None}
+        given = {key: value for key, value in given.items() if value is not None}
         with self._lock:
-            network = load_scenario(self.settings, overrides).network
-            if latency_ms is not None:
-                network = network.model_copy(update={"latency_file": None})
-            if network != self.settings.network and self.clock_s > 0:
-                self._links_changed_s = self.clock_s
+            network = self.settings.network
+            if not self._begun and not any(change.at_s == 0 for change in network.changes):
+                overrides = given | ({"latency_file": None} if "latency_ms" in given else {})
+            else:
+                change = {"at_s": self._next_s() if self._begun else 0.0, **given}
+                overrides = {"changes": [*network.changes, change]} if given else {}
+            network = load_scenario(self.settings, {"network": overrides}).network
             self.settings = self.settings.model_copy(update={"network": network})
             self._engine.set_network(network)
+
+    def links_ahead(self) -> Network:
+        """`[network]` as the next step will find it."""
+        return network_at(self.settings.network, self._next_s())
 
     def snapshot(self) -> Snapshot:
         """Everything that the page draws, as of now."""
@@ -126,13 +138,7 @@ class NetworkModel(mesa.Model):
     def result(self) -> Run:
         """The run so far. Before its end, the summary's `failure` says that it was stopped."""
         with self._lock:
-            run = self._engine.result(self.settings)
-            if self._links_changed_s is not None:
-                run.summary["notes"].append(
-                    f"The links were last changed at {self._links_changed_s:g} s. The scenario has "
-                    "only their last values, so it does not repeat this run."
-                )
-            return run
+            return self._engine.result(self.settings)
 
     def close(self) -> None:
         with self._lock:
@@ -150,14 +156,16 @@ class NetworkModel(mesa.Model):
     def _run_to_end(self, report: Callable[[Progress], None]) -> Run:
         """Like `run_model`, without collecting."""
         engine = self._engine
-        while engine.ending is None:
-            self._advance()
-            report(engine.recorder.progress(self.clock_s))
+        with keeping_work(self.result):
+            while engine.ending is None:
+                self._advance(self._extent_of_step())
+                report(engine.recorder.progress(self.clock_s))
         return self.result()
 
-    def _advance(self) -> None:
+    def _advance(self, extent: tuple[Callable[[], bool], float]) -> None:
+        self._begun = True
         try:
-            self._engine.advance(*self._extent_of_step())
+            self._engine.advance(*extent)
         except ProtocolFailed as error:
             raise RunFailed(self.result()) from error.__cause__
         finally:
@@ -192,7 +200,13 @@ class NetworkModel(mesa.Model):
     def _set_faults(self, faults: list[Fault]) -> None:
         self.settings = self.settings.model_copy(update={"faults": tuple(faults)})
         self._engine.set_faults(faults)
-        self.running = not self._closed and self._engine.ending is None
+        if not self._closed and self._engine.ending is None:
+            self._advance((lambda: False, self._next_s()))
+
+    def _next_s(self) -> float:
+        """A scenario's changes come before all else at their instant, and this one has been run."""
+        next_s = round(self.clock_s + _RESOLUTION_S, 9)
+        return next_s if next_s > self.clock_s else self.clock_s + _RESOLUTION_S
 
     def _collect(self) -> None:
         engine = self._engine

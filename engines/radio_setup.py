@@ -14,7 +14,7 @@ from ..radio.losses import ENVIRONMENTS, Loss, PowerLaw, ground_losses
 from ..radio.system import RadioSystem
 from ..scenarios.errors import InputError
 from ..scenarios.layout import Layout
-from ..scenarios.plugins import is_plugin, load_plugin
+from ..scenarios.plugins import described, is_plugin, load_plugin
 from ..scenarios.settings import Radio, Scenario
 from ..scenarios.streams import stream
 
@@ -102,7 +102,7 @@ def _checked(name: str, limit_db: float = 3000) -> Callable[..., np.ndarray]:
         try:
             values_db = np.asarray(function(links, *others), float)
         except Exception as error:
-            raise InputError(f"{name} failed with {type(error).__name__}: {error}") from error
+            raise InputError(f"{name} failed with {described(error)}.") from error
         if values_db.shape != links.shape:
             raise InputError(f"{name} gave the shape {values_db.shape} for {links.shape} links.")
         sane = np.abs(values_db) <= limit_db

@@ -14,9 +14,10 @@ from ..radio.fairness import utility
 from ..radio.service import Figures, Service
 from ..results import tables
 from ..results.run import FORMAT, Run
-from .caveats import caveats
+from .caveats import caveats, last_fault_s
 from .protocol_notes import protocol_notes
 from .setting_notes import setting_notes
+from .time_average import TimeAverage
 from .world import World
 
 _WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
@@ -29,11 +30,16 @@ _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain o
 class Progress:
     t_s: float
     duration_s: float
+    """With none, the time of the last fault: the run lasts at least that long."""
     probes: int
     fair_rate_mbps: float | None
     """Of the latest accepted fleet."""
     note: str | None = None
     """Something to tell the user once, such as a node that has joined."""
+
+
+def stopped_at(t_s: float) -> str:
+    return f"It was stopped at {t_s:.6g} s, before its end."
 
 
 def ticks_s(period_s: float, until_s: float) -> list[float]:
@@ -44,11 +50,15 @@ def ticks_s(period_s: float, until_s: float) -> list[float]:
 class Recorder:
     def __init__(self, world: World, engine: str) -> None:
         self._world, self._engine = world, engine
+        self._duration_s = world.scenario.time.duration_s or last_fault_s(world.scenario)
         self.journal = Journal()
         self.traffic = Traffic()
         self.handovers = 0
-        self._timeline: dict[str, array[float]] = {}
-        self._flights_m = array("d")
+        self.time_average = TimeAverage(world.scenario)
+        """Only the engines with agents fill it."""
+        self._columns: list[str] = []
+        self._rows = array("d")
+        """Each sample's columns and then its fleet, added at one stroke in case of an interrupt."""
 
     def sample_times_s(self) -> list[float]:
         time = self._world.scenario.time
@@ -57,8 +67,7 @@ class Recorder:
         return sorted({*ticks_s(time.sample_s, time.duration_s), time.duration_s})
 
     def progress(self, t_s: float) -> Progress:
-        duration_s = self._world.scenario.time.duration_s
-        return Progress(t_s, duration_s, self.journal.probes, self._planned_mbps())
+        return Progress(t_s, self._duration_s, self.journal.probes, self._planned_mbps())
 
     def figures(self, service: Service) -> Figures:
         scenario = self._world.scenario
@@ -77,14 +86,13 @@ class Recorder:
             "flown_m": self._flown_m(t_s),
             "messages": self.traffic.sent,
         }
-        for column, value in row.items():
-            self._timeline.setdefault(column, array("d")).append(value)
-        self._flights_m.extend(self._world.fleet_m(t_s).reshape(-1))
+        self._columns = list(row)
+        self._rows.extend([*row.values(), *self._world.fleet_m(t_s).reshape(-1)])
 
     def timeline(self) -> pd.DataFrame | None:
-        if not self._timeline:
+        if not self._rows:
             return None
-        table = pd.DataFrame({name: np.array(values) for name, values in self._timeline.items()})
+        table = pd.DataFrame(self._samples()[:, : len(self._columns)], columns=self._columns)
         order = _FIRST_COLUMNS + [name for name in table if name not in _FIRST_COLUMNS]
         return table.reindex(columns=order).astype(dict.fromkeys(_COUNTS, int))
 
@@ -95,6 +103,7 @@ class Recorder:
         down: list[str],
         failure: str | None,
         converged_s: float | None = None,
+        stopped: bool = False,
     ) -> Run:
         """`converged_s` counts unless a plan was finished."""
         world, scenario, layout = self._world, self._world.scenario, self._world.layout
@@ -113,6 +122,7 @@ class Recorder:
             "alpha": "inf" if scenario.alpha == np.inf else scenario.alpha,
             "seed": scenario.seed,
             "failure": failure,
+            "stopped": stopped,
             "sites": world.site_count,
             "drones": world.drone_count,
             "down": down,
@@ -126,11 +136,16 @@ class Recorder:
         if timeline is not None:
             summary |= {"duration_s": t_s, "handovers": self.handovers}
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
-            flights = tables.flights(layout, timeline["t_s"].to_numpy(), np.array(self._flights_m))
+            flights = tables.flights(
+                layout, timeline["t_s"].to_numpy(), self._samples()[:, len(self._columns) :]
+            )
         summary["notes"] = caveats(scenario, summary, self.journal, timeline)
         summary["notes"] += setting_notes(world, summary, service)
-        if self._engine != "direct":
+        if self._engine != "direct" and not stopped:
             summary["notes"] += protocol_notes(scenario, world.protocol, self.journal, self.traffic)
+        if self._engine != "direct" and timeline is not None:
+            summary |= self.time_average.summary()
+            summary["notes"] += self.time_average.notes(summary)
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),
@@ -141,6 +156,9 @@ class Recorder:
             scenario=scenario,
             _layout=layout,
         )
+
+    def _samples(self) -> np.ndarray:
+        return np.array(self._rows).reshape(-1, len(self._columns) + 3 * self._world.drone_count)
 
     def _against_ground(self, service: Service, ground: Service) -> dict[str, Any]:
         baseline = asdict(self.figures(ground))

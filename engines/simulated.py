@@ -11,10 +11,9 @@ from ..agents.errors import ProtocolFailed
 from ..messaging.exchange import Exchange
 from ..messaging.inproc import InprocWire
 from ..messaging.traffic import Record
-from ..scenarios.settings import Network
 from .agent_engine import AgentEngine
 from .agent_setup import build_context, ground_agent, ground_names
-from .link_setup import link_chance, link_plan, timeouts_of
+from .link_setup import link_chance
 from .recorder import Recorder
 from .world import World
 
@@ -67,11 +66,6 @@ class SimulatedEngine(AgentEngine):
             if trace
             else recent.append
         )
-
-    def set_network(self, network: Network) -> None:
-        plan = link_plan(network, self.world.layout)
-        self.exchange.replan_links(plan)
-        self.context.links, self.context.timeouts = plan, timeouts_of(self.world.scenario, plan)
 
     def close(self) -> None:
         super().close()

@@ -46,10 +46,12 @@ class Exchange:
         self.ports[agent.name] = Port(agent, self, earlier.restarts + 1 if earlier else 0)
 
     def replan_links(self, plan: LinkPlan) -> None:
-        """Packets on their way keep their times, and ports must find out for themselves."""
+        """Packets on their way keep their times."""
         self.plan = plan
         for ends, link in self._links.items():
             link.settings = plan.between(*ends)
+        for port in self.ports.values():
+            port.expect_anew()
 
     def expected_round_trip_s(self, one: str, other: str) -> float:
         return self.plan.between(one, other).round_trip_s

@@ -73,6 +73,13 @@ class Port:
         """(this agent, a peer, the round trips measured to it, their total time)."""
         return [(self.name, p.name, p.trips, p.trips_s) for p in self._peers.values() if p.trips]
 
+    def expect_anew(self) -> None:
+        """Links have changed. A quicker one is found out by measuring; a slower one cannot wait."""
+        for peer in self._peers.values():
+            expected_s = self._carrier.expected_round_trip_s(self.name, peer.name)
+            if expected_s > peer.round_trip_s:
+                peer.round_trip_s, peer.variation_s = expected_s, expected_s / 4
+
     def receive(self, packet: Packet) -> None:
         sender, _, serial, floor, sent_s, acks, echo_s, message = packet
         peer = self._peers.get(sender) or self._meet(sender)

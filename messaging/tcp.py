@@ -9,6 +9,8 @@ from zmq.auth.thread import ThreadAuthenticator
 from .codec import MAX_PACKET_BYTES
 from .keys import Keys
 
+# Only a whole frame counts as a sign of life, so a large one would reset a slow link.
+_FRAME_BYTES = 1 << 14
 # TCP alone can take minutes to notice that a path has gone, or that it is back.
 _OPTIONS = {
     zmq.LINGER: 0,
@@ -102,10 +104,11 @@ class TcpWire:
         send_or_drop(outbox, payload)
 
 
-def send_or_drop(socket: zmq.Socket, *frames: bytes) -> None:
+def send_or_drop(socket: zmq.Socket, payload: bytes, to: bytes | None = None) -> None:
     """A full queue means that nobody is reading. That is a loss like any other, not a wait."""
+    frames = [payload[at : at + _FRAME_BYTES] for at in range(0, len(payload), _FRAME_BYTES)]
     try:
-        socket.send_multipart(frames, zmq.DONTWAIT)
+        socket.send_multipart([to, *frames] if to else frames, zmq.DONTWAIT)
     except zmq.Again:
         return
 

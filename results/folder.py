@@ -45,12 +45,18 @@ def check_destination(folder: Path, overwrite: bool) -> None:
         raise InputError(f"{folder} holds {foreign[0]}, which no run wrote, so it is left alone.")
 
 
+class WriteFailed(OSError):
+    """Its text names the file and the cause."""
+
+
 @dataclass
 class Draft:
     path: Path
     """Where to write."""
     folder: Path
     """Where it ends up: a numbered sibling of the folder asked for, if that is taken meanwhile."""
+    whole: bool = True
+    """One that is not replaces no earlier run."""
 
 
 @contextmanager
@@ -69,7 +75,7 @@ def new_folder(folder: Path, overwrite: bool) -> Iterator[Draft]:
         shutil.rmtree(draft.path, ignore_errors=True)
         raise
     try:
-        check_destination(real, overwrite)
+        check_destination(real, overwrite and draft.whole)
     except InputError:
         real = draft.folder = unused_folder(real.parent, real.name)
     _publish(draft.path, real)
@@ -88,6 +94,15 @@ def _publish(draft: Path, folder: Path) -> None:
         earlier = folder.rename(draft.with_suffix(".earlier"))
         draft.rename(folder)
         shutil.rmtree(earlier)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name in an error of writing, which the system leaves out."""
+    try:
+        yield
+    except OSError as error:
+        raise WriteFailed(f"Cannot write {path.name}: {error.strerror or error}.") from error
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

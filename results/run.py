@@ -1,7 +1,9 @@
 """The result of a run."""
 
 import json
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import pandas as pd
 from ..scenarios.export import export_scenario
 from ..scenarios.layout import Layout
 from ..scenarios.settings import Scenario
-from .folder import new_folder, write_table
+from .folder import WriteFailed, naming, new_folder, write_table
 from .geojson import network_geojson
 
 FORMAT = 1
@@ -53,16 +55,31 @@ def summary_json(run: Run) -> str:
 
 
 def write_files(run: Run, folder: Path) -> None:
+    """The figures come first. A file that fails is removed, and the rest are still tried."""
+    failures = []
+    for name, write in _writers(run):
+        path = folder / name
+        try:
+            with naming(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write(path)
+        except WriteFailed as failure:
+            failures.append(str(failure))
+            path.unlink(missing_ok=True)
+    if failures:
+        raise WriteFailed(" ".join(failures))
+
+
+def _writers(run: Run) -> Iterator[tuple[str, Callable[[Path], object]]]:
     from .overview import draw_overview  # Matplotlib is slow to import, and studies never draw
 
-    for name, content in export_scenario(run.scenario).items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+    files = {"summary.json": summary_json(run).encode(), **export_scenario(run.scenario)}
+    if run._layout.projection is not None:
+        geojson = network_geojson(run.stations, run.users)
+        files["network.geojson"] = json.dumps(geojson, allow_nan=False).encode()
+    for name, content in files.items():
+        yield name, partial(Path.write_bytes, data=content)
     for name in ("stations", "users", "search", "timeline", "flights", "round_trips"):
         if (table := getattr(run, name)) is not None:
-            write_table(table, folder / f"{name}.csv")
-    if run._layout.projection is not None:
-        geojson = json.dumps(network_geojson(run.stations, run.users), allow_nan=False)
-        (folder / "network.geojson").write_text(geojson, encoding="utf-8")
-    draw_overview(run, run._layout.airspace).savefig(folder / "overview.png")
-    (folder / "summary.json").write_text(summary_json(run), encoding="utf-8")
+            yield f"{name}.csv", partial(write_table, table)
+    yield "overview.png", draw_overview(run, run._layout.airspace).savefig

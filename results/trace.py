@@ -6,6 +6,7 @@ The first is a header. Each one after it is ["messages", rows] or ["snapshot", f
 import gzip
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 
 from ..messaging.traffic import RECORD_FIELDS, Record
 from ..scenarios.errors import InputError
-from .folder import TRACE_NAME
+from .folder import TRACE_NAME, naming
 from .snapshot import Snapshot, from_plain, to_plain
 
 FORMAT = 1
@@ -29,6 +30,7 @@ class TraceWriter:
             self._file = gzip.GzipFile(path, "xb", compresslevel=1, mtime=0)
         except OSError as error:
             raise InputError(f"Cannot write the trace {path}: {error.strerror}.") from error
+        self._path, self._broken = path, False
         self._rows: list[Record] = []
         self._write({"kind": _MAGIC, "format": FORMAT, "columns": RECORD_FIELDS})
 
@@ -43,14 +45,19 @@ class TraceWriter:
     def close(self) -> None:
         if not self._file.closed:
             self._flush()
-            self._file.close()
+            with suppress(OSError) if self._broken else naming(self._path):
+                self._file.close()
 
     def _flush(self) -> None:
         self._write(["messages", self._rows])
         self._rows = []
 
     def _write(self, entry: Any) -> None:
-        self._file.write(msgpack.Packer().pack(entry))
+        if not self._broken:
+            packed, self._broken = msgpack.Packer().pack(entry), True
+            with naming(self._path):
+                self._file.write(packed)
+            self._broken = False
 
 
 def read_trace(path: str | Path) -> pd.DataFrame:

@@ -8,9 +8,9 @@ from . import limits
 from .antenna_heights import check_antenna_heights
 from .errors import InputError, check_limit, counted, shown, suggestion
 from .layout import Layout
-from .links import class_links, pair_links
+from .links import class_links, network_at, pair_links
 from .plugins import is_plugin
-from .settings import Network, Scenario
+from .settings import LinkChange, Network, Scenario
 
 _MODELS = {
     "attachment": ("snr",),
@@ -24,13 +24,14 @@ def check_settings(scenario: Scenario) -> None:
     """What can be checked without opening a file."""
     _check_radio(scenario)
     _check_heights(scenario)
-    network = scenario.network
-    _check_link("network", network)
-    for name, link in class_links(network).items():
-        _check_link(f"network.{name}", link)
-    pairs = pair_links(network)
-    for number, pair in enumerate(network.pairs):
-        _check_link(f"network.pairs.{number}", pairs[frozenset(pair.between)])
+    _check_links(scenario.network)
+    for number, change in enumerate(scenario.network.changes):
+        if change == LinkChange(at_s=change.at_s):
+            raise InputError(f"network.changes.{number} needs latency_ms, jitter_ms or loss.")
+        try:
+            _check_links(network_at(scenario.network, change.at_s))
+        except InputError as error:
+            raise InputError(f"After network.changes.{number}, {error}") from None
     time = scenario.time
     check_limit(
         time.duration_s / time.sample_s,
@@ -114,6 +115,15 @@ def _check_heights(scenario: Scenario) -> None:
             f"drones.altitude_m starts at {lowest_m:g} m, which must be above users.height_m "
             f"({scenario.users.height_m:g} m)."
         )
+
+
+def _check_links(network: Network) -> None:
+    _check_link("network", network)
+    for name, link in class_links(network).items():
+        _check_link(f"network.{name}", link)
+    pairs = pair_links(network)
+    for number, pair in enumerate(network.pairs):
+        _check_link(f"network.pairs.{number}", pairs[frozenset(pair.between)])
 
 
 def _check_link(name: str, link: Network) -> None:

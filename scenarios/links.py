@@ -1,8 +1,16 @@
 """Link settings with what they inherit: a pair from its class, and a class from `[network]`."""
 
-from .settings import LinkOverride, Network
+from .settings import LinkChange, LinkOverride, Network
 
 _CLASS_BY_END = (("u", "user_station"), ("d", "site_drone"), ("c", "site_coordinator"))
+
+
+def network_at(network: Network, t_s: float) -> Network:
+    """With the changes that are due by then. Of two at one time, the later in the list wins."""
+    for change in sorted(network.changes, key=lambda change: change.at_s):
+        if change.at_s <= t_s:
+            network = _laid_over(network, change)
+    return network
 
 
 def class_links(network: Network) -> dict[str, Network]:
@@ -20,10 +28,10 @@ def pair_links(network: Network) -> dict[frozenset[str], Network]:
     return pairs
 
 
-def _laid_over(base: Network, override: LinkOverride) -> Network:
-    given = override.model_dump(exclude_none=True, exclude={"between", "range_m"})
+def _laid_over(base: Network, override: LinkOverride | LinkChange) -> Network:
+    given = override.model_dump(exclude_none=True, exclude={"between", "range_m", "at_s"})
     if given.keys() & {"latency_ms", "distribution", "spread_ms"}:
         given.setdefault("latency_file", None)  # or they would be ignored
-    if override.distribution == "constant":
+    if given.get("distribution") == "constant":
         given.setdefault("spread_ms", 0.0)
     return base.model_copy(update=given)

@@ -1,6 +1,7 @@
 """A user's own function or protocol, named in a setting as FILE.py:NAME."""
 
 import hashlib
+import logging
 import sys
 from collections.abc import Callable
 from functools import lru_cache
@@ -55,8 +56,13 @@ def described(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}" + (f", in {place}" if place else "")
 
 
+def shown_path(path: Path) -> str:
+    return str(path) if str(path).isprintable() else repr(str(path))
+
+
 @lru_cache(maxsize=32)
 def _module(file: Stamp) -> ModuleType:
+    logging.getLogger("padd").info("Running the code in %s", shown_path(file.path))
     module = ModuleType(_MODULE_PREFIX + hashlib.sha256(repr(file).encode()).hexdigest()[:16])
     module.__file__ = str(file.path)
     sys.modules[module.__name__] = module  # dataclasses and pickle look it up there

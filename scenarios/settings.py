@@ -107,6 +107,15 @@ class PairOverride(LinkOverride):
     between: tuple[str, str]
 
 
+class LinkChange(Section):
+    """What is left out stays as it is."""
+
+    at_s: float = Field(description="When the links change.", ge=0, le=1e6)
+    latency_ms: float | None = Field(default=None, ge=0, le=MAX_LATENCY_MS)
+    jitter_ms: float | None = Field(default=None, ge=0, le=MAX_LATENCY_MS)
+    loss: float | None = Field(default=None, ge=0, le=1)
+
+
 class Network(Section):
     protocol: str = setting("peer", "How agents behave: peer, central, or FILE.py:NAME.")
     params: dict[str, Any] = setting({}, "The protocol's own parameters.")
@@ -149,6 +158,7 @@ class Network(Section):
     drone_drone: DroneLinkOverride = setting(DroneLinkOverride(), "Overrides between drones.")
     user_station: LinkOverride = setting(LinkOverride(), "Overrides between users and stations.")
     pairs: tuple[PairOverride, ...] = setting((), 'Overrides with between = ["g0", "g1"].')
+    changes: tuple[LinkChange, ...] = setting((), "New latency_ms, jitter_ms or loss from at_s on.")
 
     @field_validator("params")
     @classmethod

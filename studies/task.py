@@ -18,6 +18,7 @@ from ..engines.unused_settings import unused_notes, unused_settings
 from ..radio.fairness import utility
 from ..scenarios.errors import InputError
 from ..scenarios.export import unpack_scenario
+from ..scenarios.plugins import described
 from .hosts import compare_hosts
 
 _SOURCES = (
@@ -35,6 +36,7 @@ _NO_FIGURES = (
     "alpha",
     "seed",
     "failure",
+    "stopped",
     "messages",
     "notes",
     "rate_floor_mbps",
@@ -96,7 +98,7 @@ def perform(task: Task) -> Record:
         except InputError as error:
             failure = str(error)
         except (Exception, SystemExit) as error:
-            failure = f"{type(error).__name__}: {error}"
+            failure = described(error)
     if failure:  # the same words on every worker
         failure = failure.replace(f"{folder / 'inputs'}{os.sep}", "")
     return Record(task.point, task.seed, failure, figures, timeline, notes)

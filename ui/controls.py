@@ -77,7 +77,7 @@ class _Typed(NamedTuple):
 
 @solara.component
 def LinkBox(model: LiveModel, key: str) -> None:
-    network, label = model.settings.network, _LINK_LABELS[key]
+    network, label = model.links_ahead(), _LINK_LABELS[key]
     measured = key == "latency_ms" and network.latency_file is not None
     in_force = "from file" if measured else f"{getattr(network, key):g}"
     typed, set_typed = solara.use_state(_Typed(model, in_force, False))

@@ -9,14 +9,9 @@ from ..results.run import write_files
 from ..scenarios.export import export_scenario
 from .live import LiveModel
 
-_LINKS_NOTE = """\
-The links were changed while this run went on. scenario.toml holds their last values, so running
-it will not repeat this run's timing. The changes were:
-"""
-
 
 def scenario_archive(model: LiveModel) -> bytes:
-    return _zipped(export_scenario(model.settings), model)
+    return _zipped(export_scenario(model.settings))
 
 
 def results_archive(model: LiveModel) -> bytes:
@@ -26,19 +21,12 @@ def results_archive(model: LiveModel) -> bytes:
         write_files(model.result(), folder)
         paths = sorted(path for path in folder.rglob("*") if path.is_file())
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-    return _zipped(files, model)
+    return _zipped(files)
 
 
-def _zipped(files: dict[str, bytes], model: LiveModel) -> bytes:
-    changes = [
-        f"at {t_s:.9g} s: network.{key} = {value:g}\n"
-        for t_s, links in model.link_changes
-        for key, value in links.items()
-    ]
+def _zipped(files: dict[str, bytes]) -> bytes:
     archive = BytesIO()
     with ZipFile(archive, "w", ZIP_DEFLATED) as zipped:
         for name, content in files.items():
             zipped.writestr(name, content)
-        if changes:
-            zipped.writestr("link-changes.txt", _LINKS_NOTE + "".join(changes))
     return archive.getvalue()

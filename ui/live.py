@@ -104,8 +104,6 @@ class LiveModel(NetworkModel):
         self.tab, self.run_facts = tab, RunFacts(self.settings, run_plugins=True)
         usual = self.settings.time.sample_s if self.run_facts.timed else "round"
         self.step_size = tab.step_sizes.get(self.run_facts.timed, usual)
-        self.link_changes: list[tuple[float, dict[str, float]]] = []
-        """When the links were changed after the start, and to what."""
         self._history, self._broken = History(), False
         self._look()
 
@@ -136,11 +134,10 @@ class LiveModel(NetworkModel):
             self._look()
 
     def change_links(self, **links: float) -> None:
-        """`set_links`, remembered for the next Reset and for the downloads."""
+        """`set_links`, remembered for the next Reset."""
         with self._lock:
             self.set_links(**links)
             self.tab.links |= links
-            self.link_changes.append((self.clock_s, links))
 
     def _look(self) -> None:
         snapshot, history = self.snapshot(), self._history

@@ -47,6 +47,8 @@ class FollowingDrone(DroneBehaviour):
         self._silent.add(peer)
         if self.host == peer:
             self.use_host(None)
+        if self.host is None:
+            self.call_after(self.timeouts.report_s, self._stand_by_if_cut_off)
         latest = {one.user: one for one in self.undelivered if isinstance(one, Report)}
         self._pass_on([self._beacon(), *latest.values()])
 
@@ -62,10 +64,18 @@ class FollowingDrone(DroneBehaviour):
             state.placed = True
             state.changes += not np.array_equal(order.target_m, self.target_m)
             self.fly_to(order.target_m)
-        if order.on_air != self._on_air:
-            self._on_air = order.on_air
-            state.changes += 1
-            self.switch_radio(order.on_air)
+        self._set_on_air(order.on_air)
+
+    def _stand_by_if_cut_off(self) -> None:
+        """Users stay with any station that they hear, and their reports would end here."""
+        if self.host is None:
+            self._set_on_air(False)
+
+    def _set_on_air(self, on: bool) -> None:
+        if on != self._on_air:
+            self._on_air = on
+            self._state.changes += 1
+            self.switch_radio(on)
 
     def _beacon(self) -> Beacon:
         state = self._state

@@ -39,7 +39,13 @@ def present_users(tables: Iterable[Reports]) -> Reports:
     return reports[~gone] if gone.any() else reports
 
 
-def handovers(reports: Reports, station: np.ndarray, drones: np.ndarray) -> np.ndarray:
-    """(user, serial, station) of those who are not yet at `station`, which counts only `drones`."""
+def handovers(
+    reports: Reports, station: np.ndarray, drones: np.ndarray, settled_s: float
+) -> np.ndarray:
+    """(user, serial, station) of those who may not be at `station`, which counts only `drones`.
+
+    A report from before `settled_s` may have crossed the last handover's order on its way.
+    """
     station = among_all_drones(station, reports.site_snr.shape[1], drones)
-    return np.column_stack([reports.ids, reports.serials, station])[station != reports.station]
+    told = (station != reports.station) | (reports.measured_s < settled_s)
+    return np.column_stack([reports.ids, reports.serials, station])[told]

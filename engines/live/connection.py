@@ -60,7 +60,7 @@ class RunConnection:
         for frames in waiting_frames(self.socket, 1):
             self._heard_s = monotonic()
             with suppress(Malformed):
-                return control.unpack(frames[0])
+                return control.unpack(b"".join(frames))
         if monotonic() > self._heard_s + self._patience_s:
             raise NodeFailed(
                 f"No word from a run at {self._run.host}:{self._run.port} for "

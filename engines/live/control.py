@@ -35,7 +35,8 @@ class Refusal(BaseModel):
 
 class Welcome(BaseModel):
     kind: Literal["welcome"] = "welcome"
-    files: dict[str, bytes]
+    file_bytes: dict[str, int]
+    """The size of each of the scenario's files, which the node then fetches."""
     agents: list[str]
     process: int
     speed: float
@@ -43,6 +44,17 @@ class Welcome(BaseModel):
     trusted: list[str]
     inbox_host: str = ""
     """Where a worker listens. A node listens on its own address toward the run."""
+
+
+class Fetch(BaseModel):
+    kind: Literal["fetch"] = "fetch"
+    name: str
+    offset: int
+
+
+class FilePart(BaseModel):
+    kind: Literal["file part"] = "file part"
+    content: bytes
 
 
 class Clock(BaseModel):
@@ -106,7 +118,20 @@ class Signal(BaseModel):
     kind: Literal["alive", "stop"]
 
 
-Control = Join | Refusal | Welcome | Clock | Ready | Start | Status | Farewell | Trouble | Signal
+Control = (
+    Join
+    | Refusal
+    | Welcome
+    | Fetch
+    | FilePart
+    | Clock
+    | Ready
+    | Start
+    | Status
+    | Farewell
+    | Trouble
+    | Signal
+)
 _READER: TypeAdapter[Control] = TypeAdapter(Annotated[Control, Field(discriminator="kind")])
 
 

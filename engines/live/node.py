@@ -14,11 +14,12 @@ from ...messaging.traffic import Record, Traffic
 from ...scenarios.errors import InputError
 from ...scenarios.export import unpack_scenario
 from ...scenarios.plugins import described
-from ..agent_setup import ground_agent
+from ..agent_setup import follow_links, ground_agent
 from ..faults import Faults
 from ..world import World
 from . import control
 from .connection import NodeFailed, RunConnection
+from .transfer import fetch_files
 from .wall_clock import WallExchange, peak_memory_mb
 from .warmup import warm_up
 
@@ -67,7 +68,9 @@ class _Node:
         self, connection: RunConnection, sockets: Sockets, welcome: control.Welcome, folder: Path
     ) -> None:
         self._connection, self._speed = connection, welcome.speed
-        world = World(unpack_scenario(welcome.files, folder))
+        files = fetch_files(connection, welcome.file_bytes)
+        self._world = world = World(unpack_scenario(files, folder))
+        del files
         warm_up(world.scenario.network.protocol)
         sockets.trust(welcome.trusted)
         self._wire = TcpWire(sockets, welcome.inbox_host or connection.own_host())
@@ -94,6 +97,12 @@ class _Node:
         exchange, connection, poller = self._exchange, self._connection, zmq.Poller()
         poller.register(self._wire.inbox, zmq.POLLIN)
         poller.register(connection.socket, zmq.POLLIN)
+        network = self._world.scenario.network
+        for change in network.changes:
+            exchange.schedule(
+                change.at_s,
+                lambda _: follow_links(network, self._world, exchange.context, exchange),
+            )
         for t_s in self._faults.changes_s():
             exchange.schedule(t_s, lambda _: self._faults.apply(exchange, self._agents))
         for agent in self._agents.values():

@@ -22,6 +22,7 @@ from ...messaging.traffic import Traffic
 from ...scenarios.errors import InputError
 from . import control
 from .options import DEFAULT_MOST_WORKERS, Live, secured
+from .transfer import file_part
 
 _ALIVE_EVERY_S = 1.0
 _SILENCE_S = 5.0
@@ -73,34 +74,50 @@ class Processes:
             ) from error
         self._alive_s = 0.0
 
-    def assemble(self, files: dict[str, bytes], traced: bool) -> str | None:
-        """Start the workers and wait until everyone is ready. Returns why not, if they are not."""
+    def assemble(
+        self, files: dict[str, bytes], traced: bool, check: Callable[[], None]
+    ) -> str | None:
+        """Start the workers and wait until everyone is ready. Returns why not, if they are not.
+
+        `check` is called often, and may raise to give up.
+        """
         options = self._options
         for member in self.members[options.nodes :]:
             self._start_worker(member)
         if options.nodes:
             self._say(f"Waiting for {options.nodes} × padd node {self.host}:{self._port}")
         self._welcome = control.Welcome(
-            files=files,
+            file_bytes={name: len(content) for name, content in files.items()},
             agents=[],
             process=0,
             speed=options.speed,
             traced=traced,
             trusted=self._trusted,
         )
-        deadline_s = monotonic() + options.join_timeout_s
+        began_s = monotonic()
         while missing := [member for member in self.members if member.endpoint is None]:
             self.socket.poll(100)
+            check()
             for member, message in self.news():
                 if isinstance(message, control.Ready):
                     member.endpoint = message.endpoint
+                elif isinstance(message, control.Fetch) and member.identity:
+                    self._tell(member.identity, file_part(files, message))
                 elif isinstance(message, control.Trouble):
                     return trouble(member, message)
             if dead := [member for member in self.members if member.process and member.gone()]:
                 return f"The {dead[0]} ended before the run began."
-            if monotonic() > deadline_s:
-                names = ", ".join(str(member) for member in missing if member.endpoint is None)
-                return f"Timed out after {options.join_timeout_s:g} s; never joined: {names}."
+            # A worker that has joined and lives is still reading its files, however large they are.
+            late = [
+                member
+                for member in missing
+                if not (member.endpoint or (member.process and member.identity))
+                and monotonic() > max(began_s, member.heard_s) + options.join_timeout_s
+            ]
+            if late:
+                how = "fell silent" if all(member.identity for member in late) else "never joined"
+                names = ", ".join(map(str, late))
+                return f"Timed out after {options.join_timeout_s:g} s; {how}: {names}."
         return None
 
     def start(self, world_port: int) -> control.Start:
@@ -129,10 +146,10 @@ class Processes:
         if monotonic() > self._alive_s:
             self._alive_s = monotonic() + _ALIVE_EVERY_S
             self.tell_all(control.Signal(kind="alive"))
-        for identity, payload, *_ in waiting_frames(self.socket, 1024):
+        for identity, *frames in waiting_frames(self.socket, 1024):
             member = next((one for one in self.members if one.identity == identity), None)
             try:
-                message = control.unpack(payload)
+                message = control.unpack(b"".join(frames))
             except Malformed:
                 message = None
             if member and message:
@@ -171,7 +188,7 @@ class Processes:
             self.sockets.close()
 
     def _tell(self, identity: bytes, message: control.Control) -> None:
-        send_or_drop(self.socket, identity, control.pack(message))
+        send_or_drop(self.socket, control.pack(message), to=identity)
 
     def _answer_join(self, identity: bytes, join: control.Join) -> control.Control:
         free = [member for member in self.members if member.identity is None]

@@ -22,6 +22,7 @@ from ...scenarios.settings import Fault
 from ..agent_engine import AgentEngine
 from ..agent_setup import forget_model, ground_names
 from ..ending import Ending
+from ..interrupts import keeping_work
 from ..recorder import Progress, Recorder
 from ..world import World
 from . import control
@@ -47,7 +48,8 @@ def run_live(
         warm_up(world.scenario.network.protocol)  # before the workers, so that only one compiles
         engine = _LiveEngine(world, model, recorder, processes, options.speed)
         try:
-            return engine.play(trace, report)
+            with keeping_work(lambda: engine.result(world.scenario)):
+                return engine.play(trace, report)
         finally:
             engine.close()
     finally:
@@ -82,7 +84,11 @@ class _LiveEngine(AgentEngine):
     def play(self, trace: Path | None, report: Callable[[Progress], None]) -> Run:
         scenario = self.world.scenario
         self.begin(trace)
-        failure = self._processes.assemble(export_scenario(scenario), traced=trace is not None)
+        failure = self._processes.assemble(
+            export_scenario(scenario),
+            trace is not None,
+            lambda: report(self.recorder.progress(0.0)),
+        )
         if failure:
             self.ending = Ending(failure)
         else:
@@ -158,6 +164,7 @@ class _LiveEngine(AgentEngine):
         if absent != self._absent:
             self._absent = absent
             self.set_faults([*self.world.scenario.faults, *absent.values()])
+            self._apply_faults()
 
     def _forget_states(self, member: Member) -> None:
         for name in member.agents:

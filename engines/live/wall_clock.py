@@ -80,9 +80,7 @@ class WallExchange(Exchange):
 
     def _receive(self, frames: list[bytes]) -> None:
         try:
-            if len(frames) != 1:
-                raise Malformed("a packet is one frame")
-            packet = self.codec.decode(frames[0])
+            packet = self.codec.decode(b"".join(frames))
             self._vetter.check(packet)
             port = self.ports.get(packet.receiver)
             if port is None:

@@ -74,18 +74,19 @@ class CentralRounds(Rounds):
         yield from ()
         signals = signals_of(self.agent.public.system, self._reports, participants, measured=True)
         station, host = Evaluator(signals).associate(fleet_m)
-        self._moves = handovers(self._reports, station, participants.drones)
+        self._matching = (station, participants.drones)
         return host
 
-    def commit(self) -> Round[int]:
+    def commit(self, settled_s: float) -> Round[int]:
         yield from ()
-        moves = self._moves
+        moves = handovers(self._reports, *self._matching, settled_s)
+        count = len(moves)
         for site, users in self._held.items():
             reached = np.isin(moves[:, 0], users)
             if reached.any():
                 self.conversation.send(site, Assign(self.conversation.round_id, moves[reached]))
             moves = moves[~reached]
-        return len(self._moves)
+        return count
 
     def _compute(self, probes: int) -> Round[None]:
         """One after another, the programs that sites would solve side by side."""

@@ -122,6 +122,7 @@ class Commit(NamedTuple):
     """Coordinator to homes: tell the users."""
 
     round_id: RoundId
+    settled_s: float
 
 
 class Committed(NamedTuple):

@@ -44,8 +44,8 @@ class PeerRounds(Rounds):
         _, host = yield from self._attach(participants, Batch.of_one(fleet_m), m.SCORES)
         return host[0]
 
-    def commit(self) -> Round[int]:
-        self.conversation.broadcast(m.Commit(self.conversation.round_id))
+    def commit(self, settled_s: float) -> Round[int]:
+        self.conversation.broadcast(m.Commit(self.conversation.round_id, settled_s))
         replies = yield from self.conversation.from_every_site(m.Committed)
         return sum(reply.moved_users for reply in replies.values())
 

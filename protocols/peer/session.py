@@ -68,9 +68,9 @@ class Session:
                 self.owes_answer = True
             case Refresh(_, since_s):
                 self._site.page(self.reports, since_s)
-            case m.Commit() if matching and self._signals:
+            case m.Commit(_, settled_s) if matching and self._signals:
                 drones = self._signals.participants.drones
-                moves = handovers(self.reports, matching.choices.station[0], drones)
+                moves = handovers(self.reports, matching.choices.station[0], drones, settled_s)
                 self._site.hand_over(moves)
                 self._site.send(self._leader, m.Committed(self.round_id, len(moves)))
 
