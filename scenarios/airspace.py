@@ -1,6 +1,7 @@
 """Where drones may be, and the ways between such places."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,10 +9,8 @@ import numpy as np
 class Airspace:
     """A box, less the no-fly zones. Where zones split it, only the largest part is allowed."""
 
-    def __init__(
-        self, low_m: np.ndarray, high_m: np.ndarray, zones_m: Sequence[Sequence[np.ndarray]] = ()
-    ) -> None:
-        """Each zone is a list of rings [n, 2]: its outline, then any holes."""
+    def __init__(self, low_m: np.ndarray, high_m: np.ndarray, zones_m: Sequence[Any] = ()) -> None:
+        """Each zone is a Shapely geometry, or a list of rings [n, 2]: its outline, then holes."""
         self.low_m = np.array(low_m, float)
         self.high_m = np.array(high_m, float)
         self.no_fly: list[np.ndarray] = []

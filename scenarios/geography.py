@@ -43,6 +43,24 @@ def middle_of(latitude: np.ndarray, longitude: np.ndarray) -> tuple[float, float
     return float(np.median(latitude)), float((longitude[0] + np.median(east) + 180) % 360 - 180)
 
 
+def points_around(centres: np.ndarray, bearings_deg: np.ndarray, range_m: float) -> np.ndarray:
+    """Latitude and longitude [centre, bearing, 2] of points `range_m` from centres [n, 2]."""
+    latitude, longitude, bearing_deg = (
+        each.flatten() for each in np.broadcast_arrays(centres[:, :1], centres[:, 1:], bearings_deg)
+    )
+    longitude, latitude, _ = _earth().fwd(
+        longitude, latitude, bearing_deg, np.full(len(latitude), range_m)
+    )
+    return np.column_stack([latitude, longitude]).reshape(len(centres), -1, 2)
+
+
+def in_words(degrees: tuple[float, float]) -> str:
+    """A latitude and longitude, as web maps take them."""
+    latitude, longitude = degrees
+    north, east = "S" if latitude < 0 else "N", "W" if longitude < 0 else "E"
+    return f"{abs(latitude):.4f}° {north}, {abs(longitude):.4f}° {east}"
+
+
 @lru_cache(maxsize=1)
 def _earth() -> Any:
     from pyproj import Geod

@@ -1,7 +1,7 @@
 """A scenario's places as arrays: what the engines start from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +11,15 @@ from .errors import InputError, check_limit, counted
 from .geography import Projection
 from .limits import MAX_DRONES, MAX_SITES, MAX_USERS
 from .map_area import MapArea, settle_map_area
-from .masts import merge_masts
+from .masts import DEFAULT_MERGE_M, merge_masts
 from .paths import Paths
-from .places import DEFAULT_SITES_M, Sites
-from .population import drawn_users, users_from
-from .readers.files import read_latencies_ms, read_positions, read_zones
-from .readers.positions import Positions
+from .places import DEFAULT_SITES_M, Sites, Users
+from .population import counted_users, drawn_users, users_from
+from .readers.files import read_latencies, read_positions, read_zones
+from .readers.geozones import Zone
+from .readers.positions import Latencies, Positions
 from .settings import LinkOverride, Network, Scenario
+from .weights import square_corners
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,9 @@ class Layout:
     site_names: tuple[str, ...] | None
     users: Paths
     user_names: tuple[str, ...] | None
+    user_keys: np.ndarray
+    """The number that each user would have in an endless run. Chance that is keyed by it does not
+    depend on who else this run is too short for."""
     drone_count: int
     drone_start_xyz_m: np.ndarray | None
     drone_names: tuple[str, ...] | None
@@ -41,13 +46,15 @@ class Layout:
 
 def build_layout(scenario: Scenario) -> Layout:
     """Read the scenario's files and draw its users. Raises `InputError`."""
-    site_file, user_file, drone_file = files = _position_files(scenario)
+    site_file, user_file, drone_file = files = position_files(scenario)
     map_area = settle_map_area(scenario, *files)
     notes = [note for file in files if file is not None for note in file.notes]
     notes += _notes_on_built_ins(scenario, site_file)
     sites = _sites(scenario.sites, site_file, map_area, notes)
-    users, user_names = _users(scenario, user_file, map_area, notes)
-    airspace = _airspace(scenario, map_area)
+    users, user_names, user_keys = _users(scenario, user_file, map_area, notes)
+    airspace = _airspace(scenario, map_area, notes)
+    latencies = latency_files(scenario.network)
+    notes += [note for file in latencies.values() for note in file.notes]
     starts_m = None if drone_file is None else _drone_starts_m(drone_file, map_area, airspace)
 
     def of_sites(name: str) -> np.ndarray:
@@ -61,28 +68,48 @@ def build_layout(scenario: Scenario) -> Layout:
         site_names=sites.names,
         users=users,
         user_names=user_names,
+        user_keys=user_keys,
         drone_count=scenario.drones.count if starts_m is None else len(starts_m),
         drone_start_xyz_m=starts_m,
         drone_names=None if drone_file is None else drone_file.names,
         airspace=airspace,
         projection=map_area.projection,
-        latency_samples_ms=_latency_samples_ms(scenario.network),
+        latency_samples_ms={path: file.one_way_ms.copy() for path, file in latencies.items()},
         notes=(*notes, *airspace.notes),
     )
 
 
 def map_area_of(scenario: Scenario) -> MapArea:
-    return settle_map_area(scenario, *_position_files(scenario))
+    return settle_map_area(scenario, *position_files(scenario))
 
 
-def _position_files(
+def position_files(
     scenario: Scenario,
 ) -> tuple[Positions | None, Positions | None, Positions | None]:
     return (
         read_positions(scenario.sites, "sites"),
-        read_positions(scenario.users, "users"),
+        _user_file(scenario.users),
         read_positions(scenario.drones, "drones"),
     )
+
+
+def with_count_as_asked(scenario: Scenario) -> Scenario:
+    """For a users.count that was asked for: at its default, nothing else could tell that it was."""
+    users, file = scenario.users, read_positions(scenario.users, "users")
+    if file is None or "weight" not in file.values or users.count != Users().count:
+        return scenario
+    return scenario.model_copy(update={"users": users.model_copy(update={"weights": "shares"})})
+
+
+def _user_file(users: Users) -> Positions | None:
+    file = read_positions(users, "users")
+    if file is None or "weight" not in file.values:
+        for key in ("weights", "cell_m"):
+            if getattr(users, key) != getattr(Users(), key):
+                raise InputError(f"users.{key} has no effect without weights in users.file.")
+    elif users.cell_m is not None:
+        return replace(file, corners=square_corners(file, users.cell_m) if users.cell_m else None)
+    return file
 
 
 def _notes_on_built_ins(scenario: Scenario, site_file: Positions | None) -> Iterator[str]:
@@ -104,13 +131,14 @@ def _sites(
     if file is None:
         xy_m = np.array(settings.positions_m)
         sites = Positions(Path("sites.positions_m"), xy_m, False, np.arange(len(xy_m)))
+        if settings.merge_m != DEFAULT_MERGE_M:
+            notes.append("sites.merge_m has no effect without sites.file.")
     else:
         sites = file.in_metres(map_area.metres(file.points, file.geographic))
         if not settings.keep_outside:
             advice = "; sites.keep_outside = true keeps such rows"
             sites = sites.take(_inside(sites, map_area, notes, advice))
-        if sites.masts is not None:
-            sites = merge_masts(sites, settings.merge_m, notes)
+        sites = merge_masts(sites, settings.merge_m, notes)
         check_limit(
             len(sites.points),
             MAX_SITES,
@@ -126,10 +154,7 @@ def _inside(file: Positions, map_area: MapArea, notes: list[str], advice: str = 
     """Which rows, given in metres, lie in the area."""
     inside = map_area.holds(file.points)
     if not inside.any():
-        raise InputError(
-            f"No position in {file.file} lies in the area ({map_area}); check area.size_m, "
-            "area.corner_m and area.centre."
-        )
+        raise map_area.holds_nothing_of(file.file)
     if not inside.all():
         notes.append(
             f"Left out {int((~inside).sum()):,} of {counted(len(inside), 'position')} in "
@@ -140,11 +165,13 @@ def _inside(file: Positions, map_area: MapArea, notes: list[str], advice: str = 
 
 def _users(
     scenario: Scenario, file: Positions | None, map_area: MapArea, notes: list[str]
-) -> tuple[Paths, tuple[str, ...] | None]:
+) -> tuple[Paths, tuple[str, ...] | None, np.ndarray]:
     if scenario.users.start_s is not None and (file is None or file.motion is None):
         raise InputError("users.start_s needs a movement trace in users.file.")
     if file is None:
         everyone, names = drawn_users(scenario, map_area), None
+    elif "weight" in file.values:
+        everyone, names = counted_users(scenario, map_area, file, notes)
     else:
         file = file.in_metres(map_area.metres(file.points, file.geographic))
         inside = _inside(file, map_area, notes)
@@ -166,7 +193,8 @@ def _users(
             f"{users.count:,} of {counted(everyone.count, 'user')} appear in a run of "
             f"{duration_s:g} s (time.duration_s)."
         )
-    return users, names and tuple(names[number] for number in numbers)
+    keys = np.cumsum(everyone.present_by(np.inf))[numbers] - 1
+    return users, names and tuple(names[number] for number in numbers), keys
 
 
 def _traced_users(
@@ -193,16 +221,21 @@ def _traced_users(
     return paths, tuple(motion.names[number] for number in numbers)
 
 
-def _airspace(scenario: Scenario, map_area: MapArea) -> Airspace:
+def _airspace(scenario: Scenario, map_area: MapArea, notes: list[str]) -> Airspace:
     area = scenario.area
     for key, zones in (("no_fly_m", area.no_fly_m), ("no_fly", area.no_fly)):
         if any(len(set(zone)) < 3 for zone in zones):
             raise InputError(f"Each polygon in area.{key} needs at least three corners.")
-    in_degrees = [[np.array(zone)] for zone in area.no_fly]
+    in_degrees = [Zone(f"area.no_fly.{n}", [np.array(zone)]) for n, zone in enumerate(area.no_fly)]
     if area.no_fly_file is not None:
-        in_degrees += read_zones(area.no_fly_file)
+        file = read_zones(area.no_fly_file)
+        in_degrees += file.zones
+        notes += file.notes
     zones_m = [[np.array(zone)] for zone in area.no_fly_m]
-    zones_m += [[map_area.metres(ring, True) for ring in zone] for zone in in_degrees]
+    if in_degrees:
+        from .no_fly import zones_on_map  # Shapely is slow to import
+
+        zones_m += zones_on_map(in_degrees, map_area, scenario.drones.altitude_m, notes)
     lowest_m, highest_m = scenario.drones.altitude_m
     return Airspace(np.r_[map_area.low_m, lowest_m], np.r_[map_area.high_m, highest_m], zones_m)
 
@@ -227,7 +260,7 @@ def _drone_starts_m(file: Positions, map_area: MapArea, airspace: Airspace) -> n
     raise InputError(f"{file.place(row)}: the drone starts {problem}.")
 
 
-def _latency_samples_ms(network: Network) -> dict[Path, np.ndarray]:
+def latency_files(network: Network) -> dict[Path, Latencies]:
     classes = [value for _, value in network if isinstance(value, LinkOverride)]
     files = [link.latency_file for link in (network, *classes, *network.pairs)]
-    return {file: read_latencies_ms(file) for file in files if file is not None}
+    return {file: read_latencies(file) for file in files if file is not None}

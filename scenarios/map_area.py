@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -53,6 +54,12 @@ class MapArea:
         point = xy_m or degrees
         return None if point is None else self.metres(np.array([point]), xy_m is None)[0]
 
+    def holds_nothing_of(self, file: Path) -> InputError:
+        return InputError(
+            f"No position in {file} lies in the area ({self}); check area.size_m, area.corner_m "
+            "and area.centre."
+        )
+
     def __str__(self) -> str:
         (west, south), (east, north) = self.low_m, self.high_m
         around = f", around {self.centre[0]:.5f}, {self.centre[1]:.5f}" if self.centre else ""
@@ -96,7 +103,7 @@ def settle_map_area(
 
     refuse_strays(files, [file.points for file in files])
     inline_m = np.array(scenario.sites.positions_m if sites is None else ()).reshape(-1, 2)
-    xy_m = np.vstack([*(file.points for file in files), inline_m, _crowd_reach_m(scenario, False)])
+    xy_m = np.vstack([*(file.extent for file in files), inline_m, _crowd_reach_m(scenario, False)])
     low_m, high_m = xy_m.min(axis=0), xy_m.max(axis=0)
     if area.corner_m is None:
         corner_m = _pair(low_m - np.maximum(LEAST_SIDE_M - (high_m - low_m), 0) / 2)
@@ -111,7 +118,7 @@ def _around_degrees(scenario: Scenario, files: Sequence[Positions]) -> MapArea:
     corner_m = area.corner_m or (0.0, 0.0)
     if area.centre and area.size_m:
         return MapArea(corner_m, area.size_m, area.centre)
-    points = np.vstack([file.points for file in files])
+    points = np.vstack([file.extent for file in files])
     rough = Projection(middle_of(*points.T))
     refuse_strays(files, [rough.to_metres(*file.points.T) for file in files])
 

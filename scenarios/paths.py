@@ -70,12 +70,24 @@ class Paths:
         arrives[self._first] = True
         return self._keys[arrives]
 
+    def ways_m(self, every: int) -> np.ndarray:
+        """The knots [n, 2] of every nth user who moves, with NaN where the line breaks off."""
+        user = self._keys.real.astype(int)
+        is_drawn = (user % every == 0) & (self._walked_m[self._last][user] > 0)
+        breaks = ~self._stays
+        breaks[self._last] = True
+        return np.insert(self._xy_m[is_drawn], np.flatnonzero(breaks[is_drawn]) + 1, np.nan, axis=0)
+
+    def present_by(self, end_s: float) -> np.ndarray:
+        """Who is present at some time from 0 to `end_s`."""
+        seen, t_s = self.at(0.0).present, self._keys.imag
+        seen[self._keys.real[(t_s >= 0) & (t_s <= end_s)].astype(int)] = True
+        return seen
+
     def during(self, duration_s: float) -> tuple[np.ndarray, "Paths | None"]:
         """The numbers of those present at some time from 0 to `duration_s`, and their paths."""
-        start = self.at(0.0)
+        start, seen = self.at(0.0), self.present_by(duration_s)
         user, t_s = self._keys.real.astype(int), self._keys.imag
-        seen = start.present.copy()
-        seen[user[(t_s >= 0) & (t_s <= duration_s)]] = True
         if not seen.any():
             return np.flatnonzero(seen), None
         if duration_s == 0:

@@ -57,7 +57,12 @@ class Source(Section):
     where: dict[str, Wanted | tuple[Wanted, ...]] = setting(
         {}, "Keeps the rows whose columns hold these values; a list means any of them."
     )
-    columns: dict[str, str] = setting({}, "The file's own names for columns, by what they hold.")
+    columns: dict[str, str] = setting(
+        {}, "The file's own names for columns, or their numbers from 1, by what they hold."
+    )
+    units: dict[str, str] = setting(
+        {}, 'Units that the header does not name, such as "ft", "W" or seconds per frame.'
+    )
     crs: str | None = setting(
         None, 'Coordinate system of x and y, such as "EPSG:25830"; "local" is plain metres.'
     )
@@ -77,7 +82,10 @@ class Sites(Source):
     )
     keep_outside: bool = setting(False, "Keep a file's sites that lie outside the area.")
     merge_m: float = setting(
-        10.0, "In a cell export, cells this close to each other are one site.", ge=0, le=1000
+        10.0,
+        "Rows this close are one site. The default applies to cell exports only.",
+        ge=0,
+        le=1000,
     )
     height_m: float = setting(25.0, "Height of a site's antenna.", ge=0, le=1000)
     power_dbm: float = setting(44.0, "Transmit power of a site.", ge=-30, le=90)
@@ -86,9 +94,23 @@ class Sites(Source):
 
 
 class Users(Source):
-    file: Path | None = setting(None, "Positions or a movement trace; replaces users and crowds.")
+    file: Path | None = setting(
+        None, "Positions, counts or a movement trace; replaces users and crowds."
+    )
     count: int = setting(
-        1000, "Users, of whom crowds take their shares; a file sets it.", ge=1, le=MAX_USERS
+        1000,
+        "Users, of whom crowds take their shares; a file without weights sets it.",
+        ge=1,
+        le=MAX_USERS,
+    )
+    weights: Literal["people", "shares"] = setting(
+        "people", "What a file's weights are. Shares always divide users.count among the rows."
+    )
+    cell_m: float | None = setting(
+        None,
+        "Side of the square around a row with a weight. Left out: the grid's cell.",
+        ge=0,
+        le=MAX_SIDE_M,
     )
     start_s: float | None = setting(
         None, "The time in a trace at which the run starts. Left out: its first sample."

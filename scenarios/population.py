@@ -9,11 +9,13 @@ from .limits import MAX_KNOTS, MAX_USERS
 from .map_area import MapArea
 from .paths import Paths
 from .places import Crowd
+from .readers.positions import Positions
 from .settings import Scenario
 from .streams import stream
+from .weights import weighted_users_m
 
 # Keys within the "users" stream. They are part of every published result.
-_SPREAD, _WAYPOINTS, _CROWD = range(3)
+_SPREAD, _WAYPOINTS, _CROWD, _WEIGHTS = range(4)
 
 
 class _Knots(NamedTuple):
@@ -40,6 +42,15 @@ def drawn_users(scenario: Scenario, map_area: MapArea) -> Paths:
     np.minimum.at(appears_s, user, t_s)
     rank = np.argsort(np.argsort(appears_s, kind="stable"))
     return Paths(rank[user], t_s, xy_m)
+
+
+def counted_users(
+    scenario: Scenario, map_area: MapArea, rows: Positions, notes: list[str]
+) -> tuple[Paths, tuple[str, ...] | None]:
+    """Users drawn from a table of counts, each with the name of their row."""
+    chance = stream(scenario.seed, "users", _WEIGHTS)
+    xy_m, row = weighted_users_m(rows, scenario.users, map_area, chance, notes)
+    return users_from(scenario, map_area, xy_m), rows.names and tuple(rows.names[at] for at in row)
 
 
 def users_from(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> Paths:

@@ -17,11 +17,12 @@ CLEARANCE_M = 1e-3
 class FreeRegion:
     """The largest connected part of a rectangle that the zones leave."""
 
-    def __init__(
-        self, low_m: np.ndarray, high_m: np.ndarray, zones_m: Sequence[Sequence[np.ndarray]]
-    ) -> None:
+    def __init__(self, low_m: np.ndarray, high_m: np.ndarray, zones_m: Sequence[Any]) -> None:
         area = shapely.box(low_m[0], low_m[1], high_m[0], high_m[1])
-        zones = [shapely.Polygon(outline, holes) for outline, *holes in zones_m]
+        zones: list[Any] = [
+            zone if isinstance(zone, shapely.Geometry) else shapely.Polygon(zone[0], zone[1:])
+            for zone in zones_m
+        ]
         near = [zone for zone in zones if zone.envelope.intersects(area)]
         for zone in near:
             if not zone.is_valid:

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import counted
-from .columns import plain
 from .numerals import Numerals
-from .table import Row, Table
+from .table import Row, Table, plain
 
 _COLUMNS = (("radio",), ("mcc",), ("net", "mnc"), ("cell", "cellid", "cid"))
 _CELLS_OF_AN_ENODEB = 256
 
 
 class CellExport:
-    def __init__(self, table: Table, columns: Sequence[int]) -> None:
-        self._table, self._columns = table, columns
+    def __init__(self, table: Table, columns: Sequence[int], samples: int | None) -> None:
+        self._table, self._columns, self._samples_column = table, columns, samples
+        self._samples: list[np.ndarray] = []
         self._numerals = Numerals(table, ".", "")
         self._masts: list[np.ndarray] = []
         self._networks: set[tuple[str, float, float]] = set()
@@ -25,7 +25,15 @@ class CellExport:
         """None if the table is no cell export."""
         names = {plain(name): at for at, name in enumerate(table.header)}
         found = [[names[name] for name in usual if name in names] for usual in _COLUMNS]
-        return cls(table, [columns[0] for columns in found]) if all(found) else None
+        if not all(found):
+            return None
+        return cls(table, [columns[0] for columns in found], names.get("samples"))
+
+    @property
+    def columns(self) -> dict[str, int]:
+        """Those that it uses, by their usual names."""
+        columns = {usual[0]: at for usual, at in zip(_COLUMNS, self._columns, strict=True)}
+        return columns | ({} if self._samples_column is None else {"samples": self._samples_column})
 
     def add(self, lines: Sequence[int], rows: Sequence[Row]) -> None:
         radio = [cells[self._columns[0]].strip().upper() for _, cells in rows]
@@ -38,6 +46,14 @@ class CellExport:
         has_enodeb = (np.array(radio) == "LTE") & (cell >= _CELLS_OF_AN_ENODEB) & (cell < 2**28)
         enodeb = (country * 2**16 + operator) * 2**20 + cell // _CELLS_OF_AN_ENODEB
         self._masts.append(np.where(has_enodeb, enodeb, np.nan))
+        samples = np.full(len(rows), np.nan)
+        if (at := self._samples_column) is not None:
+            samples = self._numerals.column(lines, at, [row[at] for _, row in rows], optional=True)
+        self._samples.append(np.nan_to_num(samples))
+
+    def samples(self) -> np.ndarray:
+        """0 where the file does not say."""
+        return np.concatenate(self._samples)
 
     def masts(self) -> np.ndarray:
         """For each row, a number that only the cells of its eNodeB share."""

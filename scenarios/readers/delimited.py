@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError, check_limit
 from ..limits import MAX_COLUMNS
-from .table import TITLE_ROWS, Row, Table, Wanted, data_rows
+from .table import TITLE_ROWS, Row, Table, Wanted, data_rows, is_number, numbered_header
 from .text import lines_of, opened_text
 
 # On a tie the first wins, so that a single column keeps its decimal commas.
@@ -30,28 +31,42 @@ def delimited_table(path: Path, wanted: Wanted, encoding: str | None) -> Iterato
         if any("\0" in line for line in head):
             raise InputError(f"{path} is not a text file; save it as CSV, xlsx or GeoJSON.")
         if head and _CELL_ROW.fullmatch(head[0]):
-            above, delimiter = -1, ","
+            above, delimiter, has_header = -1, ",", True
             rows = _rows(chain([_CELL_HEADER], head, lines), ",", above, path)
         else:
-            above, delimiter = _find_header(head, wanted, path)
+            above, delimiter, has_header = _find_header(head, wanted, path)
             rows = _rows(chain(head[above:], lines), delimiter, above, path)
-        _, header = next(rows)
+        line, header = next(rows)
+        if not has_header:
+            rows, header = chain([(line, header)], rows), numbered_header(len(header))
         check_limit(len(header), MAX_COLUMNS, f"{path} has {{}} columns")
-        body = _no_wider(data_rows(rows, header), len(header), path)
-        yield Table(path, header, body, semicolons=delimiter == ";")
+        body = _no_wider(data_rows(rows, header, has_header), len(header), path)
+        yield Table(path, header, body, semicolons=delimiter == ";", has_header=has_header)
 
 
-def _find_header(head: list[str], wanted: Wanted, path: Path) -> tuple[int, str]:
-    """How many lines stand above the header, and the delimiter."""
-    seen = []
+def _find_header(head: list[str], wanted: Wanted, path: Path) -> tuple[int, str, bool]:
+    """How many lines stand above the table, its delimiter, and whether it has a header."""
     for delimiters in (_DELIMITERS, " "):
         for above, line in enumerate(head):
             splits = {each: _split(line[:_HEADER_CHARACTERS], each) for each in delimiters}
+            if delimiters == " " and any(is_number(word.strip(',;"}')) for word in splits[" "]):
+                continue  # words such as lat and lon within a cell of data
             if fitting := [each for each, cells in splits.items() if wanted.fits(cells)]:
-                return above, max(fitting, key=lambda each: len(splits[each]))
-            if delimiters != " " and above < 5:
-                seen.append(max(splits.values(), key=len))
-    raise wanted.missing(path, seen)
+                return above, max(fitting, key=lambda each: len(splits[each])), True
+    tables = {each: [_split(line[:_HEADER_CHARACTERS], each) for line in head] for each in ";\t| ,"}
+    delimiter = max(
+        tables,
+        key=lambda each: (sum(map(wanted.is_data, tables[each])), _evenness(tables[each])[0]),
+    )
+    if start := wanted.start(tables[delimiter]):
+        return start[0], delimiter, start[1]
+    raise wanted.missing(path, max(tables.values(), key=_evenness)[:5])
+
+
+def _evenness(rows: list[list[str]]) -> tuple[int, int]:
+    """Under the true delimiter, most rows have the same number of cells, and more than one."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -8,22 +8,33 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
 from ..errors import InputError
 from ..places import Source
-from .columns import position_header
+from .bonnmotion import bonnmotion_positions, is_bonnmotion
+from .coordinates import LOCAL, located
 from .delimited import delimited_table
-from .geojson import geojson_table, geojson_zones
-from .latencies import LATENCY_HEADER, bare_numbers, table_latencies_ms
+from .geojson import geojson_table
+from .geozones import ZoneFile, geojson_zones
+from .gpx import gpx_table
+from .headers import position_header
+from .latencies import LATENCY_HEADER, bare_numbers, is_ping_log, table_latencies
 from .ns2 import ns2_positions
-from .positions import Kind, Positions
+from .ping import ping_latencies
+from .positions import Kind, Latencies, Positions
+from .sumo import as_sumo_table, sumo_table, with_sumo_header
 from .table import Table
-from .tabular import located, table_positions
+from .tabular import table_positions
 from .text import Stamp, is_read_as_windows_1252, opened, opened_text, stamp
 from .workbook import workbook_table
 
-Format = Literal["text", "xlsx", "geojson", "xml", "ns-2"]
+Format = Literal["text", "xlsx", "geojson", "GPX", "XML", "ns-2", "BonnMotion"]
+_RASTER = "a raster; export its cells as a table of x, y and count, as gdal_translate -of XYZ does"
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as xlsx or CSV",
+    b"PAR1": "a Parquet file; save it as CSV",
+    b"II*\0": _RASTER,
+    b"MM\0*": _RASTER,
+}
 _NS2 = re.compile(r"^[ \t]*\$(node_\(|ns_? +at |god_ )", re.MULTILINE)
 
 
@@ -38,11 +49,11 @@ def read_positions(source: Source, kind: Kind) -> Positions | None:
     return _positions(stamp(source.file), how, kind)
 
 
-def read_latencies_ms(path: Path) -> np.ndarray:
-    return _latencies_ms(stamp(path)).copy()
+def read_latencies(path: Path) -> Latencies:
+    return _latencies(stamp(path))
 
 
-def read_zones(path: Path) -> list[list[np.ndarray]]:
+def read_zones(path: Path) -> ZoneFile:
     return _zones(stamp(path))
 
 
@@ -50,22 +61,26 @@ def read_zones(path: Path) -> list[list[np.ndarray]]:
 def _positions(file: Stamp, how: str, kind: Kind) -> Positions:
     path, source = file.path, Source.model_validate_json(how)
     form = _format_of(path, source.encoding)
-    if form in ("xml", "ns-2") and kind != "users":
-        raise InputError(
-            f"{path} is {form.replace('xml', 'XML')}; {kind} need CSV, xlsx or GeoJSON."
-        )
+    if form == "BonnMotion" and source.columns:
+        form = "text"  # a table without a header can look like it
+    if form in ("XML", "ns-2", "BonnMotion") and kind != "users":
+        raise InputError(f"{path} is {form}; {kind} need CSV, xlsx, GeoJSON or GPX waypoints.")
     if source.sheet is not None and form != "xlsx":
         raise InputError(f"{kind}.sheet has no effect, since {path} is not a workbook.")
-    if form == "ns-2":
-        if source.where or source.columns:
-            raise InputError(f"{path} is an ns-2 file, with no columns for users.where to name.")
-        return located(ns2_positions(path, source.encoding), source.crs or "local", kind)
+    if form in ("ns-2", "BonnMotion"):
+        for key in ("where", "columns", "units"):
+            if getattr(source, key):
+                raise InputError(f"{path} is {form} movement, with no columns for users.{key}.")
+        if form == "ns-2":
+            return located(ns2_positions(path, source.encoding), source.crs or LOCAL, kind)
+        nodes = bonnmotion_positions(path, source.encoding, source.decimal)
+        return located(nodes, source.crs or LOCAL, kind)
     with _collector_paused(form == "geojson"), _table(path, form, source, kind) as table:
         if form != "xlsx" and is_read_as_windows_1252(path, source.encoding):
             table.notes.append(
                 f"{path.name} is not UTF-8 and is read as Windows-1252 ({kind}.encoding)."
             )
-        return table_positions(table, source, kind)
+        return table_positions(as_sumo_table(table) if kind == "users" else table, source, kind)
 
 
 @contextmanager
@@ -83,31 +98,34 @@ def _collector_paused(pause: bool) -> Iterator[None]:
 
 def _table(path: Path, form: Format, source: Source, kind: Kind) -> AbstractContextManager[Table]:
     wanted = position_header(kind, source.columns)
+    wanted = with_sumo_header(wanted) if kind == "users" else wanted
     if form == "xlsx":
         return workbook_table(path, wanted, source.sheet, f"name one in {kind}.sheet")
     if form == "geojson":
         return nullcontext(geojson_table(path, source.encoding, source.crs))
-    if form == "xml":
-        from .sumo import sumo_table  # xml.sax is slow to import
-
+    if form == "GPX":
+        return gpx_table(path, source.encoding, kind)
+    if form == "XML":
         return sumo_table(path, source.encoding)
     return delimited_table(path, wanted, source.encoding)
 
 
 @lru_cache(maxsize=32)
-def _latencies_ms(file: Stamp) -> np.ndarray:
+def _latencies(file: Stamp) -> Latencies:
     if _format_of(file.path, None) == "xlsx":
         opening = workbook_table(file.path, LATENCY_HEADER, None, "keep one")
+    elif is_ping_log(file.path):
+        return ping_latencies(file.path)
     elif bare := bare_numbers(file.path):
         opening = nullcontext(bare)
     else:
         opening = delimited_table(file.path, LATENCY_HEADER, None)
     with opening as table:
-        return table_latencies_ms(table)
+        return table_latencies(table)
 
 
 @lru_cache(maxsize=2)
-def _zones(file: Stamp) -> list[list[np.ndarray]]:
+def _zones(file: Stamp) -> ZoneFile:
     return geojson_zones(file.path)
 
 
@@ -116,12 +134,16 @@ def _format_of(path: Path, encoding: str | None) -> Format:
         magic = file.read(4)
     if magic == b"PK\x03\x04":
         return "xlsx"
-    if magic == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path} is an old or encrypted Excel file; save it as xlsx or CSV.")
+    if magic in _UNREAD:
+        raise InputError(f"{path} is {_UNREAD[magic]}.")
     with opened_text(path, encoding) as text:
         head = text.read(65_536).lstrip()
     if re.match(r'\{\s*["}]|\[\s*[\[{]', head) or path.suffix.lower() in (".json", ".geojson"):
         return "geojson"
-    if re.match(r"<(\?xml|!|fcd-export)", head) or path.suffix.lower() == ".xml":
-        return "xml"
-    return "ns-2" if _NS2.search(head) else "text"
+    if re.match(r"<(\?xml|!|fcd-export|gpx)", head) or path.suffix.lower() in (".xml", ".gpx"):
+        return "GPX" if re.search(r"<(\w{1,20}:)?gpx[\s>]", head) else "XML"
+    if re.match(r"ncols\s+\d", head, re.IGNORECASE):
+        raise InputError(f"{path} is {_RASTER}.")
+    if _NS2.search(head):
+        return "ns-2"
+    return "BonnMotion" if is_bonnmotion(path, head) else "text"

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError
 from ..settings import MAX_LATENCY_MS
-from .columns import plain
 from .numerals import Numerals
-from .table import Table, Wanted, data_rows
+from .ping import is_ping_line
+from .positions import Latencies, Reading
+from .table import TITLE_ROWS, Table, Wanted, data_rows, plain
 from .text import lines_of, opened_text
 
 _NAME = re.compile(r"(one_way_)?(latency|delay)(_ms)?|one_way_ms|ms")
@@ -23,6 +25,17 @@ def _columns(cells: Sequence[str]) -> list[int]:
 LATENCY_HEADER = Wanted(
     lambda cells: bool(_columns(cells)), "latency_ms, the one-way latency (half a round trip)"
 )
+
+
+def is_ping_log(path: Path) -> bool:
+    """False for a table of latencies that also quotes the replies."""
+    with opened_text(path) as text:
+        for line in islice(lines_of(text, path), TITLE_ROWS):
+            if is_ping_line(line):
+                return True
+            if _columns(re.split("[,;\t|]", line[:1000])):
+                break
+    return False
 
 
 def bare_numbers(path: Path) -> Table | None:
@@ -41,7 +54,7 @@ def bare_numbers(path: Path) -> Table | None:
     return Table(path, header, data_rows(rows(), header))
 
 
-def table_latencies_ms(table: Table) -> np.ndarray:
+def table_latencies(table: Table) -> Latencies:
     column, *others = _columns(table.header)
     if others:
         raise InputError(f"{table.file} has several columns of latencies; keep one.")
@@ -56,4 +69,6 @@ def table_latencies_ms(table: Table) -> np.ndarray:
             raise table.bad_cell(lines[row], column, cells[row], problem)
         batches.append(values_ms)
     numerals.finish()
-    return np.concatenate(batches)
+    unused = tuple(table.header[at] for at in table.unused({"latency_ms": column}))
+    reading = Reading(table.form, table.rows_read, {"latency_ms": table.header[column]}, unused)
+    return Latencies(np.concatenate(batches), reading)

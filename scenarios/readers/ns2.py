@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError, shown
 from ..limits import MAX_COORDINATE_M, MAX_ROWS
-from .positions import Motion, Positions
+from .positions import Motion, Positions, Reading
 from .text import lines_of, opened_text
 
 _NUMBER = r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)"
@@ -35,11 +35,13 @@ def ns2_positions(path: Path, encoding: str | None) -> Positions:
     if not orders:
         raise InputError(f"{path} has no nodes.")
     nodes = sorted(orders)
+    reading = Reading("ns-2", sum(map(len, orders.values())) // _FIELDS)
     tracks = [np.array(_track(orders.pop(node), node, path)) for node in nodes]
     knots = np.vstack(tracks)
     user = np.repeat(np.arange(len(nodes)), [len(track) for track in tracks])
     motion = Motion(user, knots[:, 0], np.ones(len(knots), bool), tuple(map(str, nodes)))
-    return Positions(path, knots[:, 1:3], False, knots[:, 3].astype(int), motion=motion)
+    lines = knots[:, 3].astype(int)
+    return Positions(path, knots[:, 1:3], False, lines, motion=motion, reading=reading)
 
 
 def _orders(path: Path, encoding: str | None) -> dict[int, array]:

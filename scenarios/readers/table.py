@@ -1,6 +1,7 @@
 """Rows of text under a header: the form to which CSV, workbooks, GeoJSON and SUMO are brought."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -16,6 +17,11 @@ _BATCH_ROWS = 5_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # and not a spreadsheet's #DIV/0!
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
+_NUMBER = re.compile(r"""\s*([+−-]?[\d.,]*\d(e[+-]?\d+)?|[NSEW −-]*[\d.,]+ ?[°º].*)\s*""", re.I)
+
+
+class BadCell(InputError):
+    line = 0
 
 
 class Cells(Protocol):
@@ -33,12 +39,33 @@ class Wanted:
     fits: Callable[[Sequence[str]], bool]
     columns: str
     """The end of the sentence "The file has no header with ..."."""
+    is_data: Callable[[Sequence[str]], bool] = lambda _: False
+    """Tells a row of data, for tables whose header is missing or does not fit."""
+    cause: Callable[[Sequence[Sequence[str]]], str | None] = lambda _: None
+    """What is wrong with a file that begins with these rows, if more can be said of it."""
+
+    def start(self, rows: Sequence[Sequence[str]]) -> tuple[int, bool] | None:
+        """By `is_data`: the row at which the table begins, and whether that is a header."""
+        first = next((at for at, row in enumerate(rows) if self.is_data(row)), None)
+        if first is None:
+            return None
+        width, numbers = len(rows[first]), sum(map(is_number, rows[first]))
+        for above in reversed(range(first)):
+            filled = [cell for cell in rows[above] if cell.strip()]
+            own_numbers = sum(map(is_number, filled))
+            if own_numbers > numbers / 2 or (0 < own_numbers == len(filled)):
+                first = above  # a damaged row, which must be refused and not skipped
+            elif not own_numbers and len(filled) > width / 2 and abs(len(rows[above]) - width) <= 1:
+                return above, True
+        return first, False
 
     def missing(self, file: Path, rows: Sequence[Sequence[str]]) -> InputError:
         filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
         widest = max(filled, key=len, default=[])
         if not widest:
             return InputError(f"{file} is empty.")
+        if cause := self.cause([row for row in rows if "".join(row).strip()]):
+            return InputError(f"{file} {cause}.")
         return InputError(f"{file} has {listed(widest)}, but no header with {self.columns}.")
 
 
@@ -54,22 +81,38 @@ class Table:
     """The coordinate system that the file declares."""
     semicolons: bool = False
     notes: list[str] = field(default_factory=list)
+    form: str = "text table"
+    has_header: bool = True
+    added: set[int] = field(default_factory=set)
+    """Columns that the reader made, or has made others from."""
+    made_from: dict[int, str] = field(default_factory=dict)
+    """The file's own names for columns that the reader made."""
+    has_areas: bool = False
+    """Whether a position so far was the centre of a polygon."""
+    counts_from_zero: bool = False
+    """Whether a clock time is a simulation's time since its start."""
+    rows_read: int = 0
+
+    def unused(self, roles: Mapping[str, int]) -> list[int]:
+        taken = {*roles.values(), *self.added}
+        return [at for at, name in enumerate(self.header) if at not in taken and name.strip()]
 
     def batches(self) -> Iterator[list[Row]]:
         """A few thousand rows at a time, so that no file is ever held as text."""
-        count = 0
         while batch := list(islice(self.rows, _BATCH_ROWS)):
-            count += len(batch)
-            if count > MAX_ROWS:
+            self.rows_read += len(batch)
+            if self.rows_read > MAX_ROWS:
                 raise InputError(f"{self.file} has more rows than the limit of {MAX_ROWS:,}.")
             yield batch
-        if count == 0:
+        if self.rows_read == 0:
             raise InputError(f"{self.file} has no rows of data.")
 
-    def bad_cell(self, line: int, column: int, cell: str, problem: str) -> InputError:
-        name = listed([self.header[column].strip()])
+    def bad_cell(self, line: int, column: int, cell: str, problem: str) -> BadCell:
+        name = ("" if self.has_header else "column ") + listed([self.header[column].strip()])
         said = f"{shown(cell.strip())} {problem}" if cell.strip() else "is empty"
-        return InputError(f"{self.file}, {self.line_word} {line}: {name} {said}.")
+        error = BadCell(f"{self.file}, {self.line_word} {line}: {name} {said}.")
+        error.line = line
+        return error
 
 
 class Record:
@@ -94,8 +137,23 @@ def as_cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def plain(name: str) -> str:
+    """A column's name without letter case, accents and punctuation: "Height (m)" is height_m."""
+    letters = unicodedata.normalize("NFKD", name[:200].replace("º", "°")).casefold()
+    return "_".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell looks like a number or an angle, and so is no name of a column."""
+    return _NUMBER.fullmatch(cell[:100]) is not None
+
+
+def numbered_header(width: int) -> list[str]:
+    return [str(number) for number in range(1, width + 1)]
+
+
 def data_rows(
-    rows: Iterator[tuple[int, list[str]]], header: list[str]
+    rows: Iterator[tuple[int, list[str]]], header: list[str], has_header: bool = True
 ) -> Iterator[tuple[int, list[str]]]:
     """Without empty rows, comments and repeats of the header, and filled up to its width."""
     width = len(header)
@@ -103,7 +161,7 @@ def data_rows(
         first = cells[0].strip() if cells else ""
         if (not first or first[0] in "#\x1a\ufeff") and _holds_no_data(cells, header):
             continue
-        if cells != header:
+        if cells != header or not has_header:
             yield line, cells if len(cells) >= width else cells + [""] * (width - len(cells))
 
 

@@ -4,13 +4,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..errors import InputError, check_limit, listed, shown, suggestion
 from ..limits import MAX_COLUMNS, MAX_DOCUMENT_BYTES, MAX_FILE_BYTES
-from .table import TITLE_ROWS, Table, Wanted, as_cell, data_rows
+from .table import TITLE_ROWS, Table, Wanted, as_cell, data_rows, numbered_header
 from .text import opened
 
 _SHEET_ROWS = 1_048_576
@@ -29,14 +29,18 @@ def workbook_table(path: Path, wanted: Wanted, sheet: str | None, advice: str) -
                         f"{path} has no sheet {shown(sheet)}; {suggestion(sheet, sheets)}"
                     )
                 sheets = {sheet: sheets[sheet]}
-            tables, seen = {}, []
+            tables, without_header, seen = {}, {}, []
             for title, each in sheets.items():
                 rows = _rows(each, path)
-                for _, cells in islice(rows, TITLE_ROWS):
-                    if wanted.fits(cells):
-                        tables[title] = Table(path, cells, data_rows(rows, cells), "row")
-                        break
-                    seen.append(cells)
+                head = list(islice(rows, TITLE_ROWS))
+                cells = [row for _, row in head]
+                seen += cells
+                at = next((at for at, row in enumerate(cells) if wanted.fits(row)), None)
+                if at is not None:
+                    tables[title] = _table(path, head[at:], rows, True)
+                elif start := wanted.start(cells):
+                    without_header[title] = _table(path, head[start[0] :], rows, start[1])
+            tables = tables or without_header
             if not tables:
                 raise wanted.missing(path, seen)
             if len(tables) > 1:
@@ -44,6 +48,17 @@ def workbook_table(path: Path, wanted: Wanted, sheet: str | None, advice: str) -
                     f"{path} has a table in several sheets ({listed(tables)}); {advice}."
                 )
             yield next(iter(tables.values()))
+
+
+def _table(
+    path: Path,
+    head: list[tuple[int, list[str]]],
+    rest: Iterator[tuple[int, list[str]]],
+    has_header: bool,
+) -> Table:
+    header = head[0][1] if has_header else numbered_header(max(len(row) for _, row in head))
+    rows = data_rows(chain(head[has_header:], rest), header, has_header)
+    return Table(path, header, rows, "row", form="xlsx", has_header=has_header)
 
 
 def _load(file: BinaryIO, path: Path) -> Any:

@@ -1,5 +1,6 @@
 """Short ways to load a scenario from text, shared by the tests of this folder."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from hypothesis import HealthCheck, settings
 
 from padd.scenarios import InputError, load_scenario
 from padd.scenarios.layout import Layout, build_layout
+from padd.scenarios.loading import parse_setting
 
 ROOT = Path(__file__).parents[2]
 CITY = ROOT / "examples" / "city"
+FILES = Path(__file__).parent / "files"
 quick = settings(
     max_examples=40,
     derandomize=True,
@@ -54,3 +57,29 @@ def assert_same_layout(one: Layout, other: Layout) -> None:
     np.testing.assert_equal(*(list(each.latency_samples_ms.values()) for each in (one, other)))
     for t_s in (0, 45, 700):
         np.testing.assert_equal(tuple(one.users.at(t_s)), tuple(other.users.at(t_s)))
+
+
+def users_from(folder: Path, content: str | bytes, name="input.csv", duration_s=0, **keys) -> dict:
+    return {"users": {"file": write(folder, content, name), **keys}, "time.duration_s": duration_s}
+
+
+def in_town(name: str, duration_s: float = 0, **keys) -> dict:
+    """A file of users around the three masts."""
+    users = {"file": FILES / name, **keys}
+    return {"sites.file": FILES / "masts.csv", "users": users, "time.duration_s": duration_s}
+
+
+def advised(message: str) -> list[tuple[str, object]]:
+    """The settings that a note or a refusal spells out, in its order."""
+    found = re.findall(r'([a-z]+\.[\w.]+) = ("[^"]*"|\{.*?\}|[\d.]*\d)', message)
+    assert found, message
+    return [parse_setting(f"{key}={value}") for key, value in found]
+
+
+def note_with(layout: Layout, words: str) -> str:
+    (note,) = (note for note in layout.notes if words in note)
+    return note
+
+
+def degrees_of(layout: Layout, xy_m: np.ndarray) -> np.ndarray:
+    return np.column_stack(layout.projection.to_degrees(xy_m))
