@@ -8,20 +8,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, NullFormatter
-from matplotlib.transforms import Bbox
 
 from ..scenarios.airspace import Airspace
+from .map_parts import (
+    BLUE,
+    PINK,
+    VERMILION,
+    dot_size,
+    draw_zones,
+    frame_map,
+    mark_stations,
+    write_labels,
+)
 
 if TYPE_CHECKING:
     from .run import Run
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-_DRONES, _GROUND, _PLANNED, _UNSERVED = "#D55E00", "#555555", "#0072B2", "#CC79A7"
-_MOST_LABELS = 20
+_DRONES, _GROUND, _PLANNED, _UNSERVED = VERMILION, "#555555", BLUE, PINK
 _XYZ = ["x_m", "y_m", "altitude_m"]
-_LABEL_POINTS = 9
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
@@ -62,10 +67,8 @@ def _title(run: Run) -> str:
 def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
     stations, users = run.stations.set_index("id"), run.users
     served, unserved = users[users["station"].notna()], users[users["station"].isna()]
-    size = float(np.clip(12_000 / max(len(users), 1), 0.3, 30))
-    for number, outline_m in enumerate(airspace.no_fly):
-        label = None if number else "no-fly"
-        axes.fill(*outline_m.T, facecolor="none", edgecolor="0.6", hatch="///", label=label)
+    size = dot_size(len(users))
+    draw_zones(axes, airspace)
     if len(served):
         low, high = np.quantile(served["rate_mbps"], [0.02, 0.98])
         norm = LogNorm(min(low, high / 10), high)
@@ -82,12 +85,7 @@ def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
         for number, (_, flight) in enumerate(run.flights.groupby("id")):
             label = None if number else "flight"
             axes.plot(flight["x_m"], flight["y_m"], color=_DRONES, lw=0.7, alpha=0.45, label=label)
-    margin_m = 0.03 * (airspace.high_m - airspace.low_m)[:2].max()
-    places_m = np.vstack([stations[["x_m", "y_m"]], airspace.low_m[:2], airspace.high_m[:2]])
-    low_m, high_m = places_m.min(axis=0) - margin_m, places_m.max(axis=0) + margin_m
-    axes.set(xlim=(low_m[0], high_m[0]), ylim=(low_m[1], high_m[1]), aspect="equal")
-    axes.set(xlabel="East (m)", ylabel="North (m)")
-    axes.ticklabel_format(style="plain", useOffset=False)
+    frame_map(axes, airspace, np.asarray(stations[_XYZ]))
     _draw_stations(axes, run)
     figure.legend(
         loc="lower center",
@@ -106,52 +104,13 @@ def _draw_stations(axes: Axes, run: Run) -> None:
         ends = np.array([drone[["x_m", "y_m"]], stations.loc[drone["host"], ["x_m", "y_m"]]])
         axes.plot(*ends.T, "--", color=_DRONES, lw=1.2, label=None if number else "backhaul")
     labels = []
-    for kind, marker, colour in (("site", "^", "black"), ("drone", "D", _DRONES)):
+    for kind in ("site", "drone"):
         of_kind = stations[stations["kind"] == kind]
-        few = len(of_kind) <= _MOST_LABELS
-        if len(of_kind):
-            style = {"marker": marker, "edgecolors": "white", "zorder": 3, "label": kind}
-            axes.scatter(of_kind["x_m"], of_kind["y_m"], 85 if few else 30, colour, **style)
-        if few:
-            for name, (x_m, y_m, altitude_m) in zip(
-                of_kind.index, np.asarray(of_kind[_XYZ]), strict=True
-            ):
-                text = f"{name}, {altitude_m:.0f} m" if kind == "drone" else str(name)
-                labels.append((text, (x_m, y_m), colour))
-    _write_labels(axes, labels, stations[_XYZ[:2]].to_numpy())
+        labels += mark_stations(axes, kind, list(of_kind.index), np.asarray(of_kind[_XYZ]))
+    write_labels(axes, labels, stations[_XYZ[:2]].to_numpy())
     if down.any():
         failed = stations[down]
         axes.scatter(failed["x_m"], failed["y_m"], 170, "red", marker="x", zorder=4, label="down")
-
-
-def _write_labels(
-    axes: Axes, labels: list[tuple[str, tuple[float, float], str]], marks_m: np.ndarray
-) -> None:
-    """Each goes on the side of its mark where it covers the least, and stays within the frame."""
-    axes.apply_aspect()
-    unit = _LABEL_POINTS * axes.figure.dpi / 72
-    taken = [Bbox([at - 0.6 * unit, at + 0.6 * unit]) for at in axes.transData.transform(marks_m)]
-    for text, xy_m, colour in reversed(labels):
-        at, half = axes.transData.transform(xy_m), np.array([0.3 * len(text), 0.55]) * unit
-        middles = at + np.array([[0, 1], [0, -1], [1, 0], [-1, 0]]) * (half + 0.7 * unit)
-        boxes = [Bbox([middle - half, middle + half]) for middle in middles]
-        clashes = [
-            box.count_overlaps(taken) + 4 - axes.bbox.count_contains(box.corners()) for box in boxes
-        ]
-        side = int(np.argmin(clashes))
-        taken.append(boxes[side])
-        x_m, y_m = axes.transData.inverted().transform(middles[side])
-        halo = [withStroke(linewidth=2.5, foreground="white")]
-        axes.text(
-            x_m,
-            y_m,
-            text,
-            ha="center",
-            va="center",
-            size=_LABEL_POINTS,
-            c=colour,
-            path_effects=halo,
-        )
 
 
 def _draw_search(axes: Axes, run: Run) -> None:
