@@ -14,9 +14,12 @@ _LONGEST_NAME = 18
 
 def draw_scenario(layout: Layout, ways_m: np.ndarray) -> Figure:
     """`ways_m` is one line [n, 2], broken by rows of NaN."""
-    figure = Figure(figsize=(8, 8), dpi=110)
-    axes, airspace = figure.add_axes((0.12, 0.12, 0.84, 0.81)), layout.airspace
+    airspace = layout.airspace
     size_m = (airspace.high_m - airspace.low_m)[:2]
+    map_in = float(np.clip(6.7 * size_m[1] / size_m[0], 2.5, 6.7))
+    height_in = map_in + 1.5  # with the title above it, and an axis and the legend below
+    figure = Figure(figsize=(8, height_in), dpi=110)
+    axes = figure.add_axes((0.12, 1 / height_in, 0.84, map_in / height_in))
     corner_m = (airspace.low_m[0], airspace.low_m[1])
     axes.add_patch(Rectangle(corner_m, *size_m, fill=False, color="0.6", ls=":", label="area"))
     draw_zones(axes, airspace)

@@ -36,7 +36,7 @@ def account_of(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, Facts]
         share = barred_m2 / np.prod((layout.airspace.high_m - layout.airspace.low_m)[:2])
         yield (
             "No-fly zones",
-            {"file": str(path), "read": zones, "gives": f"{share:.1%} of the area barred"},
+            {"file": _short(path), "read": zones, "gives": f"{share:.1%} of the area barred"},
         )
     for path, latencies in latency_files(scenario.network).items():
         one_way_ms = latencies.one_way_ms
@@ -60,13 +60,17 @@ def ways_m(scenario: Scenario, layout: Layout) -> np.ndarray:
 
 
 def _file(path: Path, reading: Reading) -> Facts:
-    facts = {"file": str(path), "read": f"{reading.form}, {counted(reading.rows, 'row')}"}
+    facts = {"file": _short(path), "read": f"{reading.form}, {counted(reading.rows, 'row')}"}
     if reading.used:
         facts["columns used"] = ", ".join(
             name if name == role else f"{name} as {role}" for role, name in reading.used.items()
         )
         facts["not used"] = listed(reading.unused, 40) or "none"
     return facts
+
+
+def _short(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def _positions(file: Positions) -> Facts:

@@ -19,7 +19,7 @@ from .readers.files import read_latencies, read_positions, read_zones
 from .readers.geozones import Zone
 from .readers.positions import Latencies, Positions
 from .settings import LinkOverride, Network, Scenario
-from .weights import square_corners
+from .weights import square_corners, weights_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,20 +93,23 @@ def position_files(
     )
 
 
-def with_count_as_asked(scenario: Scenario) -> Scenario:
-    """For a users.count that was asked for: at its default, nothing else could tell that it was."""
+def with_weights_settled(scenario: Scenario, count_is_asked: bool) -> Scenario:
+    """Records whether users.count was set, which cannot be told once a file has filled it in."""
     users, file = scenario.users, read_positions(scenario.users, "users")
-    if file is None or "weight" not in file.values or users.count != Users().count:
+    if file is None:
         return scenario
-    return scenario.model_copy(update={"users": users.model_copy(update={"weights": "shares"})})
+    weights = users.weights or "people"
+    if "weight" in file.values:
+        weights = "shares" if count_is_asked else weights_of(users)
+    return scenario.model_copy(update={"users": users.model_copy(update={"weights": weights})})
 
 
 def _user_file(users: Users) -> Positions | None:
     file = read_positions(users, "users")
     if file is None or "weight" not in file.values:
-        for key in ("weights", "cell_m"):
-            if getattr(users, key) != getattr(Users(), key):
-                raise InputError(f"users.{key} has no effect without weights in users.file.")
+        if users.weights == "shares" or users.cell_m is not None:
+            key = "weights" if users.cell_m is None else "cell_m"
+            raise InputError(f"users.{key} has no effect without weights in users.file.")
     elif users.cell_m is not None:
         return replace(file, corners=square_corners(file, users.cell_m) if users.cell_m else None)
     return file

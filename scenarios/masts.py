@@ -14,6 +14,7 @@ _MAX_ROWS = 30 * MAX_SITES
 _NEIGHBOURS = 32
 _AT_MAST_M = 100
 """A row farther than this from the rest of its mast is somewhere else."""
+_ROUNDING_M = 1e-6
 _WELL_MEASURED = 5
 """Samples."""
 
@@ -39,7 +40,11 @@ def merge_masts(rows: Positions, merge_m: float, notes: list[str]) -> Positions:
     else:
         group, rule = _sectors(rows.points, mast, merge_m)
     centres_m, counts = _centres_m(rows.points, group, samples)
-    leaders = np.sort(np.unique(group, return_index=True)[1])
+    leaders = np.unique(group, return_index=True)[1]
+    if not is_export:  # sectors at one position give just that position, as a clean file would
+        first_m = rows.points[leaders]
+        centres_m = np.where(np.abs(centres_m - first_m) < _ROUNDING_M, first_m, centres_m)
+    leaders = np.sort(leaders)
     sites = replace(
         rows.take(leaders),
         points=centres_m[group[leaders]],
@@ -72,7 +77,7 @@ def _sectors(xy_m: np.ndarray, site_id: np.ndarray, merge_m: float) -> tuple[np.
     # An id that also stands elsewhere is an operator's name or the like.
     range_m = np.hypot(*(xy_m - _centres_m(xy_m, site_id, np.zeros(len(rows)))[0][site_id]).T)
     is_place = (_highest(range_m, site_id)[site_id] <= _AT_MAST_M / 2) & (merge_m > 0)
-    if range_m[is_place].any():
+    if (range_m[is_place] > _ROUNDING_M).any():
         rule += f", or with one id and within {_AT_MAST_M} m"
     mast = np.where(is_place, site_id, -1 - rows)
     return _groups(xy_m, 0 if merge_m == DEFAULT_MERGE_M else merge_m, mast), rule
@@ -126,9 +131,8 @@ def _centres_m(
 
     is_sound = samples >= np.minimum(_highest(samples, group), _WELL_MEASURED)[group]
     counts = is_sound | (np.hypot(*(xy_m - mean_m(is_sound)[group]).T) <= _AT_MAST_M)
-    # Rounding must not move a mean off its rows' one position, or off the edge of the area.
-    low_m, high_m = (np.column_stack([_highest(s * a, group) * s for a in xy_m.T]) for s in (-1, 1))
-    return mean_m(counts).clip(low_m, high_m), counts
+    # Rounding must not push a mean off the edge of the area.
+    return mean_m(counts).clip(xy_m.min(axis=0), xy_m.max(axis=0)), counts
 
 
 def _highest(values: np.ndarray, group: np.ndarray) -> np.ndarray:

@@ -103,8 +103,9 @@ class Users(Source):
         ge=1,
         le=MAX_USERS,
     )
-    weights: Literal["people", "shares"] = setting(
-        "people", "What a file's weights are. Shares always divide users.count among the rows."
+    weights: Literal["people", "shares"] | None = setting(
+        None,
+        "What a file's weights are. Left out: people, or shares of users.count if that is set.",
     )
     cell_m: float | None = setting(
         None,

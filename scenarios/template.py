@@ -30,6 +30,7 @@ _EXAMPLES: dict[str, Any] = {
     "sites.units": {"height_m": "ft"},
     "users.units": {"time": 0.04},
     "drones.units": {"altitude_m": "ft"},
+    "weights": "shares",
     "cell_m": 100,
     "crs": "EPSG:25830",
     "sheet": "Sheet1",

@@ -1,6 +1,6 @@
 """Users drawn from a table of counts, and spread over its cells."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,9 +12,12 @@ from .places import Users
 from .readers.grids import CORNERS
 from .readers.positions import Positions
 
-DEFAULT_COUNT = Users().count
 _LEAST_PART = 1e-6
 """Of a cell. A smaller part in the area comes from rounding."""
+
+
+def weights_of(users: Users) -> Literal["people", "shares"]:
+    return users.weights or ("people" if users.count == Users().count else "shares")
 
 
 def square_corners(rows: Positions, side_m: float) -> np.ndarray:
@@ -56,13 +59,13 @@ def weighted_users_m(
     notes.append(
         f"The column {shown(rows.reading.used['weight'])} of {name} adds up to {_people(total)} in "
         f"{counted(int((weight > 0).sum()), 'row')}, and gives {counted(count, 'user')} "
-        f"(users.count), {where}."
+        f"(users.count, users.weights), {where}."
     )
     return xy_m.clip(map_area.low_m, map_area.high_m), row
 
 
 def _count(total: float, users: Users, rows: Positions) -> int:
-    if users.count != DEFAULT_COUNT or users.weights == "shares":
+    if weights_of(users) == "shares":
         return users.count
     advice = "set users.count to draw that many users by weight"
     check_limit(round(total), MAX_USERS, f"{rows.file} counts {{}} people", advice)

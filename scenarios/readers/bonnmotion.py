@@ -16,20 +16,22 @@ from .text import lines_of, opened_text
 _IN_3D = "#3D"
 
 
-def is_bonnmotion(path: Path, head: str) -> bool:
-    """By its name, or by lines of waypoints that each begin at 0 s."""
+def is_bonnmotion(path: Path, head: str, is_whole: bool) -> bool:
+    """By its name, or by lines of waypoints that each begin at 0 s. `head` may be cut short."""
     if path.name.lower().removesuffix(".gz").endswith(".movements") or head.startswith(_IN_3D):
         return True
-    lines = [_cells(line) for line in head.splitlines()[:20] if not line.startswith("#")]
+    lines = head.splitlines()
+    lines = lines if is_whole else lines[:-1]
+    nodes = [cells for line in lines if (cells := _cells(line.partition("#")[0]))]
+    if not any(len(cells) >= 6 for cells in nodes) or any(len(cells) % 3 for cells in nodes):
+        return False
     try:
-        times_s = [np.array([c.replace(",", ".") for c in cells[:30:3]], float) for cells in lines]
+        times_s = [np.array([c.replace(",", ".") for c in cells[::3]], float) for cells in nodes]
     except ValueError:
         return False
-    return (
-        any(len(cells) >= 6 for cells in lines)
-        and all(len(cells) % 3 == 0 for cells in lines[:-1])  # the head may end within a line
-        and all(each[0] == 0 and (np.diff(each) > 0).all() for each in times_s if each.size)
-    )
+    # A table has rows of one width too, but they do not all end at one time.
+    is_no_table = len(set(map(len, nodes))) > 1 or len({each[-1] for each in times_s}) == 1
+    return is_no_table and all(each[0] == 0 and (np.diff(each) > 0).all() for each in times_s)
 
 
 def bonnmotion_positions(path: Path, encoding: str | None, decimal: str | None) -> Positions:

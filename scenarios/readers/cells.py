@@ -36,14 +36,16 @@ class CellExport:
         return columns | ({} if self._samples_column is None else {"samples": self._samples_column})
 
     def add(self, lines: Sequence[int], rows: Sequence[Row]) -> None:
-        radio = [cells[self._columns[0]].strip().upper() for _, cells in rows]
+        written = [cells[self._columns[0]] for _, cells in rows]
+        spelling = {each: plain(each) for each in set(written)}
+        radio = [spelling[each] for each in written]
         country, operator, cell = (
             self._numerals.column(lines, column, [cells[column] for _, cells in rows])
             for column in self._columns[1:]
         )
         self._networks.update(zip(radio, country.tolist(), operator.tolist(), strict=True))
         # An LTE cell's 28 bits are its eNodeB's 20 and its own 8. A shorter number lacks the first.
-        has_enodeb = (np.array(radio) == "LTE") & (cell >= _CELLS_OF_AN_ENODEB) & (cell < 2**28)
+        has_enodeb = (np.array(radio) == "lte") & (cell >= _CELLS_OF_AN_ENODEB) & (cell < 2**28)
         enodeb = (country * 2**16 + operator) * 2**20 + cell // _CELLS_OF_AN_ENODEB
         self._masts.append(np.where(has_enodeb, enodeb, np.nan))
         samples = np.full(len(rows), np.nan)

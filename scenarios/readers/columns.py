@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..errors import InputError, listed, shown, suggestion
 from ..limits import MAX_COLUMNS
 from .positions import Kind
-from .table import Cells, Table, plain
+from .table import Row, Table, plain
 from .wkt import is_wkt
 
 _DEGREES = r"(_(deg|degrees|dd|dec|decimal|wgs_?84|[nsew]))*"
@@ -18,7 +18,7 @@ _NAMES = ("name|nombre|nom", "(site|station|user|drone)_?name|label")
 IDS = ("id", "(site|station|user|ue|node|vehicle|person|device|drone)_?id", "site|user|ue|node")
 TRACK_IDS = (
     "(track|trace|traj|trajectory|trip|agent|object|ped|pedestrian|veh|car|taxi|bus)_?id",
-    "uid|track|trajectory|agent|pedestrian|person|vehicle|device|taxi|imsi|mmsi",
+    "uid|ped|track|trajectory|agent|pedestrian|person|vehicle|device|taxi|imsi|mmsi",
 )
 SITE_ID = "(site|mast|tower|station|enb|enodeb|gnb|bts)_?(id|code|no|number|ref)|site|mast"
 PEOPLE = (
@@ -92,7 +92,7 @@ def find_column(table: Table, name: str, key: str) -> int:
 
 
 def assign_roles(
-    table: Table, kind: Kind, given: Mapping[str, str], has_crs: bool, first: Cells
+    table: Table, kind: Kind, given: Mapping[str, str], has_crs: bool, sample: Sequence[Row]
 ) -> dict[str, int] | None:
     """The column of each role, with one pair or `point` for the position; None if it has none."""
     roles = dict(table.roles)
@@ -109,7 +109,9 @@ def assign_roles(
     present = chosen | {role for role, found in candidates.items() if found}
     pairs = [pair for pair in (PAIRS[::-1] if has_crs else PAIRS) if present.issuperset(pair)]
     if not pairs and "point" not in given:
-        candidates["point"] = [at for at in names if is_wkt(first[at])]
+        candidates["point"] = [
+            at for at in names if any(is_wkt(row[at]) for _, row in sample[:100])
+        ]
     if "point" in chosen or candidates.get("point"):
         pairs = [("point",)]
     if not pairs:

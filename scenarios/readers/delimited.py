@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError, check_limit
 from ..limits import MAX_COLUMNS
-from .table import TITLE_ROWS, Row, Table, Wanted, data_rows, is_number, numbered_header
+from .table import TITLE_ROWS, Row, Table, Wanted, data_rows, numbered_header
 from .text import lines_of, opened_text
 
 # On a tie the first wins, so that a single column keeps its decimal commas.
@@ -49,7 +49,7 @@ def _find_header(head: list[str], wanted: Wanted, path: Path) -> tuple[int, str,
     for delimiters in (_DELIMITERS, " "):
         for above, line in enumerate(head):
             splits = {each: _split(line[:_HEADER_CHARACTERS], each) for each in delimiters}
-            if delimiters == " " and any(is_number(word.strip(',;"}')) for word in splits[" "]):
+            if delimiters == " " and re.search(r"\d\.\d", line[:_HEADER_CHARACTERS]):
                 continue  # words such as lat and lon within a cell of data
             if fitting := [each for each, cells in splits.items() if wanted.fits(cells)]:
                 return above, max(fitting, key=lambda each: len(splits[each])), True

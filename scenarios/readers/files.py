@@ -61,9 +61,9 @@ def read_zones(path: Path) -> ZoneFile:
 def _positions(file: Stamp, how: str, kind: Kind) -> Positions:
     path, source = file.path, Source.model_validate_json(how)
     form = _format_of(path, source.encoding)
-    if form == "BonnMotion" and source.columns:
+    if form == "BonnMotion" and (source.columns or kind != "users"):
         form = "text"  # a table without a header can look like it
-    if form in ("XML", "ns-2", "BonnMotion") and kind != "users":
+    if form in ("XML", "ns-2") and kind != "users":
         raise InputError(f"{path} is {form}; {kind} need CSV, xlsx, GeoJSON or GPX waypoints.")
     if source.sheet is not None and form != "xlsx":
         raise InputError(f"{kind}.sheet has no effect, since {path} is not a workbook.")
@@ -138,6 +138,7 @@ def _format_of(path: Path, encoding: str | None) -> Format:
         raise InputError(f"{path} is {_UNREAD[magic]}.")
     with opened_text(path, encoding) as text:
         head = text.read(65_536).lstrip()
+        is_whole = not text.read(1)
     if re.match(r'\{\s*["}]|\[\s*[\[{]', head) or path.suffix.lower() in (".json", ".geojson"):
         return "geojson"
     if re.match(r"<(\?xml|!|fcd-export|gpx)", head) or path.suffix.lower() in (".xml", ".gpx"):
@@ -146,4 +147,4 @@ def _format_of(path: Path, encoding: str | None) -> Format:
         raise InputError(f"{path} is {_RASTER}.")
     if _NS2.search(head):
         return "ns-2"
-    return "BonnMotion" if is_bonnmotion(path, head) else "text"
+    return "BonnMotion" if is_bonnmotion(path, head, is_whole) else "text"

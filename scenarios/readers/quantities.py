@@ -85,7 +85,9 @@ def _check_range(
         return
     row = int(wrong.argmax())
     problem = f"is not between {lowest:,.12g} and {highest:,.12g}"
-    if role in _HEMISPHERES:
+    if row > 1 and np.isclose(values[row], values[:row].sum(), rtol=1e-4):
+        problem = "is the sum of the rows above it; remove the row"
+    elif role in _HEMISPHERES:
         problem += (
             "; latitude and longitude may be swapped"
             if role == "latitude" and abs(values[row]) <= 180

@@ -50,14 +50,19 @@ class Wanted:
         if first is None:
             return None
         width, numbers = len(rows[first]), sum(map(is_number, rows[first]))
+        widths = (width, width - 1)  # a delimiter may end each row of data
+        header: int | None = None
+        # The topmost row that could be the header is it. A damaged row must not pass for one.
         for above in reversed(range(first)):
             filled = [cell for cell in rows[above] if cell.strip()]
             own_numbers = sum(map(is_number, filled))
-            if own_numbers > numbers / 2 or (0 < own_numbers == len(filled)):
-                first = above  # a damaged row, which must be refused and not skipped
-            elif not own_numbers and len(filled) > width / 2 and abs(len(rows[above]) - width) <= 1:
-                return above, True
-        return first, False
+            if 0 < numbers < 2 * own_numbers or 0 < own_numbers == len(filled):
+                first, header = above, None
+            elif len(filled) > width / 2 and len(rows[above]) in widths:
+                header = above if numbers == 0 or own_numbers == 0 else header
+            elif header is not None:
+                break
+        return (first, False) if header is None else (header, True)
 
     def missing(self, file: Path, rows: Sequence[Sequence[str]]) -> InputError:
         filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]

@@ -67,7 +67,7 @@ def _sampled(batches: Iterator[list[Row]]) -> tuple[list[Row], Iterator[list[Row
 
 
 def _roles(table: Table, source: Source, kind: Kind, sample: Sequence[Row]) -> dict[str, int]:
-    roles = assign_roles(table, kind, source.columns, bool(source.crs or table.crs), sample[0][1])
+    roles = assign_roles(table, kind, source.columns, bool(source.crs or table.crs), sample)
     if roles is None:
         raise position_header(kind, source.columns).missing(table.file, [table.header])
     if "point" in roles:
@@ -85,12 +85,16 @@ def _roles(table: Table, source: Source, kind: Kind, sample: Sequence[Row]) -> d
 
 
 def _notes_on_repeats(rows: Positions, kind: Kind) -> Iterator[str]:
-    each = f"Each row of {rows.file.name} counts as one of the {kind}, although"
     names = [name for name in rows.names or () if name]
-    if repeats := len(names) - len(set(names)):
-        yield f"{each} {repeats:,} have the name of another; {kind}.where picks rows."
-    elif repeats := rows.repeats:
-        yield f"{each} {repeats:,} have the position of another; {kind}.where picks rows."
+    for what, repeats in (("name", len(names) - len(set(names))), ("position", rows.repeats)):
+        if repeats:
+            trace = ", and users.columns.time makes it a trace" * (
+                kind == "users" and what == "name"
+            )
+            yield (
+                f"Each row of {rows.file.name} is one of the {kind}, although the {what} repeats "
+                f"in {counted(repeats, 'row')}; {kind}.where picks rows{trace}."
+            )
 
 
 class _Columns:

@@ -70,14 +70,16 @@ UNITS = {
 
 def unit_in(header: str, role: str) -> Unit | None:
     """The unit that a header such as "Height (ft)", "tx_w_max" or "HeightFt" names."""
-    # Words in camel case come second, or dBW would fall apart.
-    for name in (plain(header), plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", header[:200]))):
+    header = header[:200]
+    in_brackets = "".join(re.findall(r"[(\[].*?[)\]]", header))
+    # Words in camel case come last, or dBW would fall apart.
+    for name in map(plain, (in_brackets, header, re.sub("(?<=[a-z])(?=[A-Z])", " ", header))):
         found = [
             (match.end(), -match.start(), at)
             for at, unit in enumerate(UNITS[role])
             for match in re.finditer(rf"(?<![^_])({unit.spellings})(?![^_])", name)
         ]
-        if found and len(name) > 1:  # a column H or W is not hours or watts
+        if found and len(header.strip()) > 1:  # a column H or W is not hours or watts
             return UNITS[role][max(found)[2]]
     return None
 

@@ -3,15 +3,20 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ..errors import InputError, shown
+from ..errors import InputError, listed, shown
 from .columns import IDS, PEOPLE, TRACK_IDS
-from .table import Row, Table, plain
+from .table import Row, Table, is_number, plain
 from .times import is_clock_or_timestamp
 from .units import unit_in
 
 _TIME_LIKE = re.compile(
     r"(\w+_)?(\w*(time|stamp|zeit|frame|step)s?|t|ts|date|day|hour|minutes?|sec(ond)?s?|ms|tick"
-    r"|epoch|utc|elapsed|fecha|hora|tiempo|temps|datum)(_\w+|id)?"
+    r"|epoch|unix|utc|elapsed|fecha|hora|tiempo|temps|datum)(_\w+|id)?"
+)
+_SINCE_1970 = re.compile(r"1\d{9}(\d{3}){0,3}([.,]\d+)?")
+_MEASUREMENT = re.compile(
+    r"(\w+_)?(sat\w*|speed|heading|course|bearing|accuracy|alt\w*|ele\w*|z|[hvp]dop|fix|battery"
+    r"|hr|rs[sr][ipq]|si?nr|pci|cell\w*|provider)(_\w+)?"
 )
 _COUNT_LIKE = re.compile(
     rf"(\w+_)?({PEOPLE}|pop\d+|\w*density|densidad|weights?|count|users|demand|visitors|households"
@@ -49,7 +54,7 @@ class UserRoles:
         """For a table that was read without times."""
         table, roles = self._table, self._roles
         timed = [] if "time" in self._given else self._time_like()
-        ids = [at for at in self._repeating() if re.search("id$", plain(table.header[at]))]
+        ids = [at for at in self._repeating() if self._is_id(at, timed)]
         filled = [name for name in names if name]
         if len(set(filled)) < len(filled):
             ids.insert(0, roles["name"])
@@ -57,14 +62,14 @@ class UserRoles:
         is_settled = "time" in self._given or self._given.get("name") == ""
         if ids and not is_settled and (timed or is_id or not table.has_header):
             who = "" if ids[0] == roles.get("name") else f"{self._setting('name', ids[0])} and "
-            when = self._time_advice(timed[0]) if timed else "users.columns.time to its times"
+            when = self._time_advice(timed)
             raise InputError(
                 f"{table.file} repeats the ids in {shown(table.header[ids[0]])}, but has no column "
                 f"known to hold times; if it is a trace, set {who}{when}, or {_STANDING}."
             )
         each = f"Each row of {table.file.name} is one user who stands still"
         if timed:
-            table.notes.append(f"{each}; if it is a trace, set {self._time_advice(timed[0])}.")
+            table.notes.append(f"{each}; if it is a trace, set {self._time_advice(timed)}.")
         elif not table.has_header and table.unused(roles) and not is_settled:
             table.notes.append(f"{each}; users.columns can also number a time, name or weight.")
         counts = [
@@ -98,11 +103,7 @@ class UserRoles:
         times = self._cells(roles["time_ms" if "time_ms" in roles else "time"])
         if "name" in roles and (self._repeats(roles["name"]) or len(set(times)) == 1):
             return
-        fitting = [
-            at
-            for at in self._repeating()
-            if len(set(zip(self._cells(at), times, strict=True))) > 0.9 * len(times)
-        ]
+        fitting = [at for at in self._repeating() if self._tells_apart(at, times)]
         ids = [at for at in self._other_ids() if at in fitting]
         if len(ids) == 1:
             roles["name"] = ids[0]
@@ -135,17 +136,38 @@ class UserRoles:
         )
 
     def _time_like(self) -> list[int]:
-        """Unused columns that vary and look like times, those that hold clock times first."""
+        """Unused columns that vary and look like times, or only those that hold clock times."""
         varied = [at for at in self._table.unused(self._roles) if len(set(self._cells(at))) > 1]
-        return [at for at in varied if is_clock_or_timestamp(self._sample[0][1][at])] or [
-            at for at in varied if _TIME_LIKE.fullmatch(plain(self._table.header[at]))
+        first, header = self._sample[0][1], self._table.header
+        return [at for at in varied if is_clock_or_timestamp(first[at])] or [
+            at
+            for at in varied
+            if _TIME_LIKE.fullmatch(plain(header[at]))
+            or (_SINCE_1970.fullmatch(first[at].strip()) and not plain(header[at]).endswith("id"))
         ]
 
-    def _time_advice(self, at: int) -> str:
-        name = self._table.header[at]
-        if is_clock_or_timestamp(self._sample[0][1][at]) or unit_in(name, "time"):
-            return self._setting("time", at)
-        return f"{self._setting('time', at)} with users.units.time, the seconds in one of its units"
+    def _is_id(self, at: int, timed: Sequence[int]) -> bool:
+        """Of a column that repeats: by its name, or since it tells apart rows of the same time."""
+        if at in self._other_ids() or plain(self._table.header[at]).endswith("id"):
+            return True
+        return any(self._repeats(t) and self._tells_apart(at, self._cells(t)) for t in timed)
+
+    def _tells_apart(self, at: int, times: Sequence[str]) -> bool:
+        """With slack, since a logger may write a sample twice."""
+        return len(set(zip(self._cells(at), times, strict=True))) > 0.9 * len(times)
+
+    def _time_advice(self, timed: Sequence[int]) -> str:
+        first, header = self._sample[0][1], self._table.header
+        unit = "with users.units.time, the seconds in one of its units"
+        if len(timed) == 1:
+            (at,) = timed
+            if is_clock_or_timestamp(first[at]):
+                return self._setting("time", at)
+            if is_number(first[at]):
+                known = unit_in(header[at], "time")
+                return self._setting("time", at) + ("" if known else f" {unit}")
+        among = f" (see {listed(header[at] for at in timed)})" if timed else ""
+        return f"users.columns.time to one column of timestamps or running numbers{among}, {unit}"
 
     def _setting(self, role: str, at: int) -> str:
         return f'users.columns.{role} = "{self._table.header[at].strip()[:60]}"'
@@ -162,6 +184,7 @@ class UserRoles:
             for at in self._table.unused(self._roles)
             if at not in timed
             and self._repeats(at)
+            and not _MEASUREMENT.fullmatch(plain(self._table.header[at]))
             and not any(re.fullmatch(r"(-?\d+[.,]\d*[1-9]\d*)?", cell) for cell in self._cells(at))
         ]
 

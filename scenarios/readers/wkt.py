@@ -15,7 +15,7 @@ _SRID = re.compile(r"\s*SRID=(\d{1,9})\s*;", re.IGNORECASE)
 
 
 def is_wkt(cell: str) -> bool:
-    return _GEOMETRY.match(cell[:100].replace("\xa0", " ")) is not None
+    return _GEOMETRY.match(cell[:100]) is not None and cell.rstrip().endswith(")")
 
 
 def declared_crs(cell: str) -> str | None:

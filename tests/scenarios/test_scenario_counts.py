@@ -17,6 +17,7 @@ from scenario_support import (
     quick,
     refusal,
     users_from,
+    write,
 )
 from scipy.stats import kstest
 
@@ -65,6 +66,23 @@ def test_each_cell_gets_its_share_to_within_one_user(tmp_path, seed, count, whol
     assert np.abs(drawn - counts * drawn.sum() / counts.sum()).max() < 1
     stored = build_layout(unpack_scenario(export_scenario(scenario), tmp_path / "run"))
     assert_same_layout(layout, stored)
+
+
+def test_a_count_that_a_file_filled_in_does_not_bind_the_next_file(tmp_path):
+    other = users_from(tmp_path, grid([[5, 6], [7, 8]]))
+    for first in (grid([[1, 2], [3, 4]]), "x,y\n300,0\n"):
+        assert (
+            load_scenario(load_scenario("ppp", users_from(tmp_path, first)), other).users.count
+            == 26
+        )
+    asked = load_scenario("ppp", users_from(tmp_path, grid([[1, 2], [3, 4]]), count=10))
+    assert load_scenario(asked, other).users.count == 10
+
+
+def test_a_count_in_a_scenario_file_is_set_unless_it_is_the_default(tmp_path):
+    for line, count in (("count = 40", 40), ("count = 1000", 10), ('weights = "shares"', 1000)):
+        base = write(tmp_path, f"[users]\n{line}", "s.toml")
+        assert layout_of(users_from(tmp_path, grid([[1, 2], [3, 4]])), base).users.count == count
 
 
 def test_small_fractions_are_not_rounded_away(tmp_path):

@@ -177,6 +177,8 @@ REFUSED = [
     ('a,g\n1,"POLYGON((0 0,900 900,900 0,0 0))"\n', "sites must be points"),
     ("a,g\n1,SRID=4326;POINT(3 40)\n2,SRID=3857;POINT(3 40)\n", "another SRID"),
     ((FILES / "track.gpx").read_text(), "GPX without waypoints"),
+    ("lat,lon\n41.65,-4.7\n41.66,-4.7\n41.64,-4.7\n124.95,-14.1\n", "the sum of the rows above"),
+    ("a,g\nS1,unknown\nS2,POINT(300 0)\n", "line 2: g 'unknown' is not a point"),
     ("ncols 3\nnrows 1\n", "a raster"),
 ]
 

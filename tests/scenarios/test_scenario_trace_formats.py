@@ -79,6 +79,7 @@ def test_the_names_of_months_keep_their_lengths(tmp_path):
         ("Time (min),id,x,y", lambda t_s: t_s / 60, {}),
         ("elapsed_ms,track_id,x,y", lambda t_s: 1000 * t_s, {}),
         ("step,badge_id,x,y", lambda t_s: t_s, {}),
+        ("u,bike,x,y", lambda t_s: 1747504790 + t_s, {}),
         ("time,who,x,y", lambda t_s: t_s, {}),
         ("time,id,x,y", lambda t_s: 1747504790 * 10**6 + t_s * 10**6, {}),
         ("time,id,x,y", lambda t_s: 45794 + t_s / 86400 * (1 + 1e-7), {}),
@@ -106,8 +107,8 @@ def test_ids_that_repeat_only_far_down_are_noticed(tmp_path):
 def test_people_who_stand_are_left_alone_but_doubts_are_said(tmp_path):
     assert layout_of(trace(tmp_path, "id,x,y,age\n1,300,0,30\n2,0,0,30\n")).notes[:-1] == ()
     for content, words in (
-        ("name,x,y\nAnn,300,0\nAnn,0,0\n", "the name of another"),
-        ("x,y\n300,0\n300,0\n", "the position of another"),
+        ("name,x,y\nAnn,300,0\nAnn,0,0\n", "the name repeats"),
+        ("x,y\n300,0\n300,0\n", "the position repeats"),
         ("date,x,y\n2025-05-17 10:00,300,0\n2025-05-17 10:01,0,0\n", 'columns.time = "date"'),
     ):
         layout = layout_of(trace(tmp_path, content))
@@ -118,6 +119,8 @@ def test_a_table_without_ids_is_one_track_only_if_it_can_be(tmp_path):
     layout = layout_of(in_town("trace-one-track.csv", 60))
     assert layout.users.count == 1 and note_with(layout, "track of one user")
     assert degrees_of(layout, layout.users.at(45).xy_m)[0] == pytest.approx([41.6485, -4.735])
+    logged = trace(tmp_path, "t,x,y,sats\n0,0,0,7\n10,100,0,8\n30,300,0,7\n")
+    assert layout_of(logged).users.at(15).xy_m.tolist() == [[150, 0]]
     for rows in ("0,0,0\n0,300,0\n9,5,0\n", "0,0,0\n1,900,0\n2,0,5\n3,900,5\n"):
         assert "does not look like one track" in refusal(trace(tmp_path, "t,x,y\n" + rows))
     numbered = trace(tmp_path, "id,t,x,y\n1,0,0,0\n2,30,300,0\n")
@@ -285,6 +288,7 @@ def test_sumos_metadata_says_when_it_writes_degrees(tmp_path):
 REFUSED = [
     ("0 1 2 5 1\n", "a.movements", "line 1: the count of numbers is 5"),
     ("0 300 300 0 9 310 300 0 20 320 300 0\n", "a.movements", "begin the file with the line #3D"),
+    ("0 1 100 100 2 0\n0 2 700 400 2 0\n", "not-bonnmotion.txt", "has no header"),
     ("0 1 x\n", "a.movements", "'x' is not a number"),
     ('<gpx><trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>', "a.gpx", "has no time"),
     ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx><wpt lat="&a;"/></gpx>', "a.gpx", "entities"),
