@@ -1,7 +1,7 @@
 """Asks whether a table of users is what its header makes it: people, a trace or counts."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import InputError, listed, shown
 from .columns import IDS, PEOPLE, TRACK_IDS
@@ -49,12 +49,14 @@ class UserRoles:
         self._drop_weight()
         if "name" not in self._given and "name" not in self._table.roles:
             self._find_id()
+        if "time" in self._roles and "date" not in self._roles and "date" not in self._given:
+            self._note_dates()
 
     def doubt_standing(self, names: Sequence[str]) -> None:
         """For a table that was read without times."""
         table, roles = self._table, self._roles
         timed = [] if "time" in self._given else self._time_like()
-        ids = [at for at in self._repeating() if self._is_id(at, timed)]
+        ids = self._repeating(at for at in table.unused(roles) if self._is_id(at, timed))
         filled = [name for name in names if name]
         if len(set(filled)) < len(filled):
             ids.insert(0, roles["name"])
@@ -88,7 +90,7 @@ class UserRoles:
             return
         columns = [*self._table.unused(self._roles), *self._column_of("date")]
         timed = [at for at in columns if is_clock_or_timestamp(self._sample[0][1][at])]
-        if len(timed) == 1 and len(set(self._cells(timed[0]))) > 1:
+        if len(timed) == 1 and self._varies(timed[0]):
             self._roles["time"] = timed[0]
             if self._column_of("date") == timed:
                 del self._roles["date"]
@@ -103,7 +105,7 @@ class UserRoles:
         times = self._cells(roles["time_ms" if "time_ms" in roles else "time"])
         if "name" in roles and (self._repeats(roles["name"]) or len(set(times)) == 1):
             return
-        fitting = [at for at in self._repeating() if self._tells_apart(at, times)]
+        fitting = self._repeating(at for at in table.unused(roles) if self._tells_apart(at, times))
         ids = [at for at in self._other_ids() if at in fitting]
         if len(ids) == 1:
             roles["name"] = ids[0]
@@ -111,13 +113,23 @@ class UserRoles:
                 f"Users in {table.file.name} are told apart by {shown(table.header[ids[0]])} "
                 "(users.columns.name)."
             )
-        elif "name" not in roles and (
-            varied := [a for a in fitting if len(set(self._cells(a))) > 1]
-        ):
+        elif "name" not in roles and (varied := list(filter(self._varies, fitting))):
             raise InputError(
                 f"{table.file} has times but no column id; set {self._setting('name', varied[0])} "
                 'if that tells users apart, or users.columns.name = "" if all rows are one track.'
             )
+
+    def _note_dates(self) -> None:
+        """Clock times of several days would be shuffled into one."""
+        table, first = self._table, self._sample[0][1]
+        if ":" not in first[self._roles["time"]].strip()[:3]:
+            return
+        for at in table.unused(self._roles):
+            if first[at].strip() and is_clock_or_timestamp(f"{first[at]} 00:00"):
+                table.notes.append(
+                    f"The times of {table.file.name} count as those of one day; if "
+                    f"{shown(table.header[at])} gives their days, set {self._setting('date', at)}."
+                )
 
     def _drop_weight(self) -> None:
         at = self._roles.pop("weight", None)
@@ -137,20 +149,23 @@ class UserRoles:
 
     def _time_like(self) -> list[int]:
         """Unused columns that vary and look like times, or only those that hold clock times."""
-        varied = [at for at in self._table.unused(self._roles) if len(set(self._cells(at))) > 1]
         first, header = self._sample[0][1], self._table.header
-        return [at for at in varied if is_clock_or_timestamp(first[at])] or [
+        unused = self._table.unused(self._roles)
+        clocks = [at for at in unused if is_clock_or_timestamp(first[at])]
+        others = [
             at
-            for at in varied
+            for at in unused
             if _TIME_LIKE.fullmatch(plain(header[at]))
             or (_SINCE_1970.fullmatch(first[at].strip()) and not plain(header[at]).endswith("id"))
         ]
+        return list(filter(self._varies, clocks)) or list(filter(self._varies, others))
 
     def _is_id(self, at: int, timed: Sequence[int]) -> bool:
-        """Of a column that repeats: by its name, or since it tells apart rows of the same time."""
-        if at in self._other_ids() or plain(self._table.header[at]).endswith("id"):
+        """By its name, or since it tells apart rows of the same time."""
+        name = plain(self._table.header[at])
+        if _ID_LIKE.fullmatch(name) or name.endswith("id"):
             return True
-        return any(self._repeats(t) and self._tells_apart(at, self._cells(t)) for t in timed)
+        return any(self._repeats(t) and self._tells_apart(at, self._cells(t)) for t in timed[:3])
 
     def _tells_apart(self, at: int, times: Sequence[str]) -> bool:
         """With slack, since a logger may write a sample twice."""
@@ -176,17 +191,22 @@ class UserRoles:
         unused = self._table.unused(self._roles)
         return [at for at in unused if _ID_LIKE.fullmatch(plain(self._table.header[at]))]
 
-    def _repeating(self) -> list[int]:
-        """Unused columns that could hold ids: filled, repeating, and no times or measurements."""
+    def _repeating(self, columns: Iterable[int]) -> list[int]:
+        """Those that could hold ids: filled, repeating, and no times or measurements."""
         timed = self._time_like()
         return [
             at
-            for at in self._table.unused(self._roles)
+            for at in columns
             if at not in timed
             and self._repeats(at)
             and not _MEASUREMENT.fullmatch(plain(self._table.header[at]))
-            and not any(re.fullmatch(r"(-?\d+[.,]\d*[1-9]\d*)?", cell) for cell in self._cells(at))
+            and not any(
+                re.fullmatch(r"(-?\d+[.,]\d*[1-9]\d*)?", cell) for cell in set(self._cells(at))
+            )
         ]
+
+    def _varies(self, at: int) -> bool:
+        return len(set(self._cells(at))) > 1
 
     def _repeats(self, at: int) -> bool:
         cells = [cell for cell in self._cells(at) if cell]

@@ -67,6 +67,13 @@ def test_timestamps_are_found_under_any_name(tmp_path, form):
     assert_as_plain(trace(tmp_path, table("seen,id,x,y", form.format, '"{time}",{name},{x},{y}')))
 
 
+def test_days_under_another_name_are_pointed_out(tmp_path):
+    rows = "17 May 2025,10:00:00,a,0,0\n18 May 2025,10:00:30,a,2881,0\n"
+    settings = trace(tmp_path, "fecha,hora,id,x,y\n" + rows)
+    offer = dict(advised(note_with(layout_of(settings), "of one day")))
+    assert layout_of(settings | offer).users.at(30).xy_m[0] == pytest.approx([1, 0])
+
+
 def test_the_names_of_months_keep_their_lengths(tmp_path):
     content = "time,id,x,y\n28 févr. 2025 23:59:45,a,0,0\n1 mars 2025 00:00:15,a,300,0\n"
     assert layout_of(trace(tmp_path, content)).users.at(15).xy_m.tolist() == [[150, 0]]
