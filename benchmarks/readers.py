@@ -7,6 +7,7 @@ import json
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,42 @@ def ns2(rows: int) -> Iterator[str]:
         yield f'$ns_ at {row // WALKERS} "$node_({row % WALKERS}) setdest {x} {y} 2"'
 
 
+def sumo_csv(rows: int) -> Iterator[str]:
+    yield "timestep_time;vehicle_id;vehicle_x;vehicle_y"
+    yield from (line.replace(",", ";") for line in islice(csv_trace(rows), 1, None))
+
+
+def bonnmotion(rows: int) -> Iterator[str]:
+    for places in np.reshape(points(rows), (WALKERS, -1, 2)):
+        yield " ".join(f"{t_s} {x} {y}" for t_s, (x, y) in enumerate(places))
+
+
+def gpx(rows: int) -> Iterator[str]:
+    yield "<gpx>"
+    for places in np.reshape(points(rows), (WALKERS, -1, 2)):
+        yield "<trk><trkseg>"
+        for t_s, (x, y) in enumerate(places):
+            time = f"<time>2025-05-17T18:{t_s // 60:02}:{t_s % 60:02}Z</time>"
+            yield f'<trkpt lat="{40.32 + y / 2e5}" lon="{-3.77 + x / 2e5}">{time}</trkpt>'
+        yield "</trkseg></trk>"
+    yield "</gpx>"
+
+
+def wkt(rows: int) -> Iterator[str]:
+    yield "geometry"
+    yield from (f"POINT({x} {y})" for x, y in points(rows))
+
+
+def grid(rows: int) -> Iterator[str]:
+    yield "x_m,y_m,population"
+    yield from (f"{row % 300 * 9},{row // 300 * 9},{row % 5 / 2}" for row in range(rows))
+
+
+def ping(rows: int) -> Iterator[str]:
+    for row, (x, _) in enumerate(points(rows)):
+        yield f"64 bytes from 192.0.2.7: icmp_seq={row} ttl=57 time={x} ms"
+
+
 def country(rows: int) -> Iterator[str]:
     yield "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated"
     for row, (x, y) in enumerate(points(rows)):
@@ -103,11 +140,18 @@ def main(folder: Path) -> None:
         "trace.csv": csv_trace,
         "sumo.xml": sumo,
         "trace.ns_movements": ns2,
+        "sumo.csv": sumo_csv,
+        "bonn.movements": bonnmotion,
+        "tracks.gpx": gpx,
+        "wkt.csv": wkt,
+        "grid.csv": grid,
+        "ping.txt": ping,
     }
     print(f"{'file':20} {ROWS:>9,} {10 * ROWS:>9,}  ratio")
     for name, lines in forms.items():
+        key = "network.latency_file" if lines is ping else "users.file"
         small_s, large_s = (
-            load_s({"users.file": written(folder / f"{rows}-{name}", lines(rows))})
+            load_s({key: written(folder / f"{rows}-{name}", lines(rows))})
             for rows in (ROWS, 10 * ROWS)
         )
         print(f"{name:20} {small_s:7.2f} s {large_s:7.2f} s {large_s / small_s:6.1f}")
