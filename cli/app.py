@@ -8,6 +8,7 @@ import typer
 
 from .node import keys, node
 from .run import run
+from .show import show
 from .study import study
 from .ui import ui
 
@@ -45,6 +46,7 @@ def init(
 
 
 app.command()(run)
+app.command()(show)
 app.command()(ui)
 app.command()(study)
 app.command()(init)

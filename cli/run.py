@@ -5,25 +5,34 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
-from typer import Argument, Option
+from typer import Option
+
+from .scenario_flags import (
+    DroneCount,
+    ScenarioName,
+    Seed,
+    Settings,
+    SitesFile,
+    UsersFile,
+    overrides_of,
+    stem_of,
+)
 
 _PAPER = {"placement.relative_to": "utility", "placement.backhaul": "gap-knap"}
 
 
 def run(
-    scenario: Annotated[str, Argument(help="ppp, stadium, event or a TOML file.")] = "ppp",
-    sites: Annotated[Path | None, Option(metavar="FILE", help="A table of sites.")] = None,
-    users: Annotated[Path | None, Option(metavar="FILE", help="Users, or their trace.")] = None,
-    drones: Annotated[int | None, Option(metavar="N", help="Drones in the fleet.")] = None,
+    scenario: ScenarioName = "ppp",
+    sites: SitesFile = None,
+    users: UsersFile = None,
+    drones: DroneCount = None,
     alpha: Annotated[float | None, Option(metavar="A", help="Fairness, from 0 to inf.")] = None,
     strategy: Annotated[str | None, Option(metavar="NAME", help="How to place drones.")] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Seed of all chance.")] = None,
+    seed: Seed = None,
     engine: Annotated[
         Literal["simulated", "direct", "live"], Option(help="What runs the scenario.")
     ] = "simulated",
-    settings: Annotated[
-        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting; repeatable.")
-    ] = None,
+    settings: Settings = None,
     paper: Annotated[
         bool, Option("--paper", help="The paper's utility ratios and GAP-knap hosts.")
     ] = False,
@@ -60,18 +69,10 @@ def run(
     from ..results.folder import TRACE_NAME, new_folder, unused_folder
     from ..scenarios import InputError, load_scenario
     from ..scenarios.layout import build_layout
-    from ..scenarios.loading import parse_setting
     from .display import print_table, progress_bar
 
-    flags: dict[str, Any] = {
-        "sites.file": sites and str(sites),
-        "users.file": users and str(users),
-        "drones.count": drones,
-        "alpha": alpha,
-        "placement.strategy": strategy,
-        "seed": seed,
-    }
-    overrides = (_PAPER if paper else {}) | dict(map(parse_setting, settings or []))
+    flags = {"alpha": alpha, "placement.strategy": strategy}
+    overrides = (_PAPER if paper else {}) | overrides_of(settings, sites, users, drones, seed)
     loaded = load_scenario(scenario, overrides | _given(flags))
     check_strategy(loaded.placement.strategy)
     live_flags = _given(
@@ -89,8 +90,7 @@ def run(
     live = Live(**live_flags) if engine == "live" else None
     for note in build_layout(loaded).notes:
         print(note, file=sys.stderr)
-    name = sites.stem if sites and scenario == "ppp" else Path(scenario).resolve().stem
-    folder = out or unused_folder(Path("runs"), name)
+    folder = out or unused_folder(Path("runs"), stem_of(scenario, sites))
     with new_folder(folder, overwrite) as draft, progress_bar() as show:
         from ..engines import RunFailed, simulate
         from ..results.run import summary_json, write_files

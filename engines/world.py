@@ -80,7 +80,7 @@ class World:
             gain = system.ground.site_gain(system.site_xyz_m, xy_m[part])
             if radio.ground_shadowing_db:
                 walked = walked_m[part] / radio.decorrelation_m
-                fading = self._shadowing.at(ids[part], walked)
+                fading = self._shadowing.at(self.layout.user_keys[ids[part]], walked)
                 gain *= linear(-radio.ground_shadowing_db * fading)
             np.multiply(gain, system.site_power_over_noise, out=snr[part])
         return snr
@@ -91,7 +91,7 @@ class World:
         if not users.position_error_m:
             return people.xy_m
         report = np.full(len(people.ids), int(t_s / users.report_s + 1e-6) if self.timed else 0)
-        error = hashed_normals(self._error_key, people.ids, report, 2)
+        error = hashed_normals(self._error_key, self.layout.user_keys[people.ids], report, 2)
         return people.xy_m + error * (users.position_error_m / np.sqrt(2))
 
     def heard_from_sites(self, t_s: float) -> np.ndarray:

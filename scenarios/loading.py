@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from .checks import check_against_layout, check_settings
 from .errors import InputError, listed, shown, suggestion
 from .input_files import FREE_TABLES, map_files
-from .layout import build_layout
+from .layout import build_layout, with_weights_settled
 from .limits import MAX_NESTING
 from .readers.text import read_toml, stamp
 from .settings import FORMAT, Scenario
@@ -49,6 +49,7 @@ def load_scenario(
     scenario = validated(Scenario, data)
     check_settings(scenario)
     map_files(data, stamp)
+    scenario = with_weights_settled(scenario, changes.get(("users", "count")) is not None)
     layout = build_layout(scenario)
     check_against_layout(scenario, layout)
 
