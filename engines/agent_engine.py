@@ -102,7 +102,12 @@ class AgentEngine:
         ending = self.ending or Ending(stopped_at(self._clock_s()), stopped=True)
         down = sorted(self.physical.crashed)
         run = self.recorder.finish(
-            self._clock_s(), self.service(), down, ending.failure, ending.converged_s, ending.stopped
+            self._clock_s(),
+            self.service(),
+            down,
+            ending.failure,
+            ending.converged_s,
+            ending.stopped,
         )
         if any(change.at_s > self._clock_s() for change in self._network.changes) and self.ending:
             run.summary["notes"].append("A link change comes after the end, so it never happened.")
