@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from .check import check
 from .node import keys, node
 from .run import run
 from .show import show
@@ -49,6 +50,7 @@ app.command()(run)
 app.command()(show)
 app.command()(ui)
 app.command()(study)
+app.command()(check)
 app.command()(init)
 app.command()(node)
 app.command()(keys)

@@ -8,6 +8,7 @@ from typer import Option
 
 from .scenario_flags import (
     DroneCount,
+    ProtocolName,
     ScenarioName,
     Seed,
     Settings,
@@ -27,9 +28,7 @@ def run(
     drones: DroneCount = None,
     alpha: Annotated[float | None, Option(metavar="A", help="Fairness, from 0 to inf.")] = None,
     strategy: Annotated[str | None, Option(metavar="NAME", help="How to place drones.")] = None,
-    protocol: Annotated[
-        str | None, Option(metavar="NAME", help="How agents behave; FILE.py:NAME for your own.")
-    ] = None,
+    protocol: ProtocolName = None,
     seed: Seed = None,
     engine: Annotated[
         Literal["simulated", "direct", "live"], Option(help="What runs the scenario.")

@@ -1,4 +1,4 @@
-"""The arguments with which `padd run` and `padd show` name a scenario and change it."""
+"""The arguments with which commands name a scenario and change it."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +9,9 @@ ScenarioName = Annotated[str, Argument(help="ppp, stadium, event or a TOML file.
 SitesFile = Annotated[Path | None, Option(metavar="FILE", help="A table of sites.")]
 UsersFile = Annotated[Path | None, Option(metavar="FILE", help="Users, or their trace.")]
 DroneCount = Annotated[int | None, Option(metavar="N", help="Drones in the fleet.")]
+ProtocolName = Annotated[
+    str | None, Option(metavar="NAME", help="How agents behave; FILE.py:NAME for your own.")
+]
 Seed = Annotated[int | None, Option(metavar="N", help="Seed of all chance.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting; repeatable.")

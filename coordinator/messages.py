@@ -32,6 +32,8 @@ class Report(NamedTuple):
 class Page(NamedTuple):
     """Site to user: report again, unless you have since this time."""
 
+    serial: int
+    """Of the report that the site has."""
     since_s: float
 
 

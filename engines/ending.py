@@ -14,6 +14,7 @@ _STALL_PATIENCES = 10
 # Beyond what real failures can explain, silence is being mistaken for death again and again.
 _SPARE_FRESH_STARTS = 50
 _QUIET_ROUND_TRIPS = 10
+UNSETTLED = "The protocol did not settle"
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ class EndDetector:
         elif physical.drones_changed_s() > t_s - network.quiet_s:
             cause = "drones were still moving or changing hosts"
         return Ending(
-            f"The protocol did not settle within network.settle_s ({network.settle_s:g} s): "
+            f"{UNSETTLED} within network.settle_s ({network.settle_s:g} s): "
             f"{cause}. Set time.duration_s to run it for a fixed time."
         )
 

@@ -1,9 +1,5 @@
 """A run's picture: the map, its course in time, and its rates against the ground network's."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
@@ -22,16 +18,14 @@ from .map_parts import (
     mark_stations,
     write_labels,
 )
-
-if TYPE_CHECKING:
-    from .run import Run
+from .run_data import RunData
 
 _DRONES, _GROUND, _PLANNED, _UNSERVED = VERMILION, "#555555", BLUE, PINK
 _XYZ = ["x_m", "y_m", "altitude_m"]
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
-def draw_overview(run: Run, airspace: Airspace) -> Figure:
+def draw_overview(run: RunData, airspace: Airspace) -> Figure:
     """Placed by hand: a layout engine would double the time to draw it."""
     figure = Figure(figsize=(13, 7), dpi=110)
     figure.suptitle(_title(run), y=0.985, parse_math=False)
@@ -40,7 +34,12 @@ def draw_overview(run: Run, airspace: Airspace) -> Figure:
         figure.add_axes((0.665, 0.56, 0.32, 0.31)),
         figure.add_axes((0.665, 0.09, 0.32, 0.32)),
     )
-    _draw_search(course, run) if run.timeline is None else _draw_timeline(course, run)
+    if run.timeline is not None:
+        _draw_timeline(course, run)
+    elif run.summary["strategy"]:
+        _draw_search(course, run)
+    else:
+        _draw_loads(course, run)
     _draw_rates(rates, run)
     for axes in (course, rates):
         axes.spines[["top", "right"]].set_visible(False)
@@ -49,23 +48,25 @@ def draw_overview(run: Run, airspace: Airspace) -> Figure:
     return figure
 
 
-def _title(run: Run) -> str:
+def _title(run: RunData) -> str:
     summary, mean = run.summary, "" if run.timeline is None else "mean_"
     comparison = compare_with_ground(summary)
     floor = f"\nThis rate {floor_text(summary['rate_floor_mbps'])}." if comparison.of_all else ""
+
+    method = summary["strategy"] or summary["protocol"]
 
     def outcome(fair_mbps: float, network: str) -> str:
         unserved = summary[f"{mean}{network}unserved"] or 0
         return f"{fair_mbps:.3g} Mbit/s ({unserved:,.{1 if mean else 0}f} unserved)"
 
     return (
-        f"{summary['strategy']}, α = {float(summary['alpha']):g}:  "
+        f"{method}, α = {float(summary['alpha']):g}:  "
         f"{mean.replace('_', ' ')}{comparison.name.lower()} {outcome(comparison.own_mbps, '')}, "
         f"against {outcome(comparison.ground_mbps, 'ground_')} on the ground alone{floor}"
     )
 
 
-def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
+def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> None:
     stations, users = run.stations.set_index("id"), run.users
     served, unserved = users[users["station"].notna()], users[users["station"].isna()]
     size = dot_size(len(users))
@@ -98,7 +99,7 @@ def _draw_map(figure: Figure, axes: Axes, run: Run, airspace: Airspace) -> None:
     )
 
 
-def _draw_stations(axes: Axes, run: Run) -> None:
+def _draw_stations(axes: Axes, run: RunData) -> None:
     stations = run.stations.set_index("id")
     down = stations.index.isin(run.summary["down"])
     for number, (_, drone) in enumerate(stations[stations["host"].notna()].iterrows()):
@@ -114,7 +115,7 @@ def _draw_stations(axes: Axes, run: Run) -> None:
         axes.scatter(failed["x_m"], failed["y_m"], 170, "red", marker="x", zorder=4, label="down")
 
 
-def _draw_search(axes: Axes, run: Run) -> None:
+def _draw_search(axes: Axes, run: RunData) -> None:
     probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
     if run.summary["drones"]:
         axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
@@ -127,7 +128,19 @@ def _draw_search(axes: Axes, run: Run) -> None:
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
 
-def _draw_timeline(axes: Axes, run: Run) -> None:
+def _draw_loads(axes: Axes, run: RunData) -> None:
+    """In place of the search, under a protocol that runs no strategy."""
+    stations, seats = run.stations, run.scenario.radio.max_users
+    for kind, colour in (("site", _GROUND), ("drone", _DRONES)):
+        own = stations[stations["kind"] == kind]
+        axes.bar(own.index, own["users"], color=colour, label=f"{kind}s")
+    named = stations.iloc[:: len(stations) // 16 + 1]
+    axes.set_xticks(named.index, named["id"], fontsize=8)
+    axes.set(title=f"Users at each station, of {seats:,} seats", ylabel="Users")
+    axes.set_ylim(0, 1.35 * max(1, *stations["users"]))
+
+
+def _draw_timeline(axes: Axes, run: RunData) -> None:
     timeline = run.timeline
     assert timeline is not None
     comparison = compare_with_ground(run.summary)
@@ -149,7 +162,7 @@ def _draw_timeline(axes: Axes, run: Run) -> None:
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
 
-def _draw_rates(axes: Axes, run: Run) -> None:
+def _draw_rates(axes: Axes, run: RunData) -> None:
     curves = [("ground_rate_mbps", _GROUND, "--", "ground alone")]
     if run.summary["drones"]:
         curves.insert(0, ("rate_mbps", _DRONES, "-", "with drones"))

@@ -2,36 +2,20 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from ..scenarios.export import export_scenario
-from ..scenarios.layout import Layout
-from ..scenarios.settings import Scenario
 from .folder import WriteFailed, naming, new_folder, write_table
 from .geojson import network_geojson
+from .run_data import RunData
 
 FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    """The summary and the tables of docs/results.md. A table that does not apply is None."""
-
-    summary: dict[str, Any]
-    scenario: Scenario = field(repr=False)
-    stations: pd.DataFrame = field(repr=False)
-    users: pd.DataFrame = field(repr=False)
-    search: pd.DataFrame = field(repr=False)
-    timeline: pd.DataFrame | None = field(repr=False)
-    flights: pd.DataFrame | None = field(repr=False)
-    _layout: Layout = field(repr=False)
-    round_trips: pd.DataFrame | None = field(default=None, repr=False)
-
+class Run(RunData):
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         """Write the run's folder, whole or not at all. Only `overwrite` replaces an earlier run."""
         with new_folder(Path(folder), overwrite) as draft:

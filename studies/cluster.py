@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any, cast
 
 from ..scenarios.errors import InputError
-from .task import Record, Task, lost, perform
+from .task import Record, Task, perform
 
 _CONNECT_S = 10
 _RECOUNT_S = 2.0
@@ -54,7 +54,7 @@ def run_on_cluster(
                 try:
                     record = future.result()
                 except KilledWorker as error:
-                    record = lost(task, error.allowed_failures + 1)
+                    record = task.lost(error.allowed_failures + 1)
                 except CancelledError:
                     raise gone from None
                 except (ImportError, RuntimeError) as error:

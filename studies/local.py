@@ -13,14 +13,22 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from tempfile import TemporaryDirectory
 from threading import Lock
-
-from .task import Record, Task, lost
+from typing import Protocol, TypeVar
 
 _ATTEMPTS = 3
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 }
+Result = TypeVar("Result", covariant=True)
+
+
+class Job(Protocol[Result]):
+    def perform(self) -> Result: ...
+
+    def lost(self, deaths: int) -> Result:
+        """What stands for the result if its worker keeps dying."""
+        ...
 
 
 def usable_cores() -> int:
@@ -29,28 +37,28 @@ def usable_cores() -> int:
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
-def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Record]:
-    """Records in the order that they finish. Closing the generator ends every worker."""
-    seats = [_Seat() for _ in range(workers)]
+def run_locally(tasks: Iterator[Job[Result]], workers: int) -> Generator[Result]:
+    """Results in the order that they finish. Closing the generator ends every worker."""
+    pool = [_Worker() for _ in range(workers)]
     threads = ThreadPoolExecutor(workers)
     try:
-        busy = {threads.submit(s.perform, t): s for s, t in zip(seats, tasks, strict=False)}
+        busy = {threads.submit(s.perform, t): s for s, t in zip(pool, tasks, strict=False)}
         while busy:
             # The timeout lets Ctrl-C through on Windows.
             for future in wait(busy, 1, FIRST_COMPLETED).done:
-                seat = busy.pop(future)
+                worker = busy.pop(future)
                 yield future.result()
                 if task := next(tasks, None):
-                    busy[threads.submit(seat.perform, task)] = seat
+                    busy[threads.submit(worker.perform, task)] = worker
     finally:
-        for seat in seats:
-            seat.interrupt()
+        for worker in pool:
+            worker.interrupt()
         threads.shutdown()
-        for seat in seats:
-            seat.bury()
+        for worker in pool:
+            worker.clean_up()
 
 
-class _Seat:
+class _Worker:
     """One worker process, started on demand and again after a death."""
 
     def __init__(self) -> None:
@@ -58,7 +66,7 @@ class _Seat:
         self._scratch: TemporaryDirectory[str] | None = None
         self._lock, self._closed = Lock(), False
 
-    def perform(self, task: Task) -> Record:
+    def perform(self, task: Job[Result]) -> Result:
         began = False
         for _ in range(_ATTEMPTS):
             try:
@@ -70,14 +78,14 @@ class _Seat:
                 process.stdin.flush()
                 reply = pickle.load(process.stdout)
             except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-                self.bury()
+                self.clean_up()
                 continue
             if isinstance(reply, Exception):
                 raise reply
             return reply
         if not began:
             raise ChildProcessError("A worker process could not start.")
-        return lost(task, _ATTEMPTS)
+        return task.lost(_ATTEMPTS)
 
     def interrupt(self) -> None:
         """From any thread. A `perform` under way then ends at once."""
@@ -86,7 +94,7 @@ class _Seat:
             if self._process:
                 self._process.kill()
 
-    def bury(self) -> None:
+    def clean_up(self) -> None:
         with self._lock:
             process, self._process = self._process, None
             if process and self._scratch:

@@ -54,6 +54,12 @@ class Task:
     build: str
     files: dict[str, bytes] = field(repr=False)
 
+    def perform(self) -> "Record":
+        return perform(self)
+
+    def lost(self, deaths: int) -> "Record":
+        return Record(self.point, self.seed, f"Its worker process died {deaths} times in a row.")
+
 
 @dataclass(frozen=True)
 class Record:
@@ -102,10 +108,6 @@ def perform(task: Task) -> Record:
     if failure:  # the same words on every worker
         failure = failure.replace(f"{folder / 'inputs'}{os.sep}", "")
     return Record(task.point, task.seed, failure, figures, timeline, notes)
-
-
-def lost(task: Task, deaths: int) -> Record:
-    return Record(task.point, task.seed, f"Its worker process died {deaths} times in a row.")
 
 
 def _figures(run: Run) -> dict[str, Any]:

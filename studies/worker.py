@@ -35,7 +35,7 @@ def serve(scratch: str) -> None:
     Thread(target=_listen, args=(orders, inbox, scratch), daemon=True).start()
 
     from ..scenarios.errors import InputError
-    from .task import perform
+    from . import task  # noqa: F401 - a worker that cannot import padd must not say that it is ready
 
     reply: object = "ready"
     while True:
@@ -46,7 +46,7 @@ def serve(scratch: str) -> None:
         except BrokenPipeError:
             _leave(scratch)
         try:
-            reply = perform(pickle.loads(inbox.get()))
+            reply = pickle.loads(inbox.get()).perform()
         except (InputError, OSError) as error:
             reply = error
 

@@ -73,8 +73,9 @@ class FollowingSite(Electable, SiteBehaviour):
 
     def page(self, reports: Reports, since_s: float) -> None:
         """Have the users whose reports are older report again."""
-        stale = reports.ids[reports.measured_s < since_s]
-        self.send([*map(user_name, stale.tolist())], m.Page(since_s))
+        stale = reports.measured_s < since_s
+        for user, serial in np.column_stack([reports.ids, reports.serials])[stale].tolist():
+            self.send(user_name(user), m.Page(serial, since_s))
 
     def hand_over(self, moves: np.ndarray) -> None:
         """Rows of (user, the serial of its report, its new station)."""

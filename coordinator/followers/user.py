@@ -1,5 +1,6 @@
 """A user under a coordinator: it measures, reports, and attaches where it is told."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ class FollowingUser(UserBehaviour):
         self._sites = self.public.sizes.sites
         self._serial, self._reported_s = 0, -np.inf
         self._obeyed = (0, 0.0)
+        self._recent: deque[tuple[float, int]] = deque()
+        """The time and serial of each report that may not have been heard everywhere yet."""
+        self._known_serial = 0
         self._homes: dict[int, float] = {}
         """When each was last its home."""
         self._silent: set[str] = set()
@@ -38,6 +42,7 @@ class FollowingUser(UserBehaviour):
             self._report()
 
     def on_message(self, sender: str, message: Any) -> None:
+        self._withdraw_if_outdated(sender, message.serial)
         match message:
             case Attach(serial, decided_s, station) if (serial, decided_s) > self._obeyed:
                 self._obeyed = (serial, decided_s)
@@ -45,7 +50,7 @@ class FollowingUser(UserBehaviour):
                     self._join(station)
                     if not self.timeouts.timed:
                         self._report()
-            case Page(since_s) if self._reported_s < since_s:
+            case Page(_, since_s) if self._reported_s < since_s:
                 self._report(since_s)
 
     def on_silence(self, peer: str) -> None:
@@ -61,6 +66,20 @@ class FollowingUser(UserBehaviour):
 
     def _join(self, station: int) -> None:
         self.attach(station_name(station, self._sites) if station >= 0 else None)
+
+    def _withdraw_if_outdated(self, site: str, serial: int) -> None:
+        """A site across a partition gets no newer report, and would keep a seat for the old one.
+
+        Reports have even serials, so the next odd one ends that report and no later one.
+        """
+        if serial < self._serial and serial < self._long_known_serial() and self._last:
+            self.send(site, self._new_report(self._last, serial + 1, self.now_s, GONE))
+
+    def _long_known_serial(self) -> int:
+        since_s = self.now_s - self.timeouts.report_s - self.timeouts.give_up_s / 4
+        while self._recent and self._recent[0][0] < since_s:
+            self._known_serial = self._recent.popleft()[1]
+        return self._known_serial
 
     def _missed_an_outage(self) -> bool:
         heard = self.measure()
@@ -96,8 +115,13 @@ class FollowingUser(UserBehaviour):
             self._send(receiver, self._last, self.now_s, GONE)
 
     def _send(self, receiver: str, heard: Measurement, t_s: float, station: int) -> None:
-        self._serial += 1
-        self._reported_s = t_s = max(t_s, self._reported_s)
+        self._serial += 2
+        self._reported_s = max(t_s, self._reported_s)
+        self._long_known_serial()
+        self._recent.append((self.now_s, self._serial))
+        self.send(receiver, self._new_report(heard, self._serial, self._reported_s, station))
+
+    def _new_report(self, heard: Measurement, serial: int, t_s: float, station: int) -> Report:
         home = int(heard.snr[: self._sites].argmax())
         self._homes[home] = t_s
         former_homes = ()
@@ -107,7 +131,4 @@ class FollowingUser(UserBehaviour):
             self._homes = {site: at_s for site, at_s in self._homes.items() if at_s >= oldest_s}
             former_homes = tuple(site for site in self._homes if site != home)
         x_m, y_m = heard.xy_m.tolist()
-        user = number(self.name)
-        self.send(
-            receiver, Report(user, self._serial, t_s, station, x_m, y_m, heard.snr, former_homes)
-        )
+        return Report(number(self.name), serial, t_s, station, x_m, y_m, heard.snr, former_homes)

@@ -1,7 +1,7 @@
 import pytest
 from support import town
 
-from padd.engines import NetworkModel, simulate
+from padd.engines import simulate
 
 G6_DIES = [{"targets": ["g6"], "at_s": 11}]
 
@@ -28,12 +28,6 @@ def test_an_ordinary_run_has_none(settings):
     assert simulate(town(**settings)).summary["notes"] == []
 
 
-def test_links_that_changed_midway_are_noted():
-    with NetworkModel(town(), step_size=0.1) as model:
-        model.set_links(latency_ms=20)
-        model.step()
-        model.set_links(latency_ms=20)
-        assert not any("links" in note for note in model.result().summary["notes"])
-        model.set_links(loss=0.1)
-        model.run_model()
-        assert "last changed at 0.1 s" in model.result().summary["notes"][-1]
+def test_a_link_change_after_the_end_is_noted():
+    notes = simulate(town(network__changes=[{"at_s": 99, "loss": 0.1}])).summary["notes"]
+    assert notes == ["A link change comes after the end, so it never happened."]

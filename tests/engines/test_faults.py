@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from campaign import check_seed
 from support import positions, town
 
 from padd.engines import NetworkModel, RunFailed, simulate
@@ -10,16 +9,6 @@ SITES = [f"g{site}" for site in range(10)]
 
 def crash(*targets, **times):
     return {"kind": "crash", "targets": targets, "at_s": 0.2} | times
-
-
-@pytest.mark.parametrize("seed", [*range(33), 818, 850, 856])
-def test_random_faults_that_heal(seed):
-    check_seed(seed)
-
-
-def test_a_seed_of_the_campaign_replays_exactly():
-    first, second = (check_seed(7).summary | {"search_wall_s": 0} for _ in range(2))
-    assert first == second
 
 
 @pytest.mark.parametrize("protocol", ["peer", "central"])

@@ -54,20 +54,13 @@ def test_compute_time_is_paid_for_every_probe_evaluated(protocol, hops_a_round):
     assert run.summary["converged_s"] == pytest.approx(expected_s)
 
 
-def test_timeouts_adapt_when_latency_changes_mid_run():
-    with NetworkModel(town(placement__batch=4)) as model:
+def test_timeouts_follow_when_latency_changes_mid_run():
+    with NetworkModel(town(placement__batch=4, placement__max_probes=40)) as model:
         model.step()
-        model.set_links(latency_ms=400)
-        while model.snapshot().probes < 12:
-            model.step()
-        resent = model.snapshot().resent
-        for _ in range(3):
-            model.step()
-        assert resent > 0
-        assert model.snapshot().resent - resent < resent / 10
+        model.set_links(latency_ms=9000)
         model.run_model()
         summary = model.result().summary
-    assert summary["plans"] == 1
+    assert (summary["plans"], summary["messages"]["resent"] < 50) == (1, True)
     assert summary["fair_rate_mbps"] == pytest.approx(
-        simulate(town(), "direct").summary["fair_rate_mbps"]
+        simulate(town(placement__max_probes=40), "direct").summary["fair_rate_mbps"]
     )

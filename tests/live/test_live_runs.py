@@ -132,7 +132,7 @@ def test_no_child_outlives_an_interrupted_or_killed_run(how, status, tmp_path):
     assert (parent.returncode, len(children)) == (status, 2)
     alive = psutil.wait_procs(children, timeout=2)[1]
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
-    assert not (tmp_path / "runs/event").exists()
+    assert (tmp_path / "runs/event/timeline.csv").exists() == (how == signal.SIGINT)
 
 
 def test_a_node_that_never_joins_is_named():

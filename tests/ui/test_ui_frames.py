@@ -236,17 +236,18 @@ def test_a_plug_in_that_raises_stops_the_run_and_says_why(tmp_path):
     assert "division by zero" in problems[-1]
 
 
-def test_downloads_repeat_the_run_or_say_why_not(tmp_path):
+def test_downloads_repeat_the_run(tmp_path):
     with live() as model:
         model.step()
         model.fail("g6")
+        model.change_links(latency_ms=40)
         shown = finish(model).snapshot.figures
         results = zipfile.ZipFile(io.BytesIO(results_archive(model)))
-        model.change_links(latency_ms=40)
+        converged_s = model.result().summary["converged_s"]
         scenario = zipfile.ZipFile(io.BytesIO(scenario_archive(model)))
     assert {"summary.json", "users.csv", "overview.png"} <= set(results.namelist())
-    assert "link-changes.txt" not in results.namelist()
     results.extractall(tmp_path)
     again = simulate(load_scenario(tmp_path)).summary
     assert (again["fair_rate_mbps"], again["down"]) == (shown.fair_rate_mbps, ["g6"])
-    assert "network.latency_ms = 40" in scenario.read("link-changes.txt").decode()
+    assert again["converged_s"] == converged_s
+    assert scenario.read("scenario.toml") == results.read("scenario.toml")

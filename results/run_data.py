@@ -1,0 +1,24 @@
+"""What a run leaves: its summary and its tables."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ..scenarios.layout import Layout
+from ..scenarios.settings import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class RunData:
+    """As in docs/results.md. A table that does not apply is None."""
+
+    summary: dict[str, Any]
+    scenario: Scenario = field(repr=False)
+    stations: pd.DataFrame = field(repr=False)
+    users: pd.DataFrame = field(repr=False)
+    search: pd.DataFrame = field(repr=False)
+    timeline: pd.DataFrame | None = field(repr=False)
+    flights: pd.DataFrame | None = field(repr=False)
+    _layout: Layout = field(repr=False)
+    round_trips: pd.DataFrame | None = field(default=None, repr=False)

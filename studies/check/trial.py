@@ -1,0 +1,97 @@
+"""Run one scenario under the rules, and shrink one that breaks them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engines import NetworkModel, RunFailed
+from ...scenarios import InputError, Scenario, load_scenario
+from ...scenarios.settings import Network
+from .draws import LINK_KEYS
+from .rules import RECOVERED_SHARE, Breach, Judge
+
+
+class _Observed(NamedTuple):
+    breach: Breach | None
+    times_s: list[float]
+    rates_mbps: list[float]
+
+
+def first_breach(scenario: Scenario) -> Breach | None:
+    judge = Judge(scenario)
+    seen = _observe(scenario, judge)
+    ends_s = [fault.until_s or np.inf for fault in scenario.faults]
+    healed_s = max(ends_s, default=np.inf) + judge.grace_s * bool(scenario.time.duration_s)
+    if seen.breach or healed_s > seen.times_s[-1]:
+        return seen.breach
+    reference = _observe(load_scenario(scenario, {"faults": []}), None)
+    since_s = healed_s if scenario.time.duration_s else np.inf
+    own_mbps, usual_mbps = (_usual_rate_mbps(each, since_s) for each in (seen, reference))
+    if own_mbps >= RECOVERED_SHARE * usual_mbps:
+        return None
+    detail = f"the fair rate of all is {own_mbps:.3g} Mbit/s, and {usual_mbps:.3g} without faults"
+    return Breach("recovery", seen.times_s[-1], detail)
+
+
+def shrunk(scenario: Scenario, breach: Breach) -> tuple[Scenario, Breach]:
+    """A scenario that breaks the same rule, and would not with any fault or target less."""
+    while True:
+        for overrides in _simplifications(scenario):
+            try:
+                simpler = load_scenario(scenario, overrides)
+            except InputError:
+                continue
+            found = first_breach(simpler)
+            if found and found.rule == breach.rule:
+                scenario, breach = simpler, found
+                break
+        else:
+            return scenario, breach
+
+
+def _simplifications(scenario: Scenario) -> Iterator[dict[str, Any]]:
+    faults, usual = list(scenario.faults), Network()
+    if len(faults) > 1:
+        yield {"faults": []}
+    for at in range(len(faults)):
+        yield {"faults": faults[:at] + faults[at + 1 :]}
+    for at, fault in enumerate(faults):
+        for target in fault.targets if len(fault.targets) > 1 else ():
+            yield {f"faults.{at}.targets": [other for other in fault.targets if other != target]}
+    for key in LINK_KEYS:
+        if getattr(scenario.network, key) != getattr(usual, key):
+            yield {f"network.{key}": None}
+
+
+def _observe(scenario: Scenario, judge: Judge | None) -> _Observed:
+    """It looks twice in each report interval, and never at the instant of the reports."""
+    seen, look_s = _Observed(None, [], []), max(scenario.users.report_s / 2, 1.0)
+    with NetworkModel(scenario, step_size=look_s / 2) as model:
+        while model.running:
+            try:
+                model.step()
+            except RunFailed as failure:
+                return seen._replace(
+                    breach=Breach("finish", model.clock_s, str(failure).rstrip("."))
+                )
+            # With no duration only the end counts, and the way there can be long.
+            model.step_size = look_s if scenario.time.duration_s else 10 * look_s
+            now = model.snapshot()
+            seen.times_s.append(now.t_s)
+            seen.rates_mbps.append(now.figures.all_fair_rate_mbps)
+            if judge and now.phase != "failed":
+                seen = seen._replace(breach=next(judge.breaches(now, not model.running), None))
+            if judge and not model.running and not seen.breach:
+                seen = seen._replace(breach=next(judge.last_breaches(model.result(), now), None))
+            if seen.breach:
+                break
+    return seen
+
+
+def _usual_rate_mbps(seen: _Observed, since_s: float) -> float:
+    """The median from then on, or the last."""
+    later = [
+        rate for t_s, rate in zip(seen.times_s, seen.rates_mbps, strict=True) if t_s >= since_s
+    ]
+    return float(np.median(later or seen.rates_mbps[-1:]))
