@@ -122,7 +122,7 @@ class Agent(mesa.Agent):
             self._await_report_time(self.now_s if restarts else 0.0)
 
     def _give_life(self, kind: type[Behaviour], messages: frozenset[type]) -> Behaviour:
-        runner = Runner(self, messages)
+        runner = Runner(self, messages, guarded=messages is not _LOCAL_MESSAGES)
         self._running.append(running := (runner, born(kind, self, runner)))
         self._receivers |= dict.fromkeys(messages, running)
         return running[1]

@@ -5,6 +5,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from ..messaging.names import kind_of
 from .errors import Misuse
 from .journal import Record
 from .public import PublicFacts
@@ -38,9 +39,11 @@ class Behaviour:
 
     def on_message(self, sender: str, message: Any) -> None:
         """One of the protocol's messages has come."""
+        self._padd_note_if_missing("on_message", f"was sent {type(message).__name__}")
 
     def on_timer(self, event: Any) -> None:
         """A timer of `after` is due."""
+        self._padd_note_if_missing("on_timer", "set a timer")
 
     def on_silence(self, peer: str) -> None:
         """A reliable message to `peer` was given up."""
@@ -166,6 +169,10 @@ class Behaviour:
         self.undelivered = undelivered
         self.on_silence(peer)
         vars(self).pop("undelivered", None)
+
+    def _padd_note_if_missing(self, callback: str, event: str) -> None:
+        if getattr(type(self), callback) is getattr(Behaviour, callback):
+            self._padd_agent.record.note(f"A {kind_of(self.name)} {event}, and has no {callback}.")
 
     def _padd_local(self, needed_for: str) -> Any:
         if not self._padd_agent.context.local_handovers:

@@ -84,6 +84,8 @@ class Journal:
     shown: dict[str, dict[str, Any]] = field(default_factory=dict)
     params_read: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    longest_compute_s: float = 0.0
+    """The longest that one callback has kept its agent busy."""
     plans_begun: int = 0
 
     def iteration_count(self) -> int:

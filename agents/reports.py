@@ -51,9 +51,12 @@ class Reports:
     @staticmethod
     def join(tables: Iterable["Reports"]) -> "Reports":
         """The newest report of each user in any of them."""
-        columns = [table._columns() for table in tables]
+        tables = list(tables)
+        if stray := [table for table in tables if not isinstance(table, Reports)]:
+            raise TypeError(f"only Reports can be joined, not {type(stray[0]).__name__}")
+        columns = [table._columns() for table in tables if len(table)]
         if not columns:
-            raise ValueError("there are no reports to join")
+            return tables[0][:] if tables else Reports.of([], [], np.empty((0, 0)), sites=0)
         joined = Reports(*map(np.concatenate, zip(*columns, strict=True)))
         order = np.lexsort((joined.serials, joined.ids))
         return joined[order[np.diff(joined.ids[order], append=-1) != 0]]

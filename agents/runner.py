@@ -47,8 +47,9 @@ class Timer:
 class Runner:
     """While a behaviour computes, its clock runs ahead: what it does, and is told, has to wait."""
 
-    def __init__(self, body: Body, messages: frozenset[type]) -> None:
-        self.body, self.messages = body, messages
+    def __init__(self, body: Body, messages: frozenset[type], guarded: bool) -> None:
+        """A flood stops the run at a `guarded` behaviour's next message or timer."""
+        self.body, self.messages, self._guarded = body, messages, guarded
         self.now_s = body.now_s
         self._context, self._guard = body.context, body.context.flood_guard
         self._busy = False
@@ -60,7 +61,7 @@ class Runner:
             return
         guard, self.now_s = self._guard, self.body.now_s
         guard.left -= 1
-        if guard.left < 0 or self.now_s >= guard.until_s:
+        if self.now_s >= guard.until_s:
             guard.renew(self.now_s)
         callback(*arguments)
         if self._busy:
@@ -70,6 +71,8 @@ class Runner:
         if checked_delay_s(duration_s):
             self.now_s += duration_s
             self._busy = True
+            journal = self._context.journal
+            journal.longest_compute_s = max(journal.longest_compute_s, self.now_s - self.body.now_s)
 
     def act(self, action: Callable[..., None], *arguments: Any) -> None:
         if self._busy:
@@ -80,7 +83,7 @@ class Runner:
     def send(self, to: str | Iterable[str], message: Any, reliable: bool) -> None:
         context, guard = self._context, self._guard
         if type(message) not in self.messages:
-            raise Misuse(f"{type(message).__name__} is not among the protocol's messages")
+            raise Misuse(_why_no_message(to, message))
         try:
             packed = context.codec.pack(message)
         except Unpackable as error:
@@ -94,7 +97,7 @@ class Runner:
             else:
                 self.body.effects.append(send)
             guard.left -= 1 + len(packed.fields) // _BYTES_PER_EVENT
-            if guard.left < 0:
+            if guard.left < 0 and self._guarded:
                 guard.renew(self.body.now_s)
 
     def after(self, delay_s: float, action: Callable[[Any], None], event: Any) -> Timer:
@@ -102,7 +105,7 @@ class Runner:
         delay_s = checked_delay_s(delay_s) + (ahead_s if self._busy else 0.0)
         self.body.effects.append(tuple.__new__(Wait, (delay_s, timer)))
         self._guard.left -= 1
-        if self._guard.left < 0:
+        if self._guard.left < 0 and self._guarded:
             self._guard.renew(self.body.now_s)
         return timer
 
@@ -114,6 +117,14 @@ class Runner:
         while self._backlog and not self._busy:
             callback, arguments = self._backlog.popleft()
             self.call(callback, *arguments)
+
+
+def _why_no_message(to: Any, message: Any) -> str:
+    if isinstance(message, type):
+        return f"{message.__name__} is a class; send one made from it, {message.__name__}(...)"
+    if hasattr(to, "_fields"):
+        return "send takes the receiver first, and then the message"
+    return f"{type(message).__name__} is not among the protocol's messages"
 
 
 def checked_delay_s(delay_s: Any) -> float:

@@ -23,13 +23,18 @@ def number_among(names: Sequence[str], agent: Any) -> int:
     if isinstance(agent, Integral) and 0 <= int(agent) < len(names):
         return int(agent)
     known = f"{names[0]} to {names[-1]}" if names else "this run's agents"
-    raise Misuse(f"{shown(agent)} is none of {known}")
+    raise Misuse(f"one of {known} is needed here, not {shown(agent)}")
 
 
 def participants_of(
     public: PublicFacts, sites: Sequence[str] | None, drones: Sequence[str] | None, rows: int
 ) -> Participants:
     """By default all sites, and the first drones for the `rows` of a fleet."""
+    sites, drones = ([names] if isinstance(names, str) else names for names in (sites, drones))
+    if rows > len(public.drones):
+        raise Misuse(
+            f"a fleet has {counted(rows, 'row')}, and there are {len(public.drones)} drones"
+        )
     site_numbers = {
         number_among(public.sites, s) for s in (public.sites if sites is None else sites)
     }
@@ -72,9 +77,9 @@ def fair_rates(
     hosts: np.ndarray | None,
 ) -> np.ndarray:
     host = None if hosts is None else _host_numbers(system, participants, hosts)
-    signals = signals_of(system, reports, participants)
-    if len(reports) == 0 or len(fleets_m) == 0:
+    if len(fleets_m) == 0 or (isinstance(reports, Reports) and len(reports) == 0):
         return np.zeros(len(fleets_m))
+    signals = signals_of(system, reports, participants)
     return Evaluator(signals).scores(Batch.of_many(fleets_m, fleets_m[0], host=host))
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..agents.journal import Journal
 from ..messaging.names import COORDINATOR
+from ..scenarios.errors import counted
 from ..scenarios.settings import Network, Scenario
 
 _NOTABLE_SHARE_STRANDED = 0.005
@@ -75,7 +76,7 @@ def _of_a_run_in_time(timeline: pd.DataFrame) -> Iterator[str]:
     stranded, users = timeline["stranded"].to_numpy(), timeline["users"].to_numpy()
     if stranded.sum() > _NOTABLE_SHARE_STRANDED * users.sum():
         yield (
-            f"Up to {stranded.max()} users at a time went unserved although there was "
+            f"Up to {counted(stranded.max(), 'user')} at a time went unserved although there was "
             "room. The fair rate of the served can rise for it; that of all users counts them."
         )
 

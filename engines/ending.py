@@ -14,6 +14,8 @@ _STALL_PATIENCES = 10
 # Beyond what real failures can explain, silence is being mistaken for death again and again.
 _SPARE_FRESH_STARTS = 50
 _QUIET_ROUND_TRIPS = 10
+# An agent that is still computing may be about to move a drone.
+_QUIET_COMPUTATIONS = 2
 UNSETTLED = "The protocol did not settle"
 
 
@@ -65,6 +67,7 @@ class EndDetector:
         context, moved_s = self._context, self._physical.drones_changed_s()
         slowest_trip_s = context.links.slowest_round_trip_s(*context.links.by_class)
         quiet_s = max(self._world.scenario.network.quiet_s, _QUIET_ROUND_TRIPS * slowest_trip_s)
+        quiet_s += _QUIET_COMPUTATIONS * self._journal.longest_compute_s
         if floor(t_s) < max(moved_s, self._noticed_s()) + quiet_s:
             return None
         return self._once_handed_over(t_s, moved_s)
@@ -122,6 +125,7 @@ class EndDetector:
     def _unsettled(self, t_s: float) -> Ending | None:
         network, physical = self._world.scenario.network, self._physical
         limit_s = self._noticed_s() + network.settle_s + self._context.timeouts.patience_s
+        limit_s += 2 * _QUIET_COMPUTATIONS * self._journal.longest_compute_s
         if floor(t_s) < limit_s + network.quiet_s:
             return None
         cause = "users were still being handed over"

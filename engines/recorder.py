@@ -184,7 +184,7 @@ class Recorder:
     def _planned_mbps(self) -> float | None:
         """An agent that moves by itself plans for its own part of the network at most."""
         rows = self.journal.iterations
-        return rows[-1].fair_rate_mbps if rows and self._world.protocol.runs_strategy else None
+        return rows[-1].fair_rate_mbps if rows and rows[-1].plan >= 0 else None
 
     def _flown_m(self, t_s: float) -> float:
         return sum(flight.flown_m(t_s) for flight in self._world.flights)

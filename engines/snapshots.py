@@ -65,6 +65,7 @@ def take_snapshot(
         shown={name: dict(facts) for name, facts in journal.shown.items()},
         has_coordinator=world.protocol.coordinator is not None,
         runs_strategy=world.protocol.runs_strategy,
+        about=str(world.protocol.about),
         user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
     )
 

@@ -202,6 +202,14 @@ class Anything:
         return next((form for kind, form in self._known.items() if kind.__name__ == tag), None)
 
 
+class AnyArray(Anything):
+    def pack(self, value: Any, depth: int = 0) -> Any:
+        try:
+            return super().pack(value if value is None else np.asarray(value))
+        except ValueError as error:
+            raise _refusal(value, "an array of numbers") from error
+
+
 def _is_plain_dtype(code: Any) -> bool:
     is_text = type(code) is str and code[:2] == "<U" and code[2:].isdecimal() and len(code) < 8
     return is_text or code in _DTYPES
@@ -221,6 +229,8 @@ def form_of(hint: Any, known: dict[type, Form], within: tuple[type, ...] = ()) -
         if arguments[-1] is Ellipsis:
             return Repeated(inner(arguments[0]))
         return Record(tuple, [f"[{at}]" for at in range(len(arguments))], [*map(inner, arguments)])
+    if np.ndarray in (hint, origin):
+        return AnyArray(known)
     if not isinstance(hint, type) or hint in within:
         return Anything(known)
     if hint in _SCALARS:

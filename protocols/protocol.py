@@ -1,7 +1,9 @@
 """A protocol: a behaviour for each kind of agent, and the messages that they exchange."""
 
+import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 from ..agents.behaviours import CoordinatorBehaviour, DroneBehaviour, SiteBehaviour, UserBehaviour
 from ..agents.local.messages import LOCAL_MESSAGES
@@ -28,6 +30,8 @@ class Protocol:
     coordinator: type[CoordinatorBehaviour] | None = None
     """Without one there is no such agent."""
     messages: Sequence[type] = ()
+    about: str = ""
+    """How it works, in a sentence or two, for the page."""
 
     local_handovers: bool = True
     """False leaves it to the protocol to attach users and to give drones hosts."""
@@ -44,6 +48,8 @@ class Protocol:
                 object.__setattr__(self, role, None if role == "coordinator" else base)
             elif not (isinstance(kind, type) and issubclass(kind, base)):
                 raise TypeError(f"{role} must be a subclass of {base.__name__}, not {kind!r}")
+            else:
+                _check_callbacks(kind, base)
         if isinstance(self.messages, type):
             raise TypeError(f"messages must be a list, such as [{self.messages.__name__}]")
         object.__setattr__(self, "messages", tuple(dict.fromkeys(self.messages)))
@@ -58,3 +64,24 @@ class Protocol:
     @property
     def local_messages(self) -> tuple[type, ...]:
         return LOCAL_MESSAGES if self.local_handovers else ()
+
+
+def _check_callbacks(kind: type, base: type) -> None:
+    """A callback that is misspelt, or that would not run to its end, does nothing in silence."""
+    callbacks = [name for name in dir(base) if name.startswith("on_")]
+    unused = [name for name in callbacks if getattr(kind, name) is getattr(base, name)]
+    for name in set(dir(kind)) - set(dir(base)):
+        if meant := get_close_matches(name, unused, n=1, cutoff=0.88):
+            raise TypeError(f"{kind.__name__}.{name} is no callback; did you mean {meant[0]}?")
+    if unused == callbacks and hasattr(kind, "step"):
+        raise TypeError(f"nothing calls {kind.__name__}.step; set a timer in on_start")
+    for name in set(callbacks) - set(unused):
+        callback, usual = getattr(kind, name), inspect.signature(getattr(base, name))
+        if inspect.isgeneratorfunction(callback) or inspect.iscoroutinefunction(callback):
+            raise TypeError(f"{kind.__name__}.{name} cannot yield or be async; set a timer")
+        try:
+            inspect.signature(callback).bind(*usual.parameters)
+        except TypeError:
+            raise TypeError(
+                f"{kind.__name__}.{name} must take ({', '.join(usual.parameters)})"
+            ) from None

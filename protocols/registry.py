@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from ..agents.behaviour import Behaviour
 from ..scenarios.errors import InputError, shown, suggestion
 from ..scenarios.plugins import is_plugin, load_plugin
 from .protocol import Protocol
@@ -12,9 +13,19 @@ NAMES = (
 )
 
 
+def _is_protocol_or_behaviour(member: object) -> bool:
+    is_behaviour = isinstance(member, type) and issubclass(member, Behaviour)
+    return isinstance(member, Protocol) or (
+        is_behaviour and not member.__module__.startswith("padd.")
+    )
+
+
 def find_protocol(name: str) -> Protocol:
     if is_plugin(name):
-        return load_plugin(name, "protocol", lambda member: isinstance(member, Protocol))
+        found = load_plugin(name, "protocol", _is_protocol_or_behaviour)
+        if isinstance(found, Protocol):
+            return found
+        raise InputError(f"{name} is a behaviour; name a protocol, as in Protocol(drone=...).")
     if name not in NAMES:
         advice = suggestion(name, (*NAMES, "FILE.py:NAME"))
         if name.endswith(".py"):

@@ -68,6 +68,8 @@ class Snapshot:
     """What each agent's behaviour has asked to `show`."""
     has_coordinator: bool = True
     runs_strategy: bool = True
+    about: str = ""
+    """The protocol's own words on how it works."""
 
 
 def to_plain(snapshot: Snapshot) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from .loading import load_scenario
 from .places import DEFAULT_CENTRE, DEFAULT_SIZE_M, Crowd
-from .settings import Fault, LinkOverride, PairOverride, Scenario
+from .settings import DroneLinkOverride, Fault, LinkChange, LinkOverride, PairOverride, Scenario
 from .validation import section_of
 
 # Shown, commented out, for settings that are left out by default.
@@ -49,11 +49,15 @@ _EXAMPLES: dict[str, Any] = {
     "from_m": (2751, 2577),
     "from_degrees": (40.341, -3.7482),
     "until_s": 30,
+    "params": {"period_s": 5},
+    "max_events_per_s": 1_000_000,
 }
 _EXAMPLE_TABLES: dict[type, BaseModel] = {
     Crowd: Crowd.model_validate({"share": 0.2, "centre_m": (1692, 2513)}),
     Fault: Fault.model_validate({"targets": ["coordinator"], "at_s": 0.5}),
     PairOverride: PairOverride.model_validate({"between": ["g0", "g1"], "latency_ms": 50}),
+    LinkChange: LinkChange(at_s=60, latency_ms=200),
+    DroneLinkOverride: DroneLinkOverride(range_m=1500),
     LinkOverride: LinkOverride.model_validate({"latency_ms": 20}),
 }
 
@@ -87,7 +91,7 @@ def _table(table: BaseModel, name: str) -> Iterator[str]:
     for key, field in fields.items():
         value = getattr(table, key)
         left_out = value in (None, (), {})
-        if section_of(field) or (left_out and isinstance(table, LinkOverride)):
+        if section_of(field) or (left_out and isinstance(table, LinkOverride | LinkChange)):
             continue
         yield from _comment(field.description)
         if left_out:
@@ -105,7 +109,7 @@ def _table(table: BaseModel, name: str) -> Iterator[str]:
 def _subtables(value: Any, section: type[BaseModel], name: str) -> Iterator[str]:
     is_list = isinstance(value, tuple)
     header = f"[[{name}]]" if is_list else f"[{name}]"
-    if value in ((), LinkOverride()):
+    if value in ((), LinkOverride(), DroneLinkOverride()):
         yield f"# {header}"
         yield from (f"# {line}" for line in _table(_EXAMPLE_TABLES[section], name))
         return

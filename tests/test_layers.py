@@ -70,7 +70,7 @@ def test_nothing_outside_a_protocol_names_its_insides(protocol):
             assert not any(map(is_inside, modules)), file
             nodes = list(ast.walk(ast.parse((ROOT / file).read_text())))
             texts = {node.value for node in nodes if isinstance(node, ast.Constant)}
-            assert not own & texts - {"Hosts"}, file  # a label on a site's card
+            assert not own & texts - {"Hosts", "Probes"}, file  # these are labels too
             # The registry lists the names, and the settings have a default.
             assert protocol not in texts or file.name in ("registry.py", "settings.py"), file
 

@@ -45,8 +45,8 @@ class SeatRelease(NamedTuple):
     """User to the station that it no longer reports to."""
 
     serial: int
-    station: int
-    """Where it reports now; -1 if it has left."""
+    stations: Shorts
+    """Those that it still wants. Its place in their queues must not lapse, even for a moment."""
 
 
 class StationUnreachable(NamedTuple):

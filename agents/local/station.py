@@ -1,7 +1,7 @@
 """A station's part in local handovers: grant seats, and find its users better ones."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from heapq import nlargest
 from typing import Any, NamedTuple
@@ -77,15 +77,14 @@ class LocalStation(Behaviour):
             case m.HandoverRequest(station):
                 self.send(station_name(station, self._sites), message)
                 return
-            case m.SeatRelease(serial, successor):
-                if self._apply(number(sender), (serial, 0), 0.0, renewal_wait_s(self.timeouts)):
-                    self._let_go(number(sender), successor)
+            case m.SeatRelease(serial, stations):
+                self._take_release(number(sender), serial, stations.tolist())
         self._decide_soon()
 
     def on_report_time(self) -> None:
         for user in [u for u, each in self._applications.items() if each.expires_s < self.now_s]:
             del self._applications[user]
-            self._let_go(user, -1)
+            self._let_go(user, ())
         if not self.timeouts.timed:  # otherwise each report renews its user's requests
             self._to_ask_for.update(self._held)
         self._decide_soon()
@@ -151,14 +150,23 @@ class LocalStation(Behaviour):
         for_s, columns = renewal_wait_s(self.timeouts), request[2:]
         for user, serial, rank in zip(*(column.tolist() for column in columns), strict=True):
             if self._apply(user, (serial, request.serial), rank, for_s) and user in self._held:
-                self._let_go(user, -1)
+                order = list(self._held[user].ranks)
+                self._let_go(
+                    user, order[: order.index(self._index)] if self._index in order else ()
+                )
 
-    def _let_go(self, user: int, successor: int) -> None:
-        """The user reports here no longer, so what was asked for it is withdrawn."""
+    def _take_release(self, user: int, serial: int, wanted: list[int]) -> None:
+        known = self._applications.get(user)
+        rank = known.rank if known and self._index in wanted else 0.0
+        if self._apply(user, (serial, 0), rank, renewal_wait_s(self.timeouts)):
+            self._let_go(user, wanted)
+
+    def _let_go(self, user: int, wanted: Collection[int]) -> None:
+        """The user reports here no longer, so all that was asked for it but the `wanted` goes."""
         if held := self._held.pop(user, None):
             self._served_changed = True
             for station in held.asked:
-                if station != successor:
+                if station not in wanted:
                     self._requests[station][user] = (held.report.serial, 0.0)
 
     def _decide_soon(self) -> None:

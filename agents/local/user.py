@@ -111,24 +111,29 @@ class LocalUser(UserBehaviour):
         seat, sites = self._seat(), self._sites
         to = seat if seat >= 0 else next((s for s in self._preference if s < sites), -1)
         if self._reported_to not in (to, -1):
-            self._release(to)
+            self._release()
         self._reported_to, self._reported = to, self._news()
         if to >= 0 and self._heard:
             self._serial, self._reported_s = self._serial + 1, self._heard.t_s
             self.send(station_name(to, sites), self._new_report(self._heard, seat))
 
-    def _release(self, successor: int) -> None:
+    def _release(self) -> None:
         self._serial += 1
         if self._heard is None or self._heard.snr[self._reported_to] > 0:
-            former = station_name(self._reported_to, self._sites)
-            self.send(former, m.SeatRelease(self._serial, successor))
+            release = m.SeatRelease(self._serial, np.array(self._wanted(), np.uint16))
+            self.send(station_name(self._reported_to, self._sites), release)
+
+    def _wanted(self) -> list[int]:
+        """Its seat's station, and all that it would prefer."""
+        seat, preference = self._seat(), self._preference
+        return preference[: preference.index(seat) + 1] if seat >= 0 else preference
 
     def _new_report(self, heard: Measurement, seat: int) -> m.MeasurementReport:
         """It names the strongest few of each band, and all that the user prefers to its seat."""
         sites, preference = self._sites, self._preference
         named = preference
         if len(preference) > self._named:
-            wanted = set(preference[: preference.index(seat) + 1] if seat >= 0 else ())
+            wanted = set(self._wanted() if seat >= 0 else ())
             wanted.update([station for station in preference if station < sites][: self._named])
             wanted.update([station for station in preference if station >= sites][: self._named])
             named = [station for station in preference if station in wanted]
@@ -144,8 +149,7 @@ class LocalUser(UserBehaviour):
         """What a report is worth sending for: an outage, or a change among the wanted stations."""
         if self._heard is None or self.timeouts.timed:
             return ()
-        seat, preference = self._seat(), self._preference
-        wanted = preference[: preference.index(seat) + 1] if seat >= 0 else preference
+        wanted = self._wanted()
         return self._heard.outages, wanted, self._rank[wanted].tolist()
 
     def _apply_directly(self, station: int) -> None:

@@ -95,6 +95,7 @@ class Status(BaseModel):
     shown: dict[str, dict[str, Any]]
     params_read: list[str]
     notes: list[str]
+    longest_compute_s: float
     completions: dict[str, Completion | None]
     traffic: Counts
     records: list[Row]

@@ -133,6 +133,7 @@ class _Node:
                 "params_read": sorted(journal.params_read),
                 "completions": journal.completions,
                 "notes": journal.notes,
+                "longest_compute_s": journal.longest_compute_s,
                 "traffic": self._exchange.traffic.take(),
                 "records": self._records,
                 "lag_s": self._exchange.lag_s,

@@ -136,6 +136,9 @@ class _LiveEngine(AgentEngine):
                 journal.plans += message.plans
                 journal.add_effort(message.effort)
                 journal.params_read.update(message.params_read)
+                journal.longest_compute_s = max(
+                    journal.longest_compute_s, message.longest_compute_s
+                )
                 for note in message.notes:
                     journal.note(note)
                 self._forget_states(member)

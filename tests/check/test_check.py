@@ -81,7 +81,7 @@ def wide_band(signals, *arguments, serve=world.serve):
 
 
 BUGS = {
-    "users ignore orders": ("peer", FollowingUser, "on_message", deaf, "handover"),
+    "users ignore orders": ("peer", FollowingUser, "on_message", deaf, "handover stranded"),
     "drones never fly": ("peer", FollowingDrone, "fly_to", nothing, "plan"),
     "no site takes over": (
         "central",
@@ -118,21 +118,27 @@ SULKING = """
 from padd.protocols import *
 class Drone(DroneBehaviour):
     def on_start(self):
-        self.fly_to([0, 0, 40] if self.restarts else [500 + 500 * number(self.name), 1600, 200])
+        self.fly_to([0, 0, 40] if self.restarts else [1050, 1600, 200])
 it = Protocol(drone=Drone)
 """
 
 
 def test_a_failure_is_shrunk_to_a_file_that_replays_it(padd, tmp_path):
-    """Drones that come back from a crash hide in a corner, and the crowd's rates stay low."""
+    """A drone that comes back from a crash hides in a corner, and the crowd's rates stay low."""
     (tmp_path / "mine.py").write_text(SULKING)
-    flags = ["--set", "crowds.0.share=0.9", "--set", "radio.max_users=20"]
+    flags = [
+        "--set",
+        "crowds.0.share=0.9",
+        "--set",
+        "radio.max_users=20",
+        "--set",
+        "drones.count=1",
+    ]
     status, told, _ = padd("check", "--protocol", "mine.py:it", "--workers", 2, *flags)
     assert status == 1
     assert "the rule 'recovery' is broken at" in told
     faults = load_scenario("runs/check").faults
-    assert {(fault.kind, name[0]) for fault in faults for name in fault.targets} == {("crash", "d")}
-    assert len(faults) <= 3
+    assert [(fault.kind, fault.targets) for fault in faults] == [("crash", ("d0",))]
     (tmp_path / "mine.py").unlink()
     status, again, _ = padd(*told.splitlines()[-1].split()[1:])
     assert (status, again.splitlines()[0].partition(":it fails in")[2].partition(":")[2]) == (

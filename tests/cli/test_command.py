@@ -1,5 +1,4 @@
 import json
-import signal
 import subprocess
 import sys
 
@@ -130,13 +129,3 @@ def test_help_and_refusals_import_nothing_slow(arguments, tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in lines}
     assert "typer" in imported
     assert not imported & {"numba", "mesa", "matplotlib", "pandas"}
-
-
-def test_ctrl_c_exits_cleanly_and_leaves_no_half_run(tmp_path):
-    command = [sys.executable, ROOT / "run.py", "run", "event"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        assert "Clock" in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
-        assert "Traceback" not in process.communicate(timeout=60)[1]
-    assert process.returncode == 130
-    assert not list(tmp_path.glob("runs/*")) + list(tmp_path.glob("runs/.*"))

@@ -147,3 +147,19 @@ def test_a_drone_is_told_whether_it_got_the_host_it_asked_for(tmp_path):
     assert log == [("d0", "g2", True, True), ("d1", "g2", False, False), ("d2", "g8", False, False)]
     assert run.stations["host"].tail(3).notna().all()
     assert run.summary["converged_s"] == pytest.approx(1.01)
+
+
+@pytest.mark.parametrize("latency_ms", [5, 20, 70])
+@pytest.mark.parametrize("seed", range(4))
+def test_handovers_come_to_rest_on_links_without_any_chance(tmp_path, seed, latency_ms):
+    """Equal delays let a gap in a queue come back in step, for ever."""
+    source = """
+    class Drone(DroneBehaviour):
+        def on_start(self):
+            self.fly_to([*self.rng.normal([1692, 2513], 400), 100])
+    it = Protocol(drone=Drone)
+    """
+    settings = {"users__count": 100, "radio__max_users": 10, "drones__count": 5, "seed": seed}
+    settings |= {"time__duration_s": 20, "network__latency_ms": latency_ms, "drones__speed_mps": 50}
+    handovers = simulate(written(tmp_path, source, **settings)[0]).timeline["handovers"].tolist()
+    assert handovers[5] == 0 < handovers[8] == handovers[10] < 300

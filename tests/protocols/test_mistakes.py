@@ -38,6 +38,8 @@ def faulty(tmp_path, line, role="drone", **settings):
         ('self.send("coordinator", Load(1))', "no agent 'coordinator'"),
         ("self.send(None, Load(1))", "no agent None"),
         ('self.send("g1", Stray())', "Stray is not among the protocol's messages"),
+        ('self.send(Load(1), "g1")', "takes the receiver first"),
+        ('self.send("g1", Load)', "Load is a class"),
         ('self.send("g1", (1, 2))', "tuple is not among"),
         ("self.broadcast(Load(0.5))", "Load.users must be a whole number, not float"),
         ("self.broadcast(Load(1, ({1},)))", "Load.rest must be a number, text.* not set"),
@@ -50,12 +52,12 @@ def faulty(tmp_path, line, role="drone", **settings):
         ("self.fly_to([1, 2])", "target must be"),
         ("self.after(-1)", "delay must be.* not -1"),
         ("self.after(np.nan)", "delay must be"),
-        ('self.ask_host("d0")', "'d0' is none of g0 to g9"),
+        ('self.ask_host("d0")', "one of g0 to g9 is needed here, not 'd0'"),
         ('self.use_host("g0")', r"needs Protocol\(local_handovers=False\)"),
         ("self.what_if(self.reports, [[1, 2]])", "fleets must be"),
         ("self.what_if([], [])", "reports must be Reports"),
         ("self.what_if(self.reports, np.ones((3, 3)), hosts=[0, 1, 10])", "every host must"),
-        ("self.what_if(self.reports, np.ones((4, 3)))", "3 is none of d0 to d2"),
+        ("self.what_if(self.reports, np.ones((4, 3)))", "4 rows, and there are 3 drones"),
         ('self.params["period_s"]', "KeyError: 'period_s'"),
         ("1 / 0", "ZeroDivisionError"),
         ("raise SystemExit", "SystemExit"),
@@ -72,7 +74,9 @@ def test_the_agent_the_clock_and_the_line_are_named(tmp_path, line, complaint):
 
 @pytest.mark.parametrize("line", ["self.after(0)", "self.after(1e-12)", 'self.send("d0", Load(1))'])
 def test_a_loop_at_one_instant_is_stopped_at_the_default_limit(tmp_path, line):
-    with pytest.raises(RunFailed, match=r"more than 206,600 .* network.max_events_per_s"):
+    with pytest.raises(
+        RunFailed, match=r"more than 206,600 .* network.max_events_per_s.*mine.py, line 1[13]"
+    ):
         simulate(faulty(tmp_path, line, network__latency_ms=0))
 
 
@@ -115,6 +119,16 @@ def test_on_live_too(tmp_path, role, name):
         ("it = Protocol(drone=SiteBehaviour)", "subclass of DroneBehaviour.*line 2"),
         ("it = Protocol(messages=[dict])", "must be a NamedTuple class"),
         ("it = Protocol(messages=[NamedTuple('Ack', [])])", "the name Ack is taken"),
+        ("class it(SiteBehaviour): pass", "is a behaviour"),
+        *(
+            (f"class S(SiteBehaviour):\n {method}\nit = Protocol(site=S)", complaint)
+            for method, complaint in (
+                ("def on_mesage(self): pass", "did you mean on_message"),
+                ("def step(self): pass", "nothing calls S.step"),
+                ("def on_start(self): yield", "cannot yield"),
+                ("def on_timer(self): pass", r"must take \(self, event\)"),
+            )
+        ),
         ("it = Protocol(", "SyntaxError.*mine.py, line 2"),
     ],
 )

@@ -338,3 +338,37 @@ def test_a_setting_that_the_protocol_ignores_gets_a_note(settings, note):
 def test_direct_refuses_a_protocol_that_runs_no_strategy():
     with pytest.raises(InputError, match=r"no agents.*my_protocol.py:centroid"):
         simulate(load_scenario("ppp", {"network.protocol": CENTROID}), "direct")
+
+
+def test_a_run_does_not_converge_while_an_agent_still_computes(tmp_path):
+    source = """
+    class Slow(DroneBehaviour):
+        def on_start(self):
+            self.spend(300)
+            self.fly_to([9, 9, 99])
+    it = Protocol(drone=Slow)
+    """
+    run = simulate(written(tmp_path, source, users__count=10)[0])
+    assert (run.summary["converged_s"], positions(run)[0].tolist()) == (300, [9, 9, 99])
+
+
+def test_a_message_or_a_timer_that_nothing_takes_gets_a_note(tmp_path):
+    source = """
+    class Here(NamedTuple):
+        xyz_m: np.ndarray
+    class Drone(DroneBehaviour):
+        def on_start(self):
+            self.send(["g0", "d0"], Here([1, 2, 3]))
+            self.after(0.1)
+        def on_message(self, sender, message):
+            super().on_message(sender, message)
+            log.append(message.xyz_m.sum())
+    it = Protocol(drone=Drone, messages=[Here])
+    """
+    scenario, log = written(tmp_path, source, **SECOND)
+    notes = [note for note in simulate(scenario).summary["notes"] if "has no on_" in note]
+    assert notes == [
+        "A site was sent Here, and has no on_message.",
+        "A drone set a timer, and has no on_timer.",
+    ]
+    assert log == [6] * 3
