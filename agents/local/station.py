@@ -178,7 +178,7 @@ class LocalStation(Behaviour):
         self._will_decide = False
         entitled = self._strongest(self._applications)
         # Many a grant is never taken up, so nobody is dropped until its successor has come.
-        seated = (self._granted | self._unsure | entitled) & self._held.keys()
+        seated = (self._granted | entitled) & self._held.keys()
         granted = entitled | self._strongest(seated)
         self._to_ask_for |= entitled ^ self._entitled
         changed, self._entitled, self._granted = granted ^ self._granted, entitled, granted
