@@ -1,6 +1,6 @@
 """What every behaviour can do. docs/protocol-reference.md describes each name for its users."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ..messaging.names import kind_of
 from .errors import Misuse
 from .journal import Record
+from .params import Params
 from .public import PublicFacts
 from .reports import Reports
 from .runner import Runner, Timer
@@ -62,7 +63,7 @@ class Behaviour:
         return self._padd_agent.own_rng
 
     @property
-    def params(self) -> Mapping[str, Any]:
+    def params(self) -> Params:
         """The table `network.params`."""
         return self._padd_agent.params
 

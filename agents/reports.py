@@ -50,7 +50,7 @@ class Reports:
 
     @staticmethod
     def join(tables: Iterable["Reports"]) -> "Reports":
-        """The newest report of each user in any of them."""
+        """The newest report of each user in any of them; of two alike, the later table's."""
         tables = list(tables)
         if stray := [table for table in tables if not isinstance(table, Reports)]:
             raise TypeError(f"only Reports can be joined, not {type(stray[0]).__name__}")
@@ -89,7 +89,9 @@ class _Sent(NamedTuple):
     station: Ints
     xy_m: FloatTable
     rest_snr: FloatTable
+    """Empty if all are 0."""
     named: Shorts
+    """How many `stations` each row names. Empty if each names them all."""
     stations: Shorts
     snr: Floats
 
@@ -104,10 +106,13 @@ class ReportsForm:
         if not isinstance(value, Reports):
             raise Unpackable(f" must be Reports, not {type(value).__name__}")
         snr = np.hstack([value.site_snr, value.drone_snr])
-        rows, stations = snr.nonzero()
-        named = np.bincount(rows, minlength=len(snr))
+        named, stations = (snr != 0).sum(axis=1), snr.any(axis=0).nonzero()[0]
+        if (named == len(stations)).all():
+            signals = (named[:0], stations, snr[:, stations].ravel())
+        else:
+            signals = (named, snr.nonzero()[1], snr[snr != 0])
         head = (value.ids, value.serials, value.measured_s, value.station, value.xy_m)
-        sent = _Sent(*head, value.rest_snr, named, stations, snr[rows, stations])
+        sent = _Sent(*head, value.rest_snr if value.rest_snr.any() else np.empty((0, 2)), *signals)
         if not self._is_sound(sent):
             raise Unpackable(" holds reports whose columns are out of range or do not fit together")
         return self._sent.pack(sent)
@@ -118,17 +123,26 @@ class ReportsForm:
     def unpack(self, plain: Any) -> Reports:
         sent, sites = self._sent.unpack(plain), self._sizes.sites
         snr = np.zeros((len(sent.ids), self._sizes.stations))
-        snr[np.arange(len(snr)).repeat(sent.named), sent.stations] = sent.snr
+        if len(sent.named):
+            snr[np.arange(len(snr)).repeat(sent.named), sent.stations] = sent.snr
+        else:
+            snr[:, sent.stations] = sent.snr.reshape(len(snr), len(sent.stations))
         head = (sent.ids, sent.serials, sent.measured_s, sent.station, sent.xy_m)
-        return Reports(*head, snr[:, :sites], snr[:, sites:], sent.rest_snr)
+        rest_snr = sent.rest_snr if len(sent.rest_snr) else np.zeros((len(snr), 2))
+        return Reports(*head, snr[:, :sites], snr[:, sites:], rest_snr)
 
     def _is_sound(self, sent: _Sent) -> bool:
         sizes, count = self._sizes, len(sent.ids)
         return (
             count <= sizes.users
             and count == len(sent.serials) == len(sent.measured_s) == len(sent.station)
-            and sent.xy_m.shape == sent.rest_snr.shape == (len(sent.named), 2) == (count, 2)
-            and sent.named.sum() == len(sent.stations) == len(sent.snr)
+            and sent.xy_m.shape == (count, 2)
+            and sent.rest_snr.shape in ((0, 2), (count, 2))
+            and (
+                len(sent.named) == count and sent.named.sum() == len(sent.stations) == len(sent.snr)
+                if len(sent.named)
+                else count * len(sent.stations) == len(sent.snr)
+            )
             and within(sent.ids, 0, sizes.users)
             and within(sent.station, GONE, sizes.stations)
             and within(sent.stations, 0, sizes.stations)

@@ -36,7 +36,7 @@ class Conversation:
     def open_census(self, sites: list[int]) -> None:
         self.end_census()
         self.sites = sites
-        self.broadcast(Open(self.round_id, np.array(sites, np.int32)))
+        self.broadcast(Open(self.round_id, np.array(sites, np.int32)), sites)
 
     def next_batch(self) -> RoundId:
         self.round_id = self.round_id._replace(batch=self.round_id.batch + 1)
@@ -45,17 +45,17 @@ class Conversation:
     def send(self, site: int, message: Any) -> None:
         self._agent.send(site_name(site), message)
 
-    def broadcast(self, message: Any) -> None:
-        self._agent.send([*map(site_name, self.sites)], message)
+    def broadcast(self, message: Any, sites: list[int]) -> None:
+        self._agent.send([*map(site_name, sites)], message)
 
     def deliver(self, site: int, reply: Any) -> None:
         self.task.send((site, reply))
 
-    def from_every_site(self, kind: type) -> Round[dict[int, Any]]:
+    def from_every_site(self, kind: type, sites: list[int]) -> Round[dict[int, Any]]:
         replies = {}
-        while len(replies) < len(self.sites):
+        while len(replies) < len(sites):
             site, reply = yield
-            if type(reply) is kind and site in self.sites:
+            if type(reply) is kind and site in sites:
                 replies[site] = reply
         return replies
 

@@ -29,6 +29,13 @@ class Report(NamedTuple):
     """Where its older reports may still be filed."""
 
 
+class Joined(NamedTuple):
+    """User to the site that has its last report: only its station has changed since."""
+
+    serial: int
+    station: int
+
+
 class Page(NamedTuple):
     """Site to user: report again, unless you have since this time."""
 
@@ -142,6 +149,7 @@ COORDINATION_RULES = Rules(
     routes={
         Report: ({USER, DRONE}, {SITE, DRONE}),
         **dict.fromkeys((Page, Attach), ({SITE}, {USER})),
+        Joined: ({USER}, {SITE}),
         Beacon: ({DRONE}, {SITE}),
         Order: (LEADERS, {SITE, DRONE}),
         **dict.fromkeys((Open, Refresh, Heartbeat), FROM_LEADER),
@@ -167,6 +175,6 @@ COORDINATION_RULES = Rules(
     },
     messages={
         Attach: lambda attach, _: attach.station != GONE,
-        Report: lambda report, _: 0 <= report.serial < 2**31,
+        **dict.fromkeys((Report, Joined), lambda report, _: 0 <= report.serial < 2**31),
     },
 )

@@ -59,6 +59,10 @@ class Rounds(ABC):
     def batch_size(self) -> int:
         return self.agent.public.placement.batch
 
+    def largest_batch(self) -> int:
+        """While no probe is taken, each batch is twice the one before, up to this."""
+        return self.batch_size()
+
     @abstractmethod
     def census(self, sites: list[int]) -> Round[Census]:
         """Freeze the reports that these sites hold, and count them."""

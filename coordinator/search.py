@@ -47,8 +47,15 @@ class Search:
     """Its attributes show the search as it stands, for the page and for traces."""
 
     def __init__(
-        self, public: PublicFacts, record: Record, plan_start: PlanStart, batch_size: int
+        self,
+        public: PublicFacts,
+        record: Record,
+        plan_start: PlanStart,
+        batch_size: int,
+        largest_batch: int = 0,
     ) -> None:
+        """While no probe is taken, each batch is twice the one before, up to `largest_batch`."""
+        self._largest_batch = max(batch_size, largest_batch)
         self._public, self._record, self._batch_size = public, record, batch_size
         self.plan_start, self._plan = plan_start, record.begin_plan(self)
         radius_m = public.speed_mps * public.time.replan_s if public.time.duration_s else np.inf
@@ -162,8 +169,10 @@ class Search:
         self._probed_drones.update(whole.movers.tolist())
         size, answers = self._batch_size, [np.empty(0)]
         allowed = int(min(len(whole), problem.probes_left))
-        for first in range(0, allowed, size):
+        first = 0
+        while first < allowed:
             batch = whole.part(first, min(first + size, allowed))
+            first, size = first + size, min(2 * size, self._largest_batch)
             self.batch = batch
             scores = yield batch
             hits = np.flatnonzero(probe.until(scores)) if probe.until else []

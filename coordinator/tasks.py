@@ -156,7 +156,9 @@ class CoordinatorTasks:
                 self._expected_users = census.users
                 return census
             if not fresh and not waiting:  # each time, since the next Open can overtake it
-                conversation.broadcast(Refresh(conversation.round_id, self._since_s))
+                conversation.broadcast(
+                    Refresh(conversation.round_id, self._since_s), conversation.sites
+                )
             yield from conversation.sleep(wait_s)
             wait_s = min(1.5 * wait_s, max(timeouts.report_s, timeouts.access_trip_s))
 
@@ -176,7 +178,9 @@ class CoordinatorTasks:
             measured_s=census.measured_s,
             users=census.users,
         )
-        search = Search(self._public, self._record, plan_start, rounds.batch_size())
+        search = Search(
+            self._public, self._record, plan_start, rounds.batch_size(), rounds.largest_batch()
+        )
         requests, answer, self.searching = search.run(), None, True
         try:
             while True:

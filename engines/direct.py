@@ -16,7 +16,8 @@ from ..results.tables import short_name
 from ..results.trace import TraceWriter
 from ..scenarios.errors import InputError
 from .faults import Faults
-from .recorder import Progress, Recorder, ticks_s
+from .interrupts import keeping_work
+from .recorder import Progress, Recorder, stopped_at, ticks_s
 from .snapshots import AgentsState, take_snapshot
 from .world import World
 
@@ -29,7 +30,9 @@ def run_direct(world: World, trace: Path | None, report: Callable[[Progress], No
         )
     writer = TraceWriter(trace) if trace else None
     try:
-        return _Direct(world, writer, report).run()
+        direct = _Direct(world, writer, report)
+        with keeping_work(direct.stopped_run):
+            return direct.run()
     finally:
         if writer:
             writer.close()
@@ -57,6 +60,7 @@ class _Direct:
                 self._plan()
             if self._t_s in samples_s:
                 self._sample()
+                self._report(recorder.progress(self._t_s))
             if len(world.participants().sites) == 0 and self._t_s >= last_change_s:
                 break
         failure = None if len(world.participants().sites) else "Every site is down."
@@ -64,6 +68,11 @@ class _Direct:
             failure = failure or "No plan was made, since no user was there at a planning time."
         self._write_snapshot("failed" if failure else "done")
         return recorder.finish(self._t_s, world.ideal(self._t_s), sorted(self._crashed), failure)
+
+    def stopped_run(self) -> Run:
+        t_s, down = self._t_s, sorted(self._crashed)
+        service = self._world.ideal(t_s)
+        return self._recorder.finish(t_s, service, down, stopped_at(t_s), stopped=True)
 
     def _crash(self, crashed: set[str]) -> bool:
         """True if anything changed. There is no coordinator to fail, and no link to cut."""

@@ -7,7 +7,7 @@ import numpy as np
 from ...agents.reports import GONE, Reports
 from ...messaging.vetting import Sizes
 from ...radio.attachment import among_all_drones
-from ..messages import Report
+from ..messages import Joined, Report
 
 
 class Register:
@@ -21,6 +21,10 @@ class Register:
         held = self.reports.get(report.user)
         if held is None or held.serial < report.serial:
             self.reports[report.user] = report
+
+    def note_station(self, user: int, joined: Joined) -> None:
+        if held := self.reports.get(user):
+            self.add(held._replace(serial=joined.serial, station=joined.station))
 
     def forget(self, before_s: float) -> None:
         self.reports = {u: r for u, r in self.reports.items() if r.measured_s >= before_s}

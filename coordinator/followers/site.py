@@ -36,6 +36,8 @@ class FollowingSite(Electable, SiteBehaviour):
             self.on_round_message(sender, message)
         elif kind is m.Report:
             self.register.add(message)
+        elif kind is m.Joined:
+            self.register.note_station(number(sender), message)
         elif kind is m.Beacon:
             held = self._beacons.get(sender)
             if held is None or held.serial < message.serial:

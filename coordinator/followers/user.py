@@ -8,9 +8,9 @@ import numpy as np
 from ...agents.behaviours import UserBehaviour
 from ...agents.environment import Measurement
 from ...agents.reports import GONE
-from ...messaging.names import number, site_name, station_name, station_number
+from ...messaging.names import SITE, kind_of, number, site_name, station_name, station_number
 from ...radio.attachment import UNSERVED
-from ..messages import Attach, Page, Report
+from ..messages import Attach, Joined, Page, Report
 
 
 class FollowingUser(UserBehaviour):
@@ -49,7 +49,7 @@ class FollowingUser(UserBehaviour):
                 if self._sent_to and station != self._station():
                     self._join(station)
                     if not self.timeouts.timed:
-                        self._report()
+                        self._confirm(serial, station)
             case Page(_, since_s) if self._reported_s < since_s:
                 self._report(since_s)
 
@@ -66,6 +66,21 @@ class FollowingUser(UserBehaviour):
 
     def _join(self, station: int) -> None:
         self.attach(station_name(station, self._sites) if station >= 0 else None)
+
+    def _confirm(self, answered_serial: int, station: int) -> None:
+        """A whole report, unless a site still has one that lacks nothing but the station."""
+        heard, last, site = self.measure(), self._last, self._sent_to
+        same = heard and last and heard.outages == last.outages and (heard.snr == last.snr).all()
+        if same and site and kind_of(site) == SITE and answered_serial == self._serial:
+            self.send(site, Joined(self._next_serial(), station))
+        else:
+            self._report()
+
+    def _next_serial(self) -> int:
+        self._serial += 2
+        self._long_known_serial()
+        self._recent.append((self.now_s, self._serial))
+        return self._serial
 
     def _withdraw_if_outdated(self, site: str, serial: int) -> None:
         """A site across a partition gets no newer report, and would keep a seat for the old one.
@@ -115,11 +130,8 @@ class FollowingUser(UserBehaviour):
             self._send(receiver, self._last, self.now_s, GONE)
 
     def _send(self, receiver: str, heard: Measurement, t_s: float, station: int) -> None:
-        self._serial += 2
         self._reported_s = max(t_s, self._reported_s)
-        self._long_known_serial()
-        self._recent.append((self.now_s, self._serial))
-        self.send(receiver, self._new_report(heard, self._serial, self._reported_s, station))
+        self.send(receiver, self._new_report(heard, self._next_serial(), self._reported_s, station))
 
     def _new_report(self, heard: Measurement, serial: int, t_s: float, station: int) -> Report:
         home = int(heard.snr[: self._sites].argmax())

@@ -53,7 +53,9 @@ class CentralRounds(Rounds):
 
     def census(self, sites: list[int]) -> Round[Census]:
         self.conversation.open_census(sites)
-        forwards = dict(sorted((yield from self.conversation.from_every_site(Forward)).items()))
+        forwards = dict(
+            sorted((yield from self.conversation.from_every_site(Forward, sites)).items())
+        )
         self._held = {site: forward.reports.ids for site, forward in forwards.items()}
         self._reports = present_users(forward.reports for forward in forwards.values())
         self._evaluator: Evaluator | None = None

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .. import FloatCube, Floats, FloatTable, Ints, IntTable, LongTable, Reports, Rules
+from .. import Floats, FloatTable, Ints, IntTable, LongTable, Reports, Rules
 from ..coordinated import (
     FROM_LEADER,
     TO_LEADER,
@@ -17,21 +17,22 @@ from ..coordinated import (
     within,
 )
 
-OFFER = np.dtype(
-    [
-        ("cell", "<i4"),
-        ("user", "<i4"),
-        ("home", "<i4"),
-        ("square", "<i4"),
-        ("snr", "<f8"),
-        ("sinr", "<f8"),
-    ]
-)
-OfferList = Annotated[np.ndarray, OFFER, 1]
+BATCH_GROWTH, LARGEST_GROWN_BATCH = 4, 256
+Masks = Annotated[np.ndarray, np.dtype("u1"), 2]
+"""[link, byte]: a bit for each probe that has the link. `links.py` explains links and their keys."""
+Narrow = np.ndarray
+"""It travels in the smallest type that holds it exactly."""
 Tokens = tuple[int, ...]
 
 SCORES, INDICATORS, DEMAND = range(3)
-"""What a `Probes` message asks for; each includes the ones before it."""
+"""What a `Hosts` message asks for; each includes the ones before it."""
+
+
+def narrow(values: np.ndarray) -> Narrow:
+    if values.dtype.kind != "f":
+        return values.astype(np.min_scalar_type(values.max(initial=0)))
+    single = values.astype(np.float32)
+    return single if (single == values).all() else values
 
 
 class HomeReports(NamedTuple):
@@ -45,7 +46,7 @@ class HomeReports(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Home to coordinator."""
+    """Site to coordinator."""
 
     round_id: RoundId
     tokens: Tokens
@@ -55,33 +56,38 @@ class Tally(NamedTuple):
 
 
 class Probes(NamedTuple):
-    """Coordinator to sites: fleets to evaluate, as a `Batch` has them."""
+    """Coordinator to heads: fleets to evaluate, as a `Batch` has them."""
 
     round_id: RoundId
-    wanted: int
     drones: Ints
     keepers: Ints
-    """The site that takes the offers for each drone."""
+    """The head that takes the offers for each drone."""
     base_m: FloatTable
     movers: Ints
-    moved_m: FloatCube
+    moved_m: Narrow
 
 
 class Offers(NamedTuple):
-    """Home to the site that keeps a station's seats."""
+    """Home to the head that keeps the stations' seats."""
 
     round_id: RoundId
     tokens: Tokens
-    offers: OfferList
+    keys: Ints
+    masks: Masks
+    rank: Floats
+    """Of each link to a station that stands still."""
+    xy_m: FloatTable
+    """Of the user of each link to a drone that moves."""
 
 
 class Cutoffs(NamedTuple):
-    """Keeper to a home whose users it turned back: [probe, station that it keeps]."""
+    """Keeper to a home whose users it turned back: those that have risen since it last told it."""
 
     round_id: RoundId
     tokens: Tokens
-    rank: FloatTable
-    last_user: IntTable
+    cells: Ints
+    rank: Floats
+    users: Ints
 
 
 class Loads(NamedTuple):
@@ -90,22 +96,46 @@ class Loads(NamedTuple):
     round_id: RoundId
     tokens: Tokens
     serial: int
-    load: IntTable
+    load: Narrow
 
 
 class Hosts(NamedTuple):
-    """Coordinator to sites: [probe, drone]."""
+    """Coordinator to a site: solve your program. It is told of moves only if it hosts a drone."""
 
     round_id: RoundId
-    host: IntTable
-    backhaul_efficiency: FloatTable
+    wanted: int
+    drones: Ints
+    base_m: FloatTable
+    movers: Ints
+    moved_m: Narrow
+    hosts: Narrow
+    """[probe, drone]."""
+    backhaul_efficiency: Floats
+    """For each place in `hosts` that names this site."""
+    links: int
+    """How many users it would serve, summed over the probes. So it knows when all have come."""
 
 
-class Passengers(NamedTuple):
-    """Keeper to a drone's would-be host: its users."""
+class Members(NamedTuple):
+    """Home to site: the users whom that site, or a drone that it hosts, would serve."""
 
     round_id: RoundId
-    offers: OfferList
+    reports: tuple[Reports, ...]
+    """Of those among them whom the site has not been told of in this census, if any."""
+    toggled: Ints
+    """Keys that join, or leave, the links that are in every probe."""
+    keys: Ints
+    masks: Masks
+    """The other links."""
+    links: int
+
+
+class Review(NamedTuple):
+    """Coordinator to a host: survey this probe of the last batch."""
+
+    round_id: RoundId
+    probe: int
+    backhaul_efficiency: Floats
 
 
 class Part(NamedTuple):
@@ -130,46 +160,49 @@ class Committed(NamedTuple):
     moved_users: int
 
 
-def _are_offers(offers: np.ndarray, sizes: Sizes) -> bool:
+def _are_keys(keys: np.ndarray, sizes: Sizes) -> bool:
+    return within(keys, 0, sizes.stations * sizes.users) and bool((keys[1:] > keys[:-1]).all())
+
+
+def _is_table_of_counts(values: Narrow, _: Sizes) -> bool:
+    return isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind == "u"
+
+
+def _is_batch(batch: Probes | Hosts, sizes: Sizes) -> bool:
     return (
-        within(offers["cell"], 0, sizes.batch * sizes.stations)
-        and within(offers["user"], 0, sizes.users)
-        and within(offers["home"], 0, sizes.sites)
-        and not_negative(offers["snr"])
-        and not_negative(offers["sinr"])
-    )
-
-
-def _is_batch(probes: Probes, sizes: Sizes) -> bool:
-    drones = len(probes.drones)
-    return (
-        probes.base_m.shape == (drones, 3) == (len(probes.keepers), 3)
-        and probes.moved_m.shape[1:] == (len(probes.movers), 3)
-        and 0 < len(probes.moved_m) <= sizes.batch
-        and within(probes.drones, 0, sizes.drones)
-        and within(probes.keepers, 0, sizes.sites)
-        and within(probes.movers, 0, drones)
-    )
-
-
-def _are_hosts(hosts: Hosts, sizes: Sizes) -> bool:
-    return (
-        hosts.host.shape == hosts.backhaul_efficiency.shape
-        and within(hosts.host, 0, sizes.sites)
-        and within(hosts.backhaul_efficiency, 1e-300, np.inf)
+        batch.base_m.shape == (len(batch.drones), 3)
+        and batch.moved_m.shape[1:] == (len(batch.movers), 3)
+        and 0 < len(batch.moved_m) <= max(sizes.batch, LARGEST_GROWN_BATCH)
+        and within(batch.drones, 0, sizes.drones)
+        and within(batch.movers, 0, len(batch.drones))
     )
 
 
 RULES = Rules(
     routes={
-        **dict.fromkeys((HomeReports, Offers, Cutoffs, Passengers), ({"site"}, {"site"})),
-        **dict.fromkeys((Probes, Hosts, Commit), FROM_LEADER),
+        **dict.fromkeys((HomeReports, Offers, Cutoffs, Members), ({"site"}, {"site"})),
+        **dict.fromkeys((Probes, Hosts, Review, Commit), FROM_LEADER),
         **dict.fromkeys((Tally, Loads, Part, Committed), TO_LEADER),
     },
     fields={
-        "offers": _are_offers,
+        **dict.fromkeys(("keys", "toggled"), _are_keys),
+        **dict.fromkeys(("base_m", "settled_s"), finite),
+        "moved_m": lambda m, _: isinstance(m, np.ndarray) and m.dtype.kind == "f" and finite(m),
+        "load": _is_table_of_counts,
+        "hosts": lambda hosts, sizes: (
+            _is_table_of_counts(hosts, sizes) and within(hosts, 0, sizes.sites)
+        ),
+        **dict.fromkeys(("rank", "probe"), not_negative),
+        "xy_m": lambda xy_m, _: xy_m.shape[1] == 2 and finite(xy_m),
+        "keepers": lambda keepers, sizes: within(keepers, 0, sizes.sites),
         "superseded": lambda rows, _: rows.shape[1] == 2,
-        **dict.fromkeys(("base_m", "moved_m", "rank"), finite),
+        "backhaul_efficiency": lambda values, _: within(values, 1e-300, np.inf),
     },
-    messages={Probes: _is_batch, Hosts: _are_hosts},
+    messages={
+        Probes: lambda m, sizes: _is_batch(m, sizes) and len(m.keepers) == len(m.drones),
+        Hosts: lambda m, sizes: (
+            _is_batch(m, sizes) and m.hosts.shape == (len(m.moved_m), len(m.drones))
+        ),
+        Cutoffs: lambda m, _: len(m.cells) == len(m.rank) == len(m.users),
+    },
 )

@@ -1,6 +1,6 @@
 """The coordinator's side of a census and of a batch, under `peer`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,80 +9,137 @@ from ...radio.fairness import network_fair_rates
 from ...radio.system import Batch, Participants
 from ..coordinated import Census, Round, Rounds
 from . import messages as m
-from .seats import kept_stations
+from .districts import heads_of, nearest
+from .matching import kept_stations
 from .termination import TerminationDetector
+
+
+class _Evaluated(NamedTuple):
+    """Arrays by probe."""
+
+    batch: Batch
+    load: np.ndarray
+    host: np.ndarray
+    fair_mbps: np.ndarray
 
 
 class PeerRounds(Rounds):
     replies = frozenset({m.Tally, m.Loads, m.Part, m.Committed})
     role = "It sees sums and indicators, and no user's name or position."
 
+    def largest_batch(self) -> int:
+        params, size = self.agent.params, self.batch_size()
+        growth = params.whole("batch_growth", m.BATCH_GROWTH, least=1)
+        return max(size, min(size * growth, m.LARGEST_GROWN_BATCH))
+
     def census(self, sites: list[int]) -> Round[Census]:
         self.conversation.open_census(sites)
-        tallies = dict(sorted((yield from self._until_quiet(m.Tally)).items()))
+        self._head_of = heads_of(self.agent, sites)
+        self._heads: list[int] = np.unique(self._head_of).tolist()
+        self._last: _Evaluated | None = None
+        tallies = dict(sorted((yield from self._until_quiet(m.Tally, sites)).items()))
         counts = [tally.at_home for tally in tallies.values()]
         return Census.of(counts, {site: tally.beacons for site, tally in tallies.items()})
 
     def scores(self, participants: Participants, batch: Batch) -> Round[np.ndarray]:
-        scores, _, _ = yield from self._evaluate(participants, batch, m.SCORES)
-        return scores
+        evaluated, _ = yield from self._evaluate(participants, batch, m.SCORES)
+        return self._scores(evaluated)
 
     def survey(
         self, participants: Participants, fleet_m: np.ndarray, with_demand: bool
     ) -> Round[Findings]:
         participants = Participants(participants.sites, participants.drones[: len(fleet_m)])
-        wanted = m.DEMAND if with_demand else m.INDICATORS
-        scores, host, parts = yield from self._evaluate(participants, Batch.of_one(fleet_m), wanted)
+        batch, wanted = Batch.of_one(fleet_m), m.DEMAND if with_demand else m.INDICATORS
+        known = None if with_demand else self._last_probe_like(participants, batch)
+        if known is None:
+            evaluated, parts = yield from self._evaluate(participants, batch, wanted)
+        else:
+            evaluated, parts = yield from self._review(participants, *known)
         indicators = np.zeros((len(fleet_m), 2))
         for site, part in parts.items():
-            indicators[host[0] == site] = part.indicators
+            indicators[evaluated.host[0] == site] = part.indicators
         tallies = [part.demand for part in parts.values()]
         demand = self.agent.public.system.grid.demand(tallies) if with_demand else None
-        return Findings(float(scores[0]), indicators, demand)
+        return Findings(float(self._scores(evaluated)[0]), indicators, demand)
 
     def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
-        _, host = yield from self._attach(participants, Batch.of_one(fleet_m), m.SCORES)
+        _, host = yield from self._attach(participants, Batch.of_one(fleet_m))
         return host[0]
 
     def commit(self, settled_s: float) -> Round[int]:
-        self.conversation.broadcast(m.Commit(self.conversation.round_id, settled_s))
-        replies = yield from self.conversation.from_every_site(m.Committed)
+        self.conversation.broadcast(m.Commit(self.conversation.round_id, settled_s), self._heads)
+        replies = yield from self.conversation.from_every_site(m.Committed, self._heads)
         return sum(reply.moved_users for reply in replies.values())
+
+    def _attach(
+        self, participants: Participants, batch: Batch
+    ) -> Round[tuple[np.ndarray, np.ndarray]]:
+        """Have the heads attach their users. Returns load[probe, station] and host[probe, drone]."""
+        system, head_of = self.agent.public.system, self._head_of
+        # The nearest site's head is home to most of a drone's users, whose offers need no message.
+        keepers = head_of[nearest(system.site_xyz_m, participants.sites, batch.base_m)]
+        fleets = (batch.base_m, batch.movers, m.narrow(batch.moved_m))
+        probes = m.Probes(self.conversation.next_batch(), participants.drones, keepers, *fleets)
+        self.conversation.broadcast(probes, self._heads)
+        keeper = np.concatenate([head_of, keepers])
+        load = np.zeros((len(batch), len(keeper)), np.int64)
+        for head, loads in (yield from self._until_quiet(m.Loads, self._heads)).items():
+            load[:, kept_stations(head, keeper)] = loads.load
+        return load, system.hosts(participants, batch, load)
 
     def _evaluate(
         self, participants: Participants, batch: Batch, wanted: int
-    ) -> Round[tuple[np.ndarray, np.ndarray, dict[int, m.Part]]]:
-        system = self.agent.public.system
-        load, host = yield from self._attach(participants, batch, wanted)
-        backhaul = system.backhaul_efficiency(participants, batch, host)
-        self.conversation.broadcast(m.Hosts(self.conversation.round_id, host, backhaul))
-        parts = yield from self.conversation.from_every_site(m.Part)
-        fair_mbps = np.zeros(load.shape)
-        for site, part in parts.items():
-            fair_mbps[:, site] = part.own_mbps
-            if len(part.hosted_mbps):
-                fair_mbps[:, system.site_count :][host == site] = part.hosted_mbps
-        return network_fair_rates(fair_mbps, load, system.alpha), host, parts
-
-    def _attach(
-        self, participants: Participants, batch: Batch, wanted: int
-    ) -> Round[tuple[np.ndarray, np.ndarray]]:
-        system, sites = self.agent.public.system, self.agent.public.system.site_count
-        # The nearest site is home to most of a drone's users, so their offers need no message.
-        offsets_m = batch.base_m[:, None] - system.site_xyz_m[participants.sites]
-        keepers = participants.sites[np.square(offsets_m).sum(axis=2).argmin(axis=1)]
-        fleets = (batch.base_m, batch.movers, batch.moved_m)
-        self.conversation.broadcast(
-            m.Probes(self.conversation.next_batch(), wanted, participants.drones, keepers, *fleets)
+    ) -> Round[tuple[_Evaluated, dict[int, m.Part]]]:
+        system, conversation = self.agent.public.system, self.conversation
+        load, host = yield from self._attach(participants, batch)
+        backhaul, sites = system.backhaul_efficiency(participants, batch, host), system.site_count
+        guests = np.bincount(host.ravel(), minlength=sites).tolist()
+        links = load[:, :sites].sum(axis=0) + np.bincount(
+            host.ravel(), load[:, sites:].ravel(), sites
         )
-        load = np.zeros((len(batch), sites + len(participants.drones)), np.int64)
-        for site, loads in (yield from self._until_quiet(m.Loads)).items():
-            load[:, kept_stations(site, keepers.tolist(), sites)] = loads.load
-        return load, system.hosts(participants, batch, load)
+        question = (conversation.round_id, wanted, participants.drones, batch.base_m)
+        moved_m, hosts = m.narrow(batch.moved_m), m.narrow(host)
+        nothing_moves = (batch.movers[:0], moved_m[:, :0], hosts, backhaul[:0, :0].ravel())
+        for site in conversation.sites:
+            drones = nothing_moves
+            if guests[site]:
+                drones = (batch.movers, moved_m, hosts, backhaul[host == site])
+            conversation.send(site, m.Hosts(*question, *drones, int(links[site])))
+        parts = yield from conversation.from_every_site(m.Part, conversation.sites)
+        self._last = _with_parts(_Evaluated(batch, load, host, np.zeros(load.shape)), parts)
+        return self._last, parts
 
-    def _until_quiet(self, kind: type) -> Round[dict[int, Any]]:
+    def _last_probe_like(
+        self, participants: Participants, batch: Batch
+    ) -> tuple[int, _Evaluated] | None:
+        """A survey mostly follows the probe that was just accepted, whose matching sites still have."""
+        last = self._last
+        if last is None or last.batch.base_m.shape != batch.base_m.shape:
+            return None
+        for probe in (last.batch.fleets_m() == batch.base_m).all(axis=(1, 2)).nonzero()[0].tolist():
+            load, host, fair_mbps = (column[[probe]] for column in last[1:])
+            if (self.agent.public.system.hosts(participants, batch, load) == host).all():
+                return probe, _Evaluated(batch, load, host, fair_mbps)
+        return None
+
+    def _review(
+        self, participants: Participants, probe: int, known: _Evaluated
+    ) -> Round[tuple[_Evaluated, dict[int, m.Part]]]:
+        """Only hosts have indicators to add."""
+        conversation, host = self.conversation, known.host
+        backhaul = self.agent.public.system.backhaul_efficiency(participants, known.batch, host)
+        round_id, hosts = conversation.next_batch(), sorted(set(host[0].tolist()))
+        for site in hosts:
+            conversation.send(site, m.Review(round_id, probe, backhaul[host == site]))
+        parts = yield from conversation.from_every_site(m.Part, hosts)
+        return _with_parts(known, parts), parts
+
+    def _scores(self, evaluated: _Evaluated) -> np.ndarray:
+        return network_fair_rates(evaluated.fair_mbps, evaluated.load, self.agent.public.alpha)
+
+    def _until_quiet(self, kind: type, sites: list[int]) -> Round[dict[int, Any]]:
         """Each site's last word, once no message between sites is left unanswered."""
-        detector, latest = TerminationDetector(self.conversation.sites), {}
+        detector, latest = TerminationDetector(sites), {}
         while detector.open:
             site, reply = yield
             if type(reply) is kind:
@@ -90,3 +147,12 @@ class PeerRounds(Rounds):
                 if site not in latest or latest[site].serial < reply.serial:
                     latest[site] = reply
         return latest
+
+
+def _with_parts(evaluated: _Evaluated, parts: dict[int, m.Part]) -> _Evaluated:
+    fair_mbps, host = evaluated.fair_mbps, evaluated.host
+    for site, part in parts.items():
+        fair_mbps[:, site] = part.own_mbps
+        if len(part.hosted_mbps):
+            fair_mbps[:, -host.shape[1] :][host == site] = part.hosted_mbps
+    return evaluated

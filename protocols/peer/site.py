@@ -7,12 +7,14 @@ from . import messages as m
 from .rounds import PeerRounds
 from .session import Session
 
+_STARTS_OF_A_BATCH = (m.Probes, m.Hosts, m.Review)
+
 
 class PeerSite(FollowingSite):
     rounds = PeerRounds
     round_messages = frozenset(
         {Open, m.HomeReports, Refresh, m.Commit}
-        | {m.Probes, m.Offers, m.Cutoffs, m.Hosts, m.Passengers}
+        | {m.Probes, m.Offers, m.Cutoffs, m.Hosts, m.Members, m.Review}
     )
 
     def on_start(self) -> None:
@@ -32,7 +34,7 @@ class PeerSite(FollowingSite):
         elif kind is Open:
             session = self.sessions[round_id.purpose] = Session(self, message)
             self._catch_up()
-        elif session and kind is m.Probes and round_id.has_census_of(session.round_id):
+        elif session and kind in _STARTS_OF_A_BATCH and round_id.has_census_of(session.round_id):
             session.receive(sender, message)
             self._catch_up()
         else:

@@ -1,68 +1,128 @@
-"""A site's part once hosts are chosen: hand drones' users to their hosts, and solve its program."""
+"""A site's own program, for the users that it would serve in each probe."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ...radio.channels import efficiency
 from ...radio.demand import tally
-from ...radio.grouping import group
+from ...radio.system import Batch, Participants
 from ...radio.user_signals import UserSignals
-from .. import Malformed, SiteBehaviour, number
-from .messages import DEMAND, INDICATORS, Hosts, Part, Passengers, Probes
-from .offers import columns, joined, picked
+from .. import Malformed, Reports, SiteBehaviour, number
+from ..coordinated import signals_of
+from .links import by_cell, toggle
+from .messages import DEMAND, INDICATORS, Hosts, Members, Part, Review
 
+_NO_KEYS = np.empty(0, np.int32)
 _NO_INDICATORS, _NO_DEMAND = np.empty((0, 2)), np.empty((0, 4), np.int64)
 
 
 class Solving:
-    def __init__(self, agent: SiteBehaviour, signals: UserSignals, probes: Probes) -> None:
-        self._agent, self._signals, self._probes = agent, signals, probes
-        self._site = number(agent.name)
-        self._hosts: Hosts | None = None
-        self._lists: dict[int, np.ndarray] = {}
-        self._senders: set[int] = set()
+    """It lasts for a census, and keeps every report that it is sent."""
 
-    def announce(self, hosts: Hosts, held: np.ndarray) -> None:
-        """`held` are the offers that this site has admitted as a keeper."""
-        site, keepers, sites = self._site, self._probes.keepers, self._signals.system.site_count
-        host, shape = hosts.host, (len(self._probes.moved_m), len(keepers))
-        if not host.shape == hosts.backhaul_efficiency.shape == shape:
-            raise Malformed("hosts do not fit the batch")
-        self._hosts = hosts
-        self._senders = {site, *keepers[(host == site).any(axis=0)].tolist()}
-        receivers = set(host[:, keepers == site].ravel().tolist()) - {site}
-        if not receivers:
-            self._lists[site] = held
-            return
-        solver = np.full((len(host), self._signals.stations), site, np.int32)
-        solver[:, sites:] = host
-        order, start = group(solver.take(held["cell"]), sites)
-        held = picked(held, order)
-        self._lists[site] = held[start[site] : start[site + 1]]
-        for other in sorted(receivers):
-            passengers = Passengers(hosts.round_id, held[start[other] : start[other + 1]])
-            self._agent.send(self._agent.public.sites[other], passengers)
+    def __init__(self, agent: SiteBehaviour, sites: np.ndarray) -> None:
+        self._agent, self._site, self._sites = agent, number(agent.name), sites
+        self._reports = agent.public.no_reports()
+        self._signals: UserSignals | None = None
+        self._steady: dict[int, np.ndarray] = {}
+        """By head: the links that were in every probe of its last message."""
+        self._question: Hosts | None = None
+        self._members: dict[int, Members] = {}
+        self._solved: tuple[Hosts, np.ndarray, np.ndarray, np.ndarray] | None = None
 
-    def receive(self, sender: int, passengers: Passengers) -> None:
-        self._lists[sender] = passengers.offers
-
-    def solve(self) -> Part | None:
-        """None until every list is here: no part is ever worked out from some of them."""
-        if self._hosts is None or not self._senders <= self._lists.keys():
+    def receive(self, sender: int, message: Hosts | Members) -> Part | None:
+        """None until every link is here: no part is ever worked out from some of them."""
+        if isinstance(message, Hosts):
+            self._question = message
+        else:
+            self._members[sender] = message
+            self._steady[sender] = toggle(self._steady.get(sender, _NO_KEYS), message.toggled)
+        question, members = self._question, self._members
+        if question is None or sum(each.links for each in members.values()) < question.links:
             return None
-        signals, site, (round_id, host, backhaul) = self._signals, self._site, self._hosts
-        system, cells, wanted = signals.system, len(host) * signals.stations, self._probes.wanted
-        offers = joined(list(self._lists.values()))
-        cell, user, snr = columns(offers, cells, system.site_count)
-        by_user, _ = group(user, int(user.max(initial=0)) + 1)
-        by_cell, start = group(cell.take(by_user), cells)
-        order = by_user.take(by_cell)
-        links = efficiency(offers["sinr"].take(order))
-        programs = self._agent.solve(links, start, host, backhaul)
-        fair_mbps, mine = programs.fair_mbps(), host == site
-        indicators, demand = _NO_INDICATORS, _NO_DEMAND
-        if wanted >= INDICATORS and mine.any():
-            indicators = programs.indicators(efficiency(snr[order]))[mine[0]]
-        if wanted >= DEMAND:
-            demand = tally(signals.squares, offers["square"][order], programs.rates_mbps)
-        hosted_mbps = fair_mbps[:, system.site_count :][mine]
-        return Part(round_id, fair_mbps[:, site], hosted_mbps, indicators, demand)
+        self._question, self._members = None, {}
+        if newcomers := [reports for each in members.values() for reports in each.reports]:
+            self._reports, self._signals = Reports.join([self._reports, *newcomers]), None
+        no_masks = np.empty((0, (len(question.hosts) + 7) // 8), np.uint8)
+        if any(
+            each.masks.shape != (len(each.keys), no_masks.shape[1]) for each in members.values()
+        ):
+            raise Malformed("masks do not fit the batch")
+        self._solved = (
+            question,
+            np.concatenate([_NO_KEYS, *(self._steady[head] for head in members)]),
+            np.concatenate([_NO_KEYS, *(each.keys for each in members.values())]),
+            np.concatenate([no_masks, *(each.masks for each in members.values())]),
+        )
+        return self._solve(*self._solved)
+
+    def review(self, review: Review) -> Part:
+        """A survey of one probe of the last batch, whose matching is known."""
+        if self._solved is None or review.probe >= len(self._solved[0].hosts):
+            raise Malformed("there is no such probe")
+        (question, steady, keys, masks), probe = self._solved, review.probe
+        one = question._replace(
+            round_id=review.round_id,
+            wanted=INDICATORS,
+            base_m=_batch(question).part(probe, probe + 1).fleets_m()[0],
+            movers=_NO_KEYS,
+            moved_m=np.empty((1, 0, 3)),
+            hosts=question.hosts[probe : probe + 1],
+            backhaul_efficiency=review.backhaul_efficiency,
+        )
+        there = (masks[:, probe >> 3] >> (probe & 7) & 1).astype(bool)
+        return self._solve(one, np.concatenate([steady, keys[there]]), _NO_KEYS, masks[:0])
+
+    def _solve(
+        self, question: Hosts, steady: np.ndarray, keys: np.ndarray, masks: np.ndarray
+    ) -> Part:
+        signals, sizes, mine = (
+            self._signals_for(question),
+            self._agent.public.sizes,
+            question.hosts == self._site,
+        )
+        if mine.sum() != len(question.backhaul_efficiency):
+            raise Malformed("backhaul links do not fit the hosts")
+        shape = (len(question.hosts), signals.stations, sizes.users, sizes.sites)
+        station, links, start, of_drones = by_cell(steady, keys, masks, signals.user_ids, *shape)
+        snr, sinr = self._link_signals(signals, question, links, station, of_drones)
+        backhaul = np.ones(mine.shape)
+        backhaul[mine] = question.backhaul_efficiency
+        programs = self._agent.solve(efficiency(sinr), start, question.hosts, backhaul)
+        fair_mbps, indicators, demand = programs.fair_mbps(), _NO_INDICATORS, _NO_DEMAND
+        if question.wanted >= INDICATORS and len(question.backhaul_efficiency):
+            indicators = programs.indicators(efficiency(snr))[mine[0]]
+        if question.wanted >= DEMAND:
+            demand = tally(signals.squares[:0], signals.squares[links], programs.rates_mbps)
+        hosted_mbps = fair_mbps[:, sizes.sites :][mine]
+        return Part(question.round_id, fair_mbps[:, self._site], hosted_mbps, indicators, demand)
+
+    def _signals_for(self, question: Hosts) -> UserSignals:
+        signals = self._signals
+        if signals is None or signals.participants.drones.tolist() != question.drones.tolist():
+            participants = Participants(self._sites, question.drones.astype(np.int64))
+            signals = signals_of(self._agent.public.system, self._reports, participants)
+        self._signals = signals
+        return signals
+
+    def _link_signals(
+        self,
+        signals: UserSignals,
+        question: Hosts,
+        links: np.ndarray,
+        station: np.ndarray,
+        of_drones: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Only drones' users hear the drones."""
+        batch = _batch(question)
+        if len(of_drones) == 0:
+            return signals.link_signals(links, station, batch.movers[:0], np.empty((1, 0, 0)))
+        moved_snr = np.empty((len(batch), len(batch.movers), len(signals.user_ids)))
+        heard = signals.system.drone_snr(batch.moved_m.reshape(-1, 3), signals.xy_m[of_drones])
+        moved_snr[:, :, of_drones] = heard.reshape(*moved_snr.shape[:2], len(of_drones))
+        probe_signals = replace(signals.in_probes(batch.part(0, 0)), moved_snr=moved_snr)
+        return probe_signals.link_signals(links, station)
+
+
+def _batch(question: Hosts) -> Batch:
+    return Batch(question.base_m, question.movers.astype(np.int64), question.moved_m.astype(float))
