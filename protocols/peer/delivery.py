@@ -44,7 +44,7 @@ class Delivery:
         return messages
 
     def _unsent(self, site: int, keys: np.ndarray, rows: np.ndarray) -> tuple[Reports, ...]:
-        """A site needs the sites' signals of its own users, and of its drones' only the positions."""
+        """A site needs its own users' signals, and only the positions of its drones' users."""
         sent, tables = self._sent[site], []
         needed = np.where(keys < self._sizes.sites * self._sizes.users, _SIGNALS, _POSITION)
         missing = sent[rows] < needed

@@ -153,7 +153,7 @@ def raise_cutoffs(
 def new_cutoffs(
     cut_rank: np.ndarray, cut_user: np.ndarray, kept: np.ndarray, told_user: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Cell, rank and user of the `kept` stations' cutoffs that are not yet told, as they then are."""
+    """Cell, rank and user of the `kept` stations' untold cutoffs, which then count as told."""
     cells, count = np.empty(len(cut_rank) * len(kept), np.int32), 0
     for probe in range(len(cut_rank)):
         for station in kept:

@@ -19,7 +19,7 @@ _SPARE_COLUMNS = 64
 class Matching:
     """Cutoffs only rise and offers are never withdrawn, so the order of messages cannot matter.
 
-    An offer from another home is one more column beside the head's own users, with no second choice.
+    An offer from another home is one more column beside the head's users, with no second choice.
     """
 
     def __init__(
@@ -158,7 +158,7 @@ class Matching:
 
 
 def kept_stations(head: int, keeper: np.ndarray) -> np.ndarray:
-    """A head keeps the seats of its district's sites, and of the drones that are nearest to them."""
+    """A head keeps the seats of its district's sites, and of the drones nearest to them."""
     return (keeper == head).nonzero()[0]
 
 

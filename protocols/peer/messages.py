@@ -19,7 +19,7 @@ from ..coordinated import (
 
 BATCH_GROWTH, LARGEST_GROWN_BATCH = 4, 256
 Masks = Annotated[np.ndarray, np.dtype("u1"), 2]
-"""[link, byte]: a bit for each probe that has the link. `links.py` explains links and their keys."""
+"""[link, byte]: a bit for each probe that has the link. See `links.py`."""
 Narrow = np.ndarray
 """It travels in the smallest type that holds it exactly."""
 Tokens = tuple[int, ...]

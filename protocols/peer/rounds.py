@@ -74,7 +74,7 @@ class PeerRounds(Rounds):
     def _attach(
         self, participants: Participants, batch: Batch
     ) -> Round[tuple[np.ndarray, np.ndarray]]:
-        """Have the heads attach their users. Returns load[probe, station] and host[probe, drone]."""
+        """The heads attach their users. Returns load[probe, station] and host[probe, drone]."""
         system, head_of = self.agent.public.system, self._head_of
         # The nearest site's head is home to most of a drone's users, whose offers need no message.
         keepers = head_of[nearest(system.site_xyz_m, participants.sites, batch.base_m)]
@@ -112,7 +112,7 @@ class PeerRounds(Rounds):
     def _last_probe_like(
         self, participants: Participants, batch: Batch
     ) -> tuple[int, _Evaluated] | None:
-        """A survey mostly follows the probe that was just accepted, whose matching sites still have."""
+        """A survey mostly follows a probe just accepted, whose matching the sites still have."""
         last = self._last
         if last is None or last.batch.base_m.shape != batch.base_m.shape:
             return None
