@@ -33,6 +33,8 @@ class PublicFacts:
     reported_stations: int
     drones_placed: bool
     """False if the drones wait at launch points, not at positions from a file."""
+    named_hosts: tuple[int, ...]
+    """The number of the site that the drones file names for each drone, or -1."""
     _system: RadioSystem = field(repr=False)
     _airspace: Airspace = field(repr=False)
 

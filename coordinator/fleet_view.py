@@ -6,6 +6,7 @@ import numpy as np
 
 from ..agents.behaviour import Behaviour
 from ..messaging.names import site_name
+from ..radio import BY_RULE
 from .messages import Beacon, Order
 from .terms import Term
 
@@ -19,6 +20,8 @@ class _Drone:
     target_m: np.ndarray
     host: int
     on_air: bool = True
+    chosen_host: int = BY_RULE
+    """It counts only beside a target; until there is one, the beacon's does."""
     lost_at_beacon: int = 0
     awaited_order: int = 0
 
@@ -67,15 +70,23 @@ class FleetView:
         targets_m = [d.target_m if len(d.target_m) else d.beacon.target_m for d in chosen]
         return np.array(targets_m).reshape(-1, 3)
 
+    def chosen_hosts(self, drones: np.ndarray) -> np.ndarray:
+        known = [self._drones[index] for index in drones]
+        hosts = [d.chosen_host if len(d.target_m) else d.beacon.chosen_host for d in known]
+        return np.array(hosts, np.int32)
+
     def disobedient(self) -> list[int]:
         """The live drones whose beacons do not yet show all that they were told."""
         return [index for index in self.alive() if not self._obeys(self._drones[index])]
 
-    def move(self, drones: np.ndarray, fleet_m: np.ndarray, sites: list[int]) -> None:
-        for index, target_m in zip(drones.tolist(), fleet_m, strict=True):
+    def move(
+        self, drones: np.ndarray, fleet_m: np.ndarray, hosts: np.ndarray, sites: list[int]
+    ) -> None:
+        """The hosts take effect at the next handover."""
+        for index, target_m, host in zip(drones.tolist(), fleet_m, hosts.tolist(), strict=True):
             drone = self._drones[index]
-            if not np.array_equal(drone.target_m, target_m):
-                drone.target_m = target_m
+            if host != drone.chosen_host or not np.array_equal(drone.target_m, target_m):
+                drone.target_m, drone.chosen_host = target_m, host
                 drone.awaited_order = self.order(index, sites)
 
     def assign(self, drones: np.ndarray, host: np.ndarray, sites: list[int]) -> None:
@@ -95,17 +106,20 @@ class FleetView:
         self._serial += 1
         relay = next((site for site in (drone.host, drone.heard_by, *sites) if site in sites), None)
         if relay is not None:
-            order = Order(self._term, self._serial, index, drone.target_m, drone.host, drone.on_air)
-            self._agent.send(site_name(relay), order)
+            wanted = (drone.target_m, drone.host, drone.on_air, drone.chosen_host)
+            self._agent.send(site_name(relay), Order(self._term, self._serial, index, *wanted))
         return self._serial
 
     def _obeys(self, drone: _Drone) -> bool:
         beacon = drone.beacon
         if not drone.awaited_order:
             return True
+        as_planned = len(drone.target_m) == 0 or (
+            (drone.target_m == beacon.target_m).all() and drone.chosen_host == beacon.chosen_host
+        )
         return (
             beacon.term == self._term
             and beacon.order_serial >= drone.awaited_order
             and beacon.host == drone.host
-            and (len(drone.target_m) == 0 or (drone.target_m == beacon.target_m).all())
+            and as_planned
         )

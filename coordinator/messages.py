@@ -9,6 +9,7 @@ from ..agents.reports import GONE
 from ..messaging.fields import Floats, Ints
 from ..messaging.names import COORDINATOR, DRONE, SITE, USER
 from ..messaging.vetting import Rules, Sizes, finite, not_negative, within
+from ..radio import BY_RULE
 from .terms import HANDOVER, PLAN, RoundId, Term
 
 Point = tuple[float, float, float]
@@ -66,6 +67,8 @@ class Beacon(NamedTuple):
     """With `term`, the last order that it obeyed."""
     position_m: Point
     target_m: Point
+    chosen_host: int = BY_RULE
+    """The drone keeps it, so that the next leader learns of it."""
 
 
 class Order(NamedTuple):
@@ -78,6 +81,8 @@ class Order(NamedTuple):
     """Empty: keep the present one."""
     host: int
     on_air: bool
+    chosen_host: int = BY_RULE
+    """The plan's host for `target_m`. While that site is lost, `host` is another."""
 
 
 class Open(NamedTuple):
@@ -165,7 +170,7 @@ COORDINATION_RULES = Rules(
         "sites": lambda sites, sizes: len(sites) > 0 and are_sites(sites, sizes),
         "former_homes": are_sites,
         "drone": are_drones,
-        "host": lambda host, sizes: within(host, -1, sizes.sites),
+        **dict.fromkeys(("host", "chosen_host"), lambda host, sizes: within(host, -1, sizes.sites)),
         "snr": lambda snr, sizes: len(snr) == sizes.stations and not_negative(snr),
         "target_m": lambda target_m, _: len(target_m) in (0, 3) and finite(target_m),
         "beacons": lambda beacons, sizes: all(

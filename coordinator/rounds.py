@@ -46,7 +46,10 @@ class Census:
 
 
 class Rounds(ABC):
-    """A leader has one for plans and one for handovers. All but `census` use the last census."""
+    """A leader has one for plans and one for handovers. All but `census` use the last census.
+
+    Hosts come as in a `Batch`: the rule chooses where they are left out, or -1.
+    """
 
     replies: ClassVar[frozenset[type]]
     """What sites answer with. Each has a `round_id`."""
@@ -73,12 +76,18 @@ class Rounds(ABC):
 
     @abstractmethod
     def survey(
-        self, participants: Participants, fleet_m: np.ndarray, with_demand: bool
+        self,
+        participants: Participants,
+        fleet_m: np.ndarray,
+        with_demand: bool,
+        hosts: np.ndarray | None,
     ) -> Round[Findings]:
-        """One fleet's fair rate and indicators. An empty fleet stands for the ground network."""
+        """One fleet's fair rate, indicators and hosts. An empty fleet is the ground network."""
 
     @abstractmethod
-    def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
+    def match(
+        self, participants: Participants, fleet_m: np.ndarray, hosts: np.ndarray
+    ) -> Round[np.ndarray]:
         """Attach users by what they measured; returns the drones' hosts."""
 
     @abstractmethod

@@ -6,25 +6,38 @@ depends on the batch size and no engine on the strategy.
 
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..agents.journal import Iteration, Record
 from ..agents.public import PublicFacts
 from ..radio.evaluator import Evaluator, Findings
+from ..radio.hosts import standing_hosts
 from ..radio.jit import working_s
 from ..radio.system import Batch, Participants
 from ..scenarios.errors import InputError
 from ..scenarios.streams import stream
+from .host_requests import HostRequests
 from .reach import Reach
 from .start import starting_fleet
 from .strategies.registry import budget, find_strategy
 from .strategies.seam import Move, Probe, Problem, Survey
 
 Requests = Generator[Batch | Survey | Move, Any, None]
-"""A `Batch` is answered with its scores, a `Survey` with `Findings`, a `Move` with None."""
+"""A `Batch` is answered with its scores, a `Survey` with `Findings`, a `Move` with None.
+
+Their hosts are the numbers of sites.
+"""
+
+
+class _Scored(NamedTuple):
+    """Arrays by fleet. The hosts are as they were asked for."""
+
+    fleets_m: np.ndarray
+    hosts: np.ndarray
+    scores: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +49,8 @@ class PlanStart:
     participants: Participants
     position_m: np.ndarray
     target_m: np.ndarray
+    chosen_hosts: np.ndarray
+    """By the last plan or the drones file. Some may be lost."""
     placed: bool
     """False while the drones wait at their launch points for a first plan."""
     measured_s: float
@@ -62,7 +77,8 @@ class Search:
         airspace = public.airspace
         self._reach = Reach(airspace, airspace.confine(plan_start.position_m), radius_m)
         self.running = True
-        self.fleet_m = plan_start.target_m
+        self.fleet_m, self.chosen_hosts = plan_start.target_m, plan_start.chosen_hosts
+        self._hosts = HostRequests(plan_start.participants.sites, public.max_drones, self._misuse)
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)
         self.batch: Batch | None = None
@@ -71,7 +87,9 @@ class Search:
         """The last batch, its scores up to the probe that was taken, and whether one was."""
         self._iteration = self._probes = self._speculative = 0
         self._probed_drones: set[int] = set()
-        self._latest = self._best = (self.fleet_m[None], np.full(1, -np.inf))
+        self._latest = self._best = _Scored(
+            self.fleet_m[None], self.chosen_hosts[None], np.full(1, -np.inf)
+        )
 
     def run(self) -> Requests:
         """Closing the generator early keeps the record of what was done."""
@@ -83,7 +101,7 @@ class Search:
             finished = True
         finally:
             if self._probes:
-                self._write_row(self.fleet_m, moved=False)
+                self._write_row(self.fleet_m, self.chosen_hosts, moved=False)
             self.running = False
             self._record.end_plan(self.plan_start.started_s, working_s() - wall_start_s, finished)
 
@@ -98,23 +116,25 @@ class Search:
                 if isinstance(request, Batch):
                     answer = evaluator.scores(request)
                 elif isinstance(request, Survey):
-                    answer = evaluator.survey(request.fleet_m, request.demand)
+                    answer = evaluator.survey(request.fleet_m, request.demand, request.hosts)
                 else:
                     answer = None
 
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
         public, system, plan_start = self._public, self._public.system, self.plan_start
         rng = stream(public.seed, "search", self._plan)
-        site_xyz_m = system.site_xyz_m[plan_start.participants.sites]
+        sites = plan_start.participants.sites
+        site_xyz_m = system.site_xyz_m[sites]
         ground = start = yield Survey(self.fleet_m[:0], demand=True)
         start_m = self._reach.confine(plan_start.target_m)
         if len(start_m):
             if not plan_start.placed:
                 start_m = starting_fleet(ground.demand, site_xyz_m, self._reach, rng)
-            start = yield from self._survey(Survey(start_m, demand=True))
+            hosts = standing_hosts(self.chosen_hosts, sites, system.max_drones)
+            start = yield from self._survey(start_m, hosts, demand=True)
         self.fair_rate_mbps = start.fair_rate_mbps
-        self._write_row(start_m, moved=False)
-        yield Move(start_m)
+        self._write_row(start_m, self.chosen_hosts, moved=False)
+        yield Move(start_m, self.chosen_hosts)
         return Problem(
             start_m.copy(),
             start,
@@ -122,6 +142,7 @@ class Search:
             site_xyz_m,
             system.alpha,
             system.max_users,
+            system.max_drones,
             public.placement,
             rng,
             budget(public.placement),
@@ -144,24 +165,28 @@ class Search:
                 others_left -= len(answer) == 0
                 continue
             others_left -= 1
-            if isinstance(request, Survey):
-                fleet_m = self._checked(request.fleet_m)
-                answer = yield from self._survey(Survey(fleet_m, request.demand))
-            elif isinstance(request, Move):
-                answer = yield from self._move(self._checked(request.fleet_m))
-            else:
+            if not isinstance(request, Survey | Move):
                 raise self._misuse(f"yielded {request!r}, which is no Probe, Survey or Move")
+            fleet_m = self._checked(request.fleet_m)
+            hosts = self._hosts.as_sites(request.hosts, fleet_m.shape[:1])
+            if isinstance(request, Survey):
+                answer = yield from self._survey(fleet_m, hosts, request.demand)
+            else:
+                answer = yield from self._move(fleet_m, hosts)
 
-    def _survey(self, survey: Survey) -> Generator[Survey, Any, Findings]:
-        findings = yield survey
+    def _survey(
+        self, fleet_m: np.ndarray, hosts: np.ndarray, demand: bool = False
+    ) -> Generator[Survey, Any, Findings]:
+        findings = yield Survey(fleet_m, demand, hosts)
         self.indicators = findings.indicators
-        self._remember(survey.fleet_m[None], np.array([findings.fair_rate_mbps]))
-        return findings
+        self._remember(_Scored(fleet_m[None], hosts[None], np.array([findings.fair_rate_mbps])))
+        return replace(findings, hosts=self._hosts.as_rows(findings.hosts))
 
     def _probe(self, probe: Probe, problem: Problem) -> Generator[Batch, Any, np.ndarray]:
         fleets_m = self._copied(probe.fleets_m, dimensions=3)
         base_m = self.fleet_m if probe.base_m is None else self._checked(probe.base_m)
-        whole = Batch.of_many(fleets_m, base_m, probe.until)
+        hosts = self._hosts.as_sites(probe.hosts, fleets_m.shape[:2])
+        whole = Batch.of_many(fleets_m, base_m, probe.until, None if probe.hosts is None else hosts)
         if len(whole.movers) == 1:  # the others are where the base has them
             self._require_allowed(whole.moved_m[:, 0], int(whole.movers[0]))
         else:
@@ -186,30 +211,31 @@ class Search:
             if len(hits):
                 break
         scores = np.concatenate(answers)
-        self._remember(fleets_m[: len(scores)], scores.copy())
+        self._remember(_Scored(fleets_m[: len(scores)], hosts[: len(scores)], scores.copy()))
         return scores
 
-    def _move(self, fleet_m: np.ndarray) -> Requests:
+    def _move(self, fleet_m: np.ndarray, hosts: np.ndarray) -> Requests:
         """The journal's fair rate is always one that the engine gave, never the strategy's word."""
-        for fleets_m, scores in (self._latest, self._best):
-            same = np.flatnonzero((fleets_m == fleet_m).all(axis=(1, 2)))
-            if len(same):
-                self.fair_rate_mbps = float(scores[same[0]])
+        for known in (self._latest, self._best):
+            same = (known.fleets_m == fleet_m).all(axis=(1, 2)) & (known.hosts == hosts).all(axis=1)
+            if same.any():
+                self.fair_rate_mbps = float(known.scores[same.argmax()])
                 break
         else:
-            self.fair_rate_mbps = (yield from self._survey(Survey(fleet_m))).fair_rate_mbps
-        self._write_row(fleet_m, moved=True)
-        yield Move(fleet_m)
+            self.fair_rate_mbps = (yield from self._survey(fleet_m, hosts)).fair_rate_mbps
+        self._write_row(fleet_m, hosts, moved=True)
+        yield Move(fleet_m, hosts)
 
-    def _remember(self, fleets_m: np.ndarray, scores: np.ndarray) -> None:
-        self._latest = (fleets_m, scores)
-        if len(scores) and scores.max() > self._best[1][0]:
-            best = [scores.argmax()]
-            self._best = (fleets_m[best], scores[best])
+    def _remember(self, scored: _Scored) -> None:
+        self._latest = scored
+        if len(scored.scores) and scored.scores.max() > self._best.scores[0]:
+            self._best = _Scored(*(column[[scored.scores.argmax()]] for column in scored))
 
-    def _write_row(self, fleet_m: np.ndarray, moved: bool) -> None:
-        changed = np.flatnonzero((fleet_m != self.fleet_m).any(axis=1)).tolist()
-        drones = changed if moved else list(self._probed_drones)
+    def _write_row(self, fleet_m: np.ndarray, hosts: np.ndarray, moved: bool) -> None:
+        changed = (fleet_m != self.fleet_m).any(axis=1)
+        if not changed.any():
+            changed = hosts != self.chosen_hosts
+        drones = np.flatnonzero(changed).tolist() if moved else list(self._probed_drones)
         drone, indicators, to_m = -1, [np.nan] * 2, [np.nan] * 3
         if len(drones) == 1:
             drone = int(self.plan_start.participants.drones[drones[0]])
@@ -221,7 +247,7 @@ class Search:
         outcome = (*to_m, self.fair_rate_mbps, now_s - self.plan_start.measured_s)
         scope = (self.plan_start.users, self._record.name)
         self._record.iteration(Iteration._make(row + effort + outcome + scope))
-        self.fleet_m = fleet_m
+        self.fleet_m, self.chosen_hosts = fleet_m, hosts
         self._iteration += 1
         self._probes = self._speculative = 0
         self._probed_drones.clear()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..agents.behaviour import Behaviour
 from ..agents.journal import Coverage
 from ..agents.timeouts import Timeouts
+from ..radio.hosts import standing_hosts
 from ..radio.system import Batch, Participants
 from .conversation import Round
 from .fleet_view import FleetView
@@ -174,6 +175,7 @@ class CoordinatorTasks:
             participants=participants,
             position_m=fleet.positions_m(participants.drones),
             target_m=fleet.targets_m(participants.drones),
+            chosen_hosts=fleet.chosen_hosts(participants.drones),
             placed=fleet.placed(),
             measured_s=census.measured_s,
             users=census.users,
@@ -188,10 +190,15 @@ class CoordinatorTasks:
                 if isinstance(request, Batch):
                     answer = yield from rounds.scores(participants, request)
                 elif isinstance(request, Survey):
-                    answer = yield from rounds.survey(participants, request.fleet_m, request.demand)
+                    answer = yield from rounds.survey(
+                        participants, request.fleet_m, request.demand, request.hosts
+                    )
                 else:
                     answer = fleet.move(
-                        participants.drones, request.fleet_m, rounds.conversation.sites
+                        participants.drones,
+                        request.fleet_m,
+                        search.chosen_hosts,
+                        rounds.conversation.sites,
                     )
                 if answer is not None:
                     self._record.round()
@@ -202,7 +209,9 @@ class CoordinatorTasks:
             requests.close()
 
     def _hand_over(self, rounds: Rounds, settled_s: float = 0.0) -> Round[int]:
-        participants = self._participants(rounds)
-        host = yield from rounds.match(participants, self._fleet.positions_m(participants.drones))
-        self._fleet.assign(participants.drones, host, rounds.conversation.sites)
+        fleet, participants = self._fleet, self._participants(rounds)
+        chosen = fleet.chosen_hosts(participants.drones)
+        host = standing_hosts(chosen, participants.sites, self._public.max_drones)
+        host = yield from rounds.match(participants, fleet.positions_m(participants.drones), host)
+        fleet.assign(participants.drones, host, rounds.conversation.sites)
         return (yield from rounds.commit(settled_s))

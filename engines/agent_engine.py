@@ -83,7 +83,7 @@ class AgentEngine:
         """With no duration, users hand over only after a search; until then, as if they had."""
         t_s = self._clock_s() if t_s is None else t_s
         settled = self.world.timed or self.ending or not self.world.protocol.runs_strategy
-        return self.physical.delivered(t_s) if settled else self.world.ideal(t_s)
+        return self.physical.delivered(t_s) if settled else self.physical.ideal(t_s)
 
     def snapshot(self) -> Snapshot:
         physical, search = self.physical, self._leading_search()

@@ -96,6 +96,7 @@ class _Direct:
             participants=participants,
             position_m=world.fleet_m(t_s)[participants.drones],
             target_m=world.targets_m()[participants.drones],
+            chosen_hosts=world.chosen_hosts[participants.drones],
             placed=world.placed_by_file or bool(journal.plans),
             measured_s=t_s,
             users=users,
@@ -106,6 +107,7 @@ class _Direct:
         def on_request(request: Batch | Survey | Move) -> None:
             self._report(self._recorder.progress(t_s))
             if isinstance(request, Move):
+                world.chosen_hosts[participants.drones] = request.hosts
                 for flight, target_m in zip(flights, request.fleet_m, strict=True):
                     flight.head_for(target_m, t_s)
             elif not world.timed:

@@ -7,6 +7,7 @@ from ..agents import DroneAgent, UserAgent
 from ..agents.context import Context
 from ..agents.environment import Measurement
 from ..messaging.names import DRONE, drone_name, kind_of, number, site_name
+from ..radio import BY_RULE
 from ..radio.service import Service
 from .world import World
 
@@ -26,6 +27,9 @@ class PhysicalLayer:
         if world.timed:  # the network was running before the clock starts
             service = world.ideal(0.0)
             station[world.population(0.0).ids], host = service.station, service.host
+        # With no duration drones ask for themselves, unless one could take a named drone's seat.
+        if world.protocol.local_handovers and (world.timed or (world.chosen_hosts >= 0).any()):
+            host = self._named_or_nearest_hosts()
         self.users = [
             UserAgent(model, user, context, world.protocol.user, self, at)
             for user, at in enumerate(station.tolist())
@@ -89,6 +93,12 @@ class PhysicalLayer:
         host = [drone.host if self._linked(drone) else -1 for drone in self.drones]
         return self.world.delivered(t_s, station, np.array(host, int))
 
+    def ideal(self, t_s: float) -> Service:
+        """As if users had handed over, and drones had the hosts that a plan has told them of."""
+        chosen = [drone.known_facts().get("chosen_host") for drone in self.drones]
+        self.world.chosen_hosts[:] = [number(site) if site else BY_RULE for site in chosen]
+        return self.world.ideal(t_s)
+
     def handovers(self) -> int:
         return sum(user.handovers for user in self.users)
 
@@ -97,6 +107,16 @@ class PhysicalLayer:
 
     def users_changed_s(self) -> float:
         return max(user.changed_s for user in self.users)
+
+    def _named_or_nearest_hosts(self) -> np.ndarray:
+        """As local handovers would give them, with the lower drone asking first."""
+        world, host = self.world, self.world.chosen_hosts.copy()
+        free_seats = world.system.max_drones - np.bincount(host[host >= 0], None, world.site_count)
+        for drone in np.flatnonzero(host == BY_RULE):
+            sites = self.audible_sites(world.flights[drone].position_m(0.0))
+            host[drone] = next(site for site in sites if free_seats[site])
+            free_seats[host[drone]] -= 1
+        return host
 
     def _linked(self, drone: DroneAgent) -> bool:
         host = site_name(drone.host)

@@ -10,6 +10,7 @@ from ..messaging.vetting import Sizes
 from ..protocols.registry import find_protocol
 from ..radio.channels import linear
 from ..radio.evaluator import Evaluator
+from ..radio.hosts import standing_hosts
 from ..radio.service import Service, serve
 from ..radio.shadowing import Shadowing, hashed_normals
 from ..radio.system import Participants
@@ -44,6 +45,8 @@ class World:
         self.site_count, self.user_count = self.system.site_count, layout.users.count
         self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
         self.public = self._public_facts()
+        self.chosen_hosts = np.array(self.public.named_hosts, np.int32)
+        """By drone: what the drones file or the last plan chose, for the ideal service."""
         speed_mps = scenario.drones.speed_mps if self.timed else np.inf
         self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
         self.on_air = np.ones(self.site_count + self.drone_count, bool)
@@ -120,7 +123,9 @@ class World:
         """The service if attachments and hosts followed the truth at once."""
         participants = participants or self.participants()
         signals, fleet_m = self.signals(t_s, participants), self.fleet_m(t_s)[participants.drones]
-        service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m))
+        chosen = self.chosen_hosts[participants.drones]
+        hosts = standing_hosts(chosen, participants.sites, self.system.max_drones)
+        service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts))
         return service.renumbered(self.site_count, participants.drones, self.drone_count)
 
     def ground(self, t_s: float) -> Service:
@@ -172,6 +177,7 @@ class World:
             compute_s=scenario.network.compute_ms / 1e3,
             reported_stations=scenario.network.reported_stations,
             drones_placed=self.placed_by_file,
+            named_hosts=self.layout.drone_hosts[: self.drone_count],
             _system=self.system,
             _airspace=self.layout.airspace,
         )

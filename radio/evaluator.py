@@ -24,6 +24,8 @@ class Findings:
     indicators: np.ndarray
     """[drone, 2]: the share that its users lose to its backhaul, and to interference."""
     demand: Demand | None
+    hosts: np.ndarray
+    """Of each drone, whether they were chosen or the rule gave them."""
 
 
 class Evaluator:
@@ -47,22 +49,26 @@ class Evaluator:
                 break
         return np.concatenate(parts)
 
-    def survey(self, fleet_m: np.ndarray, with_demand: bool) -> Findings:
+    def survey(
+        self, fleet_m: np.ndarray, with_demand: bool, hosts: np.ndarray | None = None
+    ) -> Findings:
         """An empty fleet surveys the ground network alone."""
         if len(fleet_m) < len(self._participants.drones):
             return Evaluator(self.signals.grounded).survey(fleet_m, with_demand)
-        programs, links, snr = self._programs(Batch.of_one(fleet_m))
+        programs, links, snr = self._programs(Batch.of_one(fleet_m, hosts))
         demand = None
         if with_demand:
             squares = self.signals.squares
             rows = tally(squares, squares[links], programs.rates_mbps)
             demand = self._system.grid.demand([rows])
         indicators = programs.indicators(efficiency(snr))
-        return Findings(float(self._scores(programs)[0]), indicators, demand)
+        return Findings(float(self._scores(programs)[0]), indicators, demand, programs.host[0])
 
-    def associate(self, fleet_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def associate(
+        self, fleet_m: np.ndarray, hosts: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Each user's station and each drone's host."""
-        batch = Batch.of_one(fleet_m)
+        batch = Batch.of_one(fleet_m, hosts)
         station = self._attach(self.signals.in_probes(batch))
         load = np.bincount(station[station >= 0], minlength=self.signals.stations)
         return station[0], self._system.hosts(self._participants, batch, load[None])[0]
@@ -86,8 +92,9 @@ class Evaluator:
         return network_fair_rates(programs.fair_mbps(), load, self._system.alpha)
 
     def _attach(self, probe_signals: ProbeSignals) -> np.ndarray:
-        if len(probe_signals.movers) == 0:
-            return Choices(probe_signals).station
+        if len(probe_signals.movers) == 0:  # the probes differ in their hosts at most
+            station = Choices(probe_signals.without_movers()).station
+            return station.repeat(len(probe_signals.moved_rank), axis=0)
         if self._base_serial != self.signals.layout_serial:
             self._base_serial = self.signals.layout_serial
             self._base = self._matching_with_waiting_lists(probe_signals.without_movers())

@@ -1,11 +1,13 @@
 """Which site gives each drone its backhaul (the paper's §5.3).
 
 A link's worth is n_a / (n_g + n_a) · log2(1 + SNR), and the hosts maximise the α-fair utility of
-the worths. All drones weigh the same, so this is an assignment problem.
+the worths. All drones weigh the same, so this is an assignment problem. A plan or a drones file can
+choose hosts instead, and the rule then seats only the other drones.
 """
 
 import numpy as np
 
+from . import BY_RULE
 from .jit import kernel
 
 # The heuristic adds up profits, so max-min needs a finite stand-in.
@@ -177,18 +179,49 @@ def choose_hosts(
     seats: np.ndarray,
     alpha: float,
     exact: bool,
+    chosen: np.ndarray,
 ) -> np.ndarray:
-    """host[probe, drone], given load[probe, station]. The seats must suffice."""
+    """chosen[probe, drone] with the rest filled in, given load[probe, station].
+
+    The seats must suffice.
+    """
     drones, sites = base_efficiency.shape
-    host = np.empty((len(load), drones), np.int32)
+    host, free_seats = chosen.copy(), seats.copy()
+    seekers, found = np.empty(drones, np.int64), np.empty(drones, np.int32)
     link_efficiency, worth = base_efficiency.copy(), np.empty((drones, sites))
     for probe in range(len(load)):
         for mover in range(len(moved_drones)):
             for site in range(sites):
                 link_efficiency[moved_drones[mover], site] = moved_efficiency[probe, mover, site]
         link_worths(link_efficiency, load[probe], worth)
-        if exact:
-            exact_hosts(worth, seats, alpha, host[probe])
-        else:
-            gap_knap_hosts(worth, seats, alpha, host[probe])
+        count = 0
+        for site in range(sites):
+            free_seats[site] = seats[site]
+        for drone in range(drones):
+            if chosen[probe, drone] != BY_RULE:
+                free_seats[chosen[probe, drone]] -= 1
+                continue
+            seekers[count] = drone
+            for site in range(sites):
+                worth[count, site] = worth[drone, site]
+            count += 1
+        if count and exact:
+            exact_hosts(worth[:count], free_seats, alpha, found[:count])
+        elif count:
+            gap_knap_hosts(worth[:count], free_seats, alpha, found[:count])
+        for seeker in range(count):
+            host[probe, seekers[seeker]] = found[seeker]
+    return host
+
+
+def standing_hosts(chosen: np.ndarray, sites: np.ndarray, max_drones: int) -> np.ndarray:
+    """The chosen hosts that are among `sites` and have a seat; the others are left to the rule.
+
+    Choices of different plans can overbook a site, which then keeps its lowest drones.
+    """
+    free_seats = dict.fromkeys(sites.tolist(), max_drones)
+    host = np.full(len(chosen), BY_RULE, np.int32)
+    for drone, site in enumerate(chosen.tolist()):
+        if free_seats.get(site):
+            host[drone], free_seats[site] = site, free_seats[site] - 1
     return host

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from . import BY_RULE
 from .allocation import Bands
 from .backhaul import Backhaul
 from .channels import Channel, decibels, efficiency, linear
@@ -25,11 +26,12 @@ class Batch:
     until: Callable[[np.ndarray], np.ndarray] | None = None
     """Which scores would make the probes behind them needless."""
     host: np.ndarray | None = None
-    """[probe, drone]. Left out, the rule chooses hosts."""
+    """[probe, drone]. Where it is left out, or `BY_RULE`, the rule chooses."""
 
     @classmethod
-    def of_one(cls, fleet_m: np.ndarray) -> "Batch":
-        return cls(fleet_m, np.empty(0, np.int64), np.empty((1, 0, 3)))
+    def of_one(cls, fleet_m: np.ndarray, host: np.ndarray | None = None) -> "Batch":
+        host = None if host is None else host[None]
+        return cls(fleet_m, np.empty(0, np.int64), np.empty((1, 0, 3)), host=host)
 
     @classmethod
     def of_many(
@@ -107,8 +109,11 @@ class RadioSystem:
 
     def hosts(self, participants: Participants, batch: Batch, load: np.ndarray) -> np.ndarray:
         """host[probe, drone], given load[probe, station]."""
-        if batch.host is not None:
-            return batch.host
+        chosen = batch.host
+        if chosen is None:
+            chosen = np.full((len(batch), len(batch.base_m)), BY_RULE, np.int32)
+        elif BY_RULE not in chosen:
+            return chosen
         seats = np.zeros(self.site_count, np.int64)
         seats[participants.sites] = self.max_drones
         return choose_hosts(
@@ -119,6 +124,7 @@ class RadioSystem:
             seats,
             self.alpha,
             self.exact_hosts,
+            chosen,
         )
 
     def backhaul_efficiency(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .airspace import Airspace
+from .drone_hosts import named_hosts
 from .errors import InputError, check_limit, counted
 from .geography import Projection
 from .limits import MAX_DRONES, MAX_SITES, MAX_USERS
@@ -36,6 +37,8 @@ class Layout:
     drone_count: int
     drone_start_xyz_m: np.ndarray | None
     drone_names: tuple[str, ...] | None
+    drone_hosts: tuple[int, ...]
+    """The site that the drones file names for each drone, or -1."""
     airspace: Airspace
     projection: Projection | None
     """Set when the input was geographic."""
@@ -72,6 +75,7 @@ def build_layout(scenario: Scenario) -> Layout:
         drone_count=scenario.drones.count if starts_m is None else len(starts_m),
         drone_start_xyz_m=starts_m,
         drone_names=None if drone_file is None else drone_file.names,
+        drone_hosts=named_hosts(scenario, drone_file, sites, notes),
         airspace=airspace,
         projection=map_area.projection,
         latency_samples_ms={path: file.one_way_ms.copy() for path, file in latencies.items()},

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...agents.behaviours import DroneBehaviour
 from ...messaging.names import number, site_name
+from ...radio import BY_RULE
 from ..messages import Beacon, Order, Report
 from ..terms import FIRST_TERM, Term
 
@@ -16,6 +17,7 @@ class _Stable:
     """What outlives a crash."""
 
     placed: bool
+    chosen_host: int
     term: Term = FIRST_TERM
     order_serial: int = 0
     ordered_s: float | None = None
@@ -25,7 +27,8 @@ class _Stable:
 
 class FollowingDrone(DroneBehaviour):
     def on_start(self) -> None:
-        self._state: _Stable = self.stable.setdefault("state", _Stable(self.public.drones_placed))
+        first = _Stable(self.public.drones_placed, self.public.named_hosts[number(self.name)])
+        self._state: _Stable = self.stable.setdefault("state", first)
         self._state.changes += self.restarts > 0
         self._on_air = True
         self._silent: set[str] = set()
@@ -54,14 +57,17 @@ class FollowingDrone(DroneBehaviour):
 
     def known_facts(self) -> dict[str, Any]:
         state = self._state
-        return {"host": self.host, "epoch": state.term.epoch, "ordered_s": state.ordered_s}
+        facts = {"host": self.host, "epoch": state.term.epoch, "ordered_s": state.ordered_s}
+        if state.chosen_host != BY_RULE:
+            facts["chosen_host"] = site_name(state.chosen_host)
+        return facts
 
     def _obey(self, order: Order) -> None:
         state = self._state
         state.term, state.order_serial, state.ordered_s = order.term, order.serial, self.now_s
         self.use_host(site_name(order.host) if order.host >= 0 else None)
         if len(order.target_m):
-            state.placed = True
+            state.placed, state.chosen_host = True, order.chosen_host
             state.changes += not np.array_equal(order.target_m, self.target_m)
             self.fly_to(order.target_m)
         self._set_on_air(order.on_air)
@@ -90,6 +96,7 @@ class FollowingDrone(DroneBehaviour):
             order_serial=state.order_serial,
             position_m=tuple(self.position_m.tolist()),
             target_m=tuple(self.target_m.tolist()),
+            chosen_host=state.chosen_host,
         )
 
     def _pass_on(self, messages: list[Any]) -> None:

@@ -2,7 +2,8 @@
 
 A strategy is a generator function of one `Problem`. It yields `Probe`, `Survey` and `Move`, and
 sees nothing but their answers, so it runs unchanged on every engine. A *fleet* is an array
-[drone, (x_m, y_m, altitude_m)].
+[drone, (x_m, y_m, altitude_m)]. Its *hosts* are an array [drone] of rows of `Problem.site_xyz_m`;
+where they are left out, or -1, the paper's rule chooses.
 """
 
 from __future__ import annotations
@@ -26,20 +27,22 @@ class Probe:
 
     It is shorter than asked if the budget runs out, or if `until`, given some fair rates, is true
     of one: it then ends with the first such. Probes are cheapest when all differ from `base_m`, by
-    default the accepted fleet, in the same one drone.
+    default the accepted fleet, in the same one drone. `hosts` is [probe, drone] or [drone].
     """
 
     fleets_m: np.ndarray
     base_m: np.ndarray | None = None
     until: Callable[[np.ndarray], np.ndarray] | None = None
+    hosts: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Ask for a fleet's `fair_rate_mbps`, its `indicators` and, if wanted, its `demand` map."""
+    """Ask for a fleet's `fair_rate_mbps`, `indicators`, `hosts` and, if wanted, `demand` map."""
 
     fleet_m: np.ndarray
     demand: bool = False
+    hosts: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,8 @@ class Move:
     """Accept a fleet: the drones are sent there. The last one accepted is the plan's result."""
 
     fleet_m: np.ndarray
+    hosts: np.ndarray | None = None
+    """They stand until the next move."""
 
 
 Steps = Generator[Probe | Survey | Move, Any, None]
@@ -66,6 +71,8 @@ class Problem:
     site_xyz_m: np.ndarray
     alpha: float
     max_users: int
+    max_drones: int
+    """The seats for drones at each site."""
     settings: Placement
     rng: np.random.Generator
     """The only source of chance that keeps a run repeatable."""

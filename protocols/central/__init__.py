@@ -67,15 +67,21 @@ class CentralRounds(Rounds):
         return self._evaluator_of(participants).scores(batch)
 
     def survey(
-        self, participants: Participants, fleet_m: np.ndarray, with_demand: bool
+        self,
+        participants: Participants,
+        fleet_m: np.ndarray,
+        with_demand: bool,
+        hosts: np.ndarray | None,
     ) -> Round[Findings]:
         yield from self._compute(1)
-        return self._evaluator_of(participants).survey(fleet_m, with_demand)
+        return self._evaluator_of(participants).survey(fleet_m, with_demand, hosts)
 
-    def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
+    def match(
+        self, participants: Participants, fleet_m: np.ndarray, hosts: np.ndarray
+    ) -> Round[np.ndarray]:
         yield from ()
         signals = signals_of(self.agent.public.system, self._reports, participants, measured=True)
-        station, host = Evaluator(signals).associate(fleet_m)
+        station, host = Evaluator(signals).associate(fleet_m, hosts)
         self._matching = (station, participants.drones)
         return host
 

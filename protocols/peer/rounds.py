@@ -46,10 +46,14 @@ class PeerRounds(Rounds):
         return self._scores(evaluated)
 
     def survey(
-        self, participants: Participants, fleet_m: np.ndarray, with_demand: bool
+        self,
+        participants: Participants,
+        fleet_m: np.ndarray,
+        with_demand: bool,
+        hosts: np.ndarray | None,
     ) -> Round[Findings]:
         participants = Participants(participants.sites, participants.drones[: len(fleet_m)])
-        batch, wanted = Batch.of_one(fleet_m), m.DEMAND if with_demand else m.INDICATORS
+        batch, wanted = Batch.of_one(fleet_m, hosts), m.DEMAND if with_demand else m.INDICATORS
         known = None if with_demand else self._last_probe_like(participants, batch)
         if known is None:
             evaluated, parts = yield from self._evaluate(participants, batch, wanted)
@@ -60,10 +64,12 @@ class PeerRounds(Rounds):
             indicators[evaluated.host[0] == site] = part.indicators
         tallies = [part.demand for part in parts.values()]
         demand = self.agent.public.system.grid.demand(tallies) if with_demand else None
-        return Findings(float(self._scores(evaluated)[0]), indicators, demand)
+        return Findings(float(self._scores(evaluated)[0]), indicators, demand, evaluated.host[0])
 
-    def match(self, participants: Participants, fleet_m: np.ndarray) -> Round[np.ndarray]:
-        _, host = yield from self._attach(participants, Batch.of_one(fleet_m))
+    def match(
+        self, participants: Participants, fleet_m: np.ndarray, hosts: np.ndarray
+    ) -> Round[np.ndarray]:
+        _, host = yield from self._attach(participants, Batch.of_one(fleet_m, hosts))
         return host[0]
 
     def commit(self, settled_s: float) -> Round[int]:

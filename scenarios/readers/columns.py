@@ -65,6 +65,7 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
             "alt(_m)?|altitude|z(_m)?|height_m",
             "(alt|altitude|height|z)_(ft|feet)",
         ),
+        "host": ("host", "host_?(site|id|name)|backhaul_(site|host)"),
     },
 }
 PAIRS = (("latitude", "longitude"), ("x", "y"))

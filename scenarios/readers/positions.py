@@ -52,6 +52,8 @@ class Positions:
     names: tuple[str, ...] | None = None
     values: dict[str, np.ndarray] = field(default_factory=dict)
     """Further numbers by the setting that they replace; NaN where a cell is empty."""
+    hosts: tuple[str, ...] | None = None
+    """In a drones file, the cells that name each drone's host."""
     masts: np.ndarray | None = None
     """A number that the rows of one eNodeB, or with one site id, share."""
     samples: np.ndarray | None = None
@@ -87,6 +89,7 @@ class Positions:
             lines=self.lines[rows],
             names=self.names and tuple(self.names[row] for row in rows),
             values={name: values[rows] for name, values in self.values.items()},
+            hosts=self.hosts and tuple(self.hosts[row] for row in rows),
             masts=None if self.masts is None else self.masts[rows],
             samples=None if self.samples is None else self.samples[rows],
             corners=None if self.corners is None else self.corners[rows],

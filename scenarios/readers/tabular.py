@@ -117,7 +117,7 @@ class _Columns:
             ]
             self._other_roles = {"site": ids[0]} if ids else {}
         self._numbers: dict[str, list[np.ndarray]] = defaultdict(list)
-        self._texts: dict[str, list[str]] = {"name": [], "site": []}
+        self._texts: dict[str, list[str]] = {"name": [], "site": [], "host": []}
         self._last: Row = (0, [])
 
     def add(self, rows: Sequence[Row]) -> None:
@@ -164,8 +164,9 @@ class _Columns:
             table.line_word,
             tuple(names) if any(names) else None,
             values,
-            self._masts() if export is None else export.masts(),
-            None if export is None else export.samples(),
+            hosts=tuple(self._texts["host"]) or None,
+            masts=self._masts() if export is None else export.masts(),
+            samples=None if export is None else export.samples(),
             reading=self._reading(crs),
         )
 

@@ -107,7 +107,8 @@ def test_a_strategy_run_by_one_agent_gives_directs_placement(tmp_path):
     ask = "ask = lambda self, r: (run_strategy(self, r, np.full((3, 3), 99.0)), self.now_s)"
     scenario, log = written(tmp_path, GATHER + ask, network__compute_ms=1)
     run, reference = simulate(scenario), simulate(town(), "direct")
-    np.testing.assert_array_equal(log[0][0], positions(reference))
+    np.testing.assert_array_equal(log[0][0].fleet_m, positions(reference))
+    assert log[0][0].hosts == tuple(reference.stations["host"].dropna())
     assert run.search["fair_rate_mbps"].tolist() == reference.search["fair_rate_mbps"].tolist()
     assert log[0][1] > 8 + 0.01 * reference.summary["probes"]
 
