@@ -102,15 +102,18 @@ class Behaviour:
         drones: Sequence[str] | None = None,
         sites: Sequence[str] | None = None,
         hosts: Any = None,
+        by_station: bool = False,
     ) -> Any:
         """The fair rate of `reports` for each of fleets_m[fleet, drone, 3], or for one fleet."""
         public = self.public
         fleets_m, host, single = fleets_and_hosts(fleets_m, hosts)
         participants = participants_of(public, sites, drones, fleets_m.shape[1])
-        rates_mbps = fair_rates(public.system, reports, participants, fleets_m, host)
+        rates_mbps = fair_rates(public.system, reports, participants, fleets_m, host, by_station)
         self._padd_agent.record.probes(len(fleets_m))
         self._padd_runner.compute(public.compute_s * len(fleets_m) * len(participants.sites))
-        return float(rates_mbps[0]) if single else rates_mbps
+        if single:
+            rates_mbps = (float(rates_mbps[0][0]), *(table[0] for table in rates_mbps[1:]))
+        return rates_mbps if by_station else rates_mbps[0]
 
     # The advanced part.
 

@@ -75,12 +75,16 @@ def fair_rates(
     participants: Participants,
     fleets_m: np.ndarray,
     hosts: np.ndarray | None,
-) -> np.ndarray:
+    by_station: bool = False,
+) -> tuple[np.ndarray, ...]:
+    """By fleet and, if asked, also by fleet and station."""
     host = None if hosts is None else _host_numbers(system, participants, hosts)
     if len(fleets_m) == 0 or (isinstance(reports, Reports) and len(reports) == 0):
-        return np.zeros(len(fleets_m))
-    signals = signals_of(system, reports, participants)
-    return Evaluator(signals).scores(Batch.of_many(fleets_m, fleets_m[0], host=host))
+        stations = system.site_count + len(participants.drones)
+        return (np.zeros(len(fleets_m)), np.zeros((len(fleets_m), stations)))[: 1 + by_station]
+    evaluator = Evaluator(signals_of(system, reports, participants))
+    batch = Batch.of_many(fleets_m, fleets_m[0], host=host)
+    return evaluator.scores_by_station(batch) if by_station else (evaluator.scores(batch),)
 
 
 def signals_of(

@@ -10,6 +10,7 @@ from .protocol import Protocol
 NAMES = (
     "peer",
     "central",
+    "swarm",
 )
 
 

@@ -47,6 +47,11 @@ class Evaluator:
                 break
         return np.concatenate(parts)
 
+    def scores_by_station(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+        """The scores, and each cell's fair rate [probe, station]."""
+        programs = self._programs(batch)[0]
+        return self._scores(programs), programs.fair_mbps()
+
     def survey(self, fleet_m: np.ndarray, with_demand: bool) -> Findings:
         """An empty fleet surveys the ground network alone."""
         if len(fleet_m) < len(self._participants.drones):

@@ -117,7 +117,7 @@ class LinkChange(Section):
 
 
 class Network(Section):
-    protocol: str = setting("peer", "How agents behave: peer, central, or FILE.py:NAME.")
+    protocol: str = setting("peer", "How agents behave: peer, central, swarm or FILE.py:NAME.")
     params: dict[str, Any] = setting({}, "The protocol's own parameters.")
     latency_ms: float = setting(5.0, "Mean one-way latency.", ge=0, le=MAX_LATENCY_MS)
     distribution: Distribution = setting("constant", "How latency varies; order is kept.")

@@ -1,0 +1,25 @@
+"""The `swarm` protocol: each drone places itself, with no leader, round or sum for the whole network.
+
+Again and again a drone:
+
+1. posts where it is, and the gain that it claims, at the few sites of its view (`drone.py`);
+2. is answered with their users and their other drones, and told whose turn it is (`site.py`);
+3. searches places and hosts on that part of the network alone (`search.py`);
+4. moves if it is its turn at all of them. Drones that share no site move at once.
+
+Local handovers serve the users meanwhile. It uses only the names that a user's protocol can.
+"""
+
+from .. import Protocol
+from .drone import SwarmDrone
+from .messages import RULES, Board, Leave, Post
+from .site import SwarmSite
+
+protocol = Protocol(
+    drone=SwarmDrone,
+    site=SwarmSite,
+    messages=[Post, Board, Leave],
+    rules=RULES,
+    about="Each drone learns the users of a few sites near it, and looks for a better place and "
+    "host. Of drones that share a site only one moves at a time, by default the one that gains most.",
+)
