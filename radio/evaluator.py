@@ -49,6 +49,11 @@ class Evaluator:
                 break
         return np.concatenate(parts)
 
+    def scores_by_station(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+        """The scores, and each cell's fair rate [probe, station]."""
+        programs = self._programs(batch)[0]
+        return self._scores(programs), programs.fair_mbps()
+
     def survey(
         self, fleet_m: np.ndarray, with_demand: bool, hosts: np.ndarray | None = None
     ) -> Findings:
