@@ -14,12 +14,18 @@ class Best:
         self.fair_rate_mbps = problem.start.fair_rate_mbps
 
     def probe(
-        self, fleets_m: np.ndarray, base_m: np.ndarray | None = None
+        self,
+        fleets_m: np.ndarray,
+        base_m: np.ndarray | None = None,
+        hosts: np.ndarray | None = None,
     ) -> Generator[Probe | Move, Any, np.ndarray]:
-        """Use with `yield from`. Gives the fair rates, and accepts a fleet that sets a record."""
-        rates_mbps = yield Probe(fleets_m, base_m)
+        """Use with `yield from`. Gives the fair rates, and accepts a fleet that sets a record.
+
+        `hosts` is [probe, drone].
+        """
+        rates_mbps = yield Probe(fleets_m, base_m, hosts=hosts)
         if rates_mbps.max() > self.fair_rate_mbps:
             self.fleet_m = fleets_m[rates_mbps.argmax()].copy()
             self.fair_rate_mbps = float(rates_mbps.max())
-            yield Move(self.fleet_m)
+            yield Move(self.fleet_m, None if hosts is None else hosts[rates_mbps.argmax()])
         return rates_mbps

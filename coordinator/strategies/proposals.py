@@ -1,4 +1,4 @@
-"""Where `padd-plus` tries a drone next: a step from where it is, or a jump to users in need.
+"""Where the extremal search tries a drone next: a step, or a jump to users in need.
 
 Lengths are multiples of the local cell radius, so moves are short in a crowd and long in open
 country, whatever the size of the area.

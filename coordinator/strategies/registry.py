@@ -14,6 +14,7 @@ DEFAULT_PROBES = 5000
 _MODULE_AND_FUNCTION = {
     "padd": ("paper", "padd"),
     "padd-plus": ("plus", "padd_plus"),
+    "padd-joint": ("joint", "padd_joint"),
     "monte-carlo": ("monte_carlo", "monte_carlo"),
     "kmeans": ("kmeans", "kmeans"),
     "cma-es": ("cma_es", "cma_es"),

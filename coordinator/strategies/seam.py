@@ -79,6 +79,7 @@ class Problem:
     probes_left: float
     """Kept up to date. A `Probe` with none left ends the strategy."""
     _reach: Reach
+    _backhaul_mbps: Callable[[np.ndarray, np.ndarray], np.ndarray]
 
     @property
     def ground_demand(self) -> Demand:
@@ -106,6 +107,13 @@ class Problem:
     def confine(self, xyz_m: np.ndarray, drone: int | None = None) -> np.ndarray:
         """The same, with what is not allowed moved to a near position that is."""
         return self._reach.confine(xyz_m, drone)
+
+    def backhaul_mbps(self, fleets_m: np.ndarray, hosts: np.ndarray) -> np.ndarray:
+        """[fleet, drone]: what each backhaul could carry on an equal share of its host's band.
+
+        It follows from public positions alone, so it is no probe.
+        """
+        return self._backhaul_mbps(fleets_m, hosts)
 
     def with_drone_at(self, fleet_m: np.ndarray, drone: int, xyz_m: np.ndarray) -> np.ndarray:
         """One fleet for each row of `xyz_m`: `fleet_m` with `drone` there."""
