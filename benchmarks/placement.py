@@ -2,7 +2,8 @@
 
 import argparse
 import json
-from itertools import product
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,76 +11,80 @@ import numpy as np
 from placement_instances import fair_rate_mbps, town
 from scipy import stats
 
-RIVALS = ("padd", "monte-carlo", "kmeans", "repulsion-attraction", "cma-es")
 CASES = Path(__file__).parents[1] / "tests" / "cases"
+PROBES, PROBES_OF_PADD, LONG_RUNS = 5000, 1750, (20_000, 30_000)
+RIVALS = ("padd", "monte-carlo", "kmeans", "repulsion-attraction", "cma-es", "padd-plus")
+CROWDS = ("None", "One", "Several")
 # Lower numbers served to develop and tune the strategies.
 FIRST_TOWN = 100
 
 
-def rivals(runs: int, probes: int) -> None:
-    """The lead of padd-plus over each rival, paired by town; * where it is not surely ahead."""
-    _print_head("α", "Drones", *RIVALS)
-    for alpha, drones in product((0.0, 1.0, np.inf), (3, 5, 10)):
-        towns = [
-            town(FIRST_TOWN + run) | {"alpha": alpha, "drones.count": drones} for run in range(runs)
-        ]
-        log_rates = {
-            name: np.log([fair_rate_mbps(each, name, probes) for each in towns])
-            for name in ("padd-plus", *RIVALS)
-        }
-        leads = [_lead(log_rates["padd-plus"] - log_rates[name]) for name in RIVALS]
-        _print_row(f"{alpha:g}", drones, *leads)
-
-
-def towns(runs: int, probes: int) -> None:
-    """padd-plus against the best of three longer runs of itself, by the number of crowds."""
-    _print_head("Crowds", "Share of the best")
-    for kind, name in enumerate(("none", "one", "several")):
-        numbers = [n for n in range(FIRST_TOWN, FIRST_TOWN + runs) if n % 3 == kind]
-        rates_mbps = np.array(
-            [
-                [fair_rate_mbps(town(number), "padd-plus", times * probes) for number in numbers]
-                for times in (1, 4, 5, 6)
-            ]
-        )
-        _print_row(name, _interval(np.log(rates_mbps[0] / rates_mbps[1:].max(axis=0))))
-
-
-def cases(runs: int, probes: int, strategies: list[str]) -> None:
-    """Per cent of the best known on the two fixed cases, over seeds."""
+def cases(runs: int = 10) -> None:
+    """Per cent of the best known on the two fixed cases: the mean over seeds, and the range."""
     _print_head("Strategy", "ppp", "stadium")
-    for name in strategies:
-        _print_row(name, *(_case_shares(case, name, runs, probes) for case in ("ppp", "stadium")))
+    rows = {name: (name, PROBES) for name in (*RIVALS, "padd-joint")}
+    rows[f"padd-joint, {PROBES_OF_PADD:,} probes"] = ("padd-joint", PROBES_OF_PADD)
+    for label, row in rows.items():
+        _print_row(label, *(_case_shares(case, *row, runs) for case in ("ppp", "stadium")))
 
 
-def _case_shares(case: str, strategy: str, runs: int, probes: int) -> str:
+def leads(runs: int = 36) -> None:
+    """The fair rate of padd-joint over that of padd-plus, paired by town."""
+    _print_head("α", "No crowd", "One or several crowds")
+    groups = (_towns(runs, [0]), _towns(runs, [1, 2]))
+    for alpha in (0.0, 1.0, np.inf):
+        ratios = [
+            [_on_town(n, "padd-joint", alpha) / _on_town(n, "padd-plus", alpha) for n in numbers]
+            for numbers in groups
+        ]
+        _print_row(f"{alpha:g}", *map(_interval, ratios))
+
+
+def towns(runs: int = 15) -> None:
+    """Shares of the best that long runs of padd-joint find, by the number of crowds."""
+    names = ("padd", "padd-plus", "padd-joint")
+    _print_head("Crowds", *names)
+    for kind, label in enumerate(CROWDS):
+        best_mbps = {
+            number: max(_on_town(number, "padd-joint", 1.0, probes) for probes in LONG_RUNS)
+            for number in _towns(runs, [kind])
+        }
+        shares = [[_on_town(n, name, 1.0) / best_mbps[n] for n in best_mbps] for name in names]
+        _print_row(label, *map(_interval, shares))
+
+
+def _towns(runs: int, kinds: list[int]) -> list[int]:
+    return [number for number in range(FIRST_TOWN, FIRST_TOWN + runs) if number % 3 in kinds]
+
+
+@cache
+def _on_town(number: int, strategy: str, alpha: float, probes: int = PROBES) -> float:
+    return fair_rate_mbps(town(number) | {"alpha": alpha}, strategy, probes)
+
+
+def _case_shares(case: str, strategy: str, probes: int, runs: int) -> str:
     settings = {
         "sites.file": str(CASES / case / "sites.csv"),
         "users.file": str(CASES / case / "users.csv"),
         "area.size_m": [3162, 3162],
         "radio.ground_shadowing_db": 0,
     }
-    best_mbps = json.loads((CASES / case / "known.json").read_text())["best_known"]
+    best_mbps = json.loads((CASES / case / "known.json").read_text())["joint_best_known"]
     rates_mbps = [fair_rate_mbps(settings | {"seed": s}, strategy, probes) for s in range(runs)]
     shares = 100 * np.array(rates_mbps) / best_mbps
-    return f"{shares.mean():.2f} ({shares.min():.2f} to {shares.max():.2f})"
+    return f"{shares.mean():.1f} ({shares.min():.1f} to {shares.max():.1f})"
 
 
-def _lead(log_ratios: np.ndarray) -> str:
-    return _interval(log_ratios) + ("" if log_ratios.mean() > _margin(log_ratios) else " *")
-
-
-def _interval(log_ratios: np.ndarray) -> str:
-    """The geometric mean of the ratios, with Student's 95% interval."""
-    ratio, low, high = np.exp(log_ratios.mean() + np.array([0, -1, 1]) * _margin(log_ratios))
+def _interval(ratios: Iterable[float]) -> str:
+    """The geometric mean, with Student's 95% interval."""
+    logs = np.log(list(ratios))
+    margin = stats.t.ppf(0.975, len(logs) - 1) * stats.sem(logs)
+    ratio, low, high = np.exp(logs.mean() + np.array([0, -1, 1]) * margin)
     return f"{ratio:.3f} ({low:.3f} to {high:.3f})"
 
 
-def _margin(log_ratios: np.ndarray) -> float:
-    return stats.t.ppf(0.975, len(log_ratios) - 1) * stats.sem(log_ratios)
-
-
 def _print_head(*names: str) -> None:
+    print()
     _print_row(*names)
     print("|---" * len(names) + "|")
 
@@ -89,17 +94,13 @@ def _print_row(*cells: Any) -> None:
 
 
 def main() -> None:
+    tables = {table.__name__: table for table in (cases, towns, leads)}
     parser = argparse.ArgumentParser(description=__doc__)
-    commands = parser.add_subparsers(required=True)
-    for table, runs in ((rivals, 36), (towns, 60), (cases, 10)):
-        command = commands.add_parser(table.__name__, help=table.__doc__)
-        command.add_argument("--runs", type=int, default=runs)
-        command.add_argument("--probes", type=int, default=5000)
-        if table is cases:
-            command.add_argument("--strategies", nargs="+", default=[*RIVALS, "padd-plus"])
-        command.set_defaults(table=table)
-    options = vars(parser.parse_args())
-    options.pop("table")(**options)
+    parser.add_argument("table", nargs="?", choices=tables, help="left out: all")
+    parser.add_argument("--runs", type=int, help="seeds of a case, or towns")
+    options = parser.parse_args()
+    for name in [options.table] if options.table else tables:
+        tables[name](options.runs) if options.runs else tables[name]()
 
 
 if __name__ == "__main__":

@@ -18,8 +18,8 @@ from .host_proposals import HostProposals
 from .seam import Problem, Steps
 
 _TUNING = Tuning(
-    probes_per_racing_drone=130,
-    step_trials=6,
+    probes_per_racing_drone=100,
+    step_trials=4,
     shake_chance=0.02,
     in_heats=Temper(jump_chance=0.3, step_sizes=(0.1, 0.8), bearable_loss=0.6),
 )
