@@ -67,6 +67,7 @@ class LocalStation(Behaviour):
         self._to_ask_for: set[int] = set()
         self._requests: dict[int, dict[int, tuple[int, float]]] = defaultdict(dict)
         self._will_decide = self._served_changed = False
+        self._tables: dict[bool, Reports] = {}
 
     def on_message(self, sender: str, message: Any) -> None:
         match message:
@@ -102,6 +103,11 @@ class LocalStation(Behaviour):
         self.send(stranded, m.StationUnreachable(station))
 
     def table(self, served: bool) -> Reports:
+        if served not in self._tables:
+            self._tables[served] = self._new_table(served)
+        return self._tables[served][:]
+
+    def _new_table(self, served: bool) -> Reports:
         users = sorted(user for user in self._held if (user in self._granted) == served)
         reports = [self._held[user].report for user in users]
         snr = np.zeros((len(users), self.public.sizes.stations))
@@ -170,12 +176,15 @@ class LocalStation(Behaviour):
                     self._requests[station][user] = (held.report.serial, 0.0)
 
     def _decide_soon(self) -> None:
+        """Every change of its users or seats comes by here."""
+        self._tables.clear()
         if not self._will_decide:
             self._will_decide = True
             self.call_after(_HOLD_S, self._decide)
 
     def _decide(self) -> None:
         self._will_decide = False
+        self._tables.clear()
         entitled = self._strongest(self._applications)
         # Many a grant is never taken up, so nobody is dropped until its successor has come.
         seated = (self._granted | entitled) & self._held.keys()
