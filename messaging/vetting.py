@@ -63,7 +63,7 @@ class Rules:
 
 def within(values: Any, low: float, above: float) -> bool:
     values = np.asarray(values)
-    return values.size == 0 or bool(values.min() >= low and values.max() < above)
+    return values.size == 0 or low <= values.min().item() <= values.max().item() < above
 
 
 def finite(values: Any, _: Sizes | None = None) -> bool:

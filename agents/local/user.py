@@ -25,6 +25,7 @@ class LocalUser(UserBehaviour):
         self._reported_to, self._reported_s = -1, -np.inf
         self._reported: tuple = ()
         self._retry: Timer | None = None
+        self._will_release = False
         if self.station:  # the network was running before the clock starts
             self._granted.add(station_number(self.station, self._sites))
         self._look()
@@ -86,6 +87,9 @@ class LocalUser(UserBehaviour):
         if seat >= 0:
             self.attach(station_name(seat, self._sites))
             self._named = self._few
+            if len(self._granted) > 1 and not self._will_release:
+                self._will_release = True
+                self.call_after(2 * answer_wait_s(self.timeouts), self._release_spare_grants)
             if self._retry:
                 self._retry.cancel()
                 self._retry = None
@@ -122,6 +126,13 @@ class LocalUser(UserBehaviour):
         if self._heard is None or self._heard.snr[self._reported_to] > 0:
             release = m.SeatRelease(self._serial, np.array(self._wanted(), np.uint16))
             self.send(station_name(self._reported_to, self._sites), release)
+
+    def _release_spare_grants(self) -> None:
+        """The station that asked for them may have crashed before it could withdraw."""
+        self._will_release = False
+        if spare := sorted(self._granted.difference(self._wanted())):
+            release = m.SeatRelease(self._serial, np.empty(0, np.uint16))
+            self.send([station_name(station, self._sites) for station in spare], release)
 
     def _wanted(self) -> list[int]:
         """Its seat's station, and all that it would prefer."""

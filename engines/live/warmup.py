@@ -10,11 +10,11 @@ from ..model import NetworkModel
 from ..world import World
 
 _TINY = {
-    "sites.positions_m": [[500, 500], [1700, 2500], [2500, 2000]],
     "users.count": 24,
     "drones.count": 2,
-    "radio.max_users": 5,
+    "radio.max_users": 2,
     "placement.max_probes": 4,
+    "network.quiet_s": 1,
 }
 
 

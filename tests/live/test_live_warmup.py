@@ -24,7 +24,7 @@ print(len(compiler.buffer))
 """
 
 
-@pytest.mark.parametrize("protocol", ["peer", "central"])
+@pytest.mark.parametrize("protocol", ["peer", "central", "swarm"])
 def test_the_warm_up_loads_every_kernel(protocol):
     command = [sys.executable, "-c", AFTER_WARM_UP, protocol]
     assert subprocess.check_output(command, cwd=ROOT / "tests", text=True).strip() == "0"

@@ -17,8 +17,9 @@ from padd.messaging.inproc import InprocWire
 from padd.messaging.vetting import Vetter
 from padd.protocols.peer import messages as peer
 from padd.protocols.registry import find_protocol
+from padd.protocols.swarm import messages as swarm
 
-PROTOCOLS = ("peer", "central", f"{ROOT}/examples/my_protocol.py:centroid")
+PROTOCOLS = ("peer", "central", "swarm", f"{ROOT}/examples/my_protocol.py:centroid")
 
 
 class Sample(NamedTuple):
@@ -104,12 +105,15 @@ def test_no_bytes_crash_the_decoder_or_make_it_allocate_without_bound(samples):
         (peer.Probes, {"movers": np.array([3])}),
         (peer.Probes, {"keepers": np.array([0, 1, 10])}),
         (peer.Probes, {"base_m": np.full((3, 3), np.nan)}),
-        (peer.Hosts, {"host": np.full((1, 3), -1)}),
+        (peer.Hosts, {"hosts": np.full((1, 3), 10, np.uint8)}),
         (m.Report, {"snr": np.zeros(3)}),
         (m.Attach, {"station": 13}),
         (m.Order, {"drone": 3}),
         (m.Heartbeat, {"term": Term(5, -10, 0)}),
         (m.Open, {"round_id": RoundId(0, 1, 0, 7, 1, 0)}),
+        (swarm.Post, {"host": 10}),
+        (swarm.Post, {"gain": np.nan}),
+        (swarm.Board, {"turn": 3}),
         (local.MeasurementReport, {"stations": np.full(13, 13)}),
         (local.HandoverRequest, {"ranks": np.zeros(999)}),
     ],
