@@ -1,11 +1,11 @@
-"""The `swarm` protocol: each drone places itself, with no leader, round or sum for the whole network.
+"""The `swarm` protocol: each drone places itself, with no leader and no global round or sum.
 
 Again and again a drone:
 
-1. posts where it is, and the gain that it claims, at the few sites of its view (`drone.py`);
+1. posts where it is, and the gain that it claims, at the few sites of its view (`view.py`);
 2. is answered with their users and their other drones, and told whose turn it is (`site.py`);
 3. searches places and hosts on that part of the network alone (`search.py`);
-4. moves if it is its turn at all of them. Drones that share no site move at once.
+4. moves if it is its turn at all of them (`drone.py`). Drones that share no site move at once.
 
 Local handovers serve the users meanwhile. It uses only the names that a user's protocol can.
 """

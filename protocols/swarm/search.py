@@ -4,42 +4,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import DroneBehaviour, Reports
+from .. import DroneBehaviour
+from .view import View
 
-_JUMP_SHARE, _HOST_SHARE = 0.45, 0.15
-_NEAR_HOSTS = 3
-_STEPS_M = (5.0, 300.0)
-_FINE_STEPS_M = (3.0, 80.0)
-
-
-class View(NamedTuple):
-    """Some sites, the drones that they host with this one first, and the users of both."""
-
-    sites: list[int]
-    drones: list[int]
-    fleet_m: np.ndarray
-    hosts: np.ndarray
-    reports: Reports
+_NEAR_HOSTS = 4
+_OTHER_HOST_SHARE = 0.2
+_STEPS_M = (8.0, 250.0)
 
 
 class Claim(NamedTuple):
     gain: float
+    """The logarithm of the view's fair rate with the move, over that without."""
     xyz_m: np.ndarray
     host: int
 
 
 def best_claim(drone: DroneBehaviour, view: View, earlier: Claim | None, probes: int) -> Claim:
-    """Half the probes explore, and two quarters refine the best. `earlier` is tried again."""
-    here = Claim(0.0, view.fleet_m[0], int(view.hosts[0]))
-    free = _free_hosts(drone, view)
-    xyz_m, hosts = _explore(drone, view, free, max(probes // 2, 1))
-    if earlier and earlier.host in free:
-        xyz_m[0], hosts[0] = earlier.xyz_m, earlier.host
-    best = _best_of(drone, view, xyz_m, hosts, here)
-    for count in [probes // 4] * 2 if probes >= 4 else []:
-        xyz_m = best.xyz_m + _steps_m(drone.rng, count, _FINE_STEPS_M)
-        best = _best_of(drone, view, xyz_m, np.full(count, best.host), best)
-    return best
+    """The better of a far place and a near one. `earlier` is where the near search starts."""
+    free, count = _free_hosts(drone, view), probes // 8
+    far = _best_of(drone, view, *_jumps(drone, view, free, 3 * count))
+    for _ in range(3):  # a rough landing rarely beats a place that has been refined
+        far = _best_of(drone, view, *_steps(drone.rng, far, free, count))
+    near = Claim(0.0, view.fleet_m[0], int(view.hosts[0]))
+    near = earlier if earlier and earlier.host in free else near
+    for _ in range(2):
+        near = _best_of(drone, view, *_steps(drone.rng, near, free, count))
+    return max(near, far, key=lambda claim: claim.gain)
 
 
 def _free_hosts(drone: DroneBehaviour, view: View) -> np.ndarray:
@@ -47,31 +37,32 @@ def _free_hosts(drone: DroneBehaviour, view: View) -> np.ndarray:
     return np.array([site for site in view.sites if guests.count(site) < drone.public.max_drones])
 
 
-def _explore(
+def _jumps(
     drone: DroneBehaviour, view: View, free: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Jumps above a user with a near host, other hosts in place, and steps of all lengths."""
-    rng, airspace, here_m = drone.rng, drone.public.airspace, view.fleet_m[0]
-    xyz_m, hosts = here_m + _steps_m(rng, count, _STEPS_M), np.full(count, view.hosts[0])
-    kind = rng.random(count)
-    jumps, in_place = kind < _JUMP_SHARE, kind > 1 - _HOST_SHARE
-    xyz_m[jumps, :2] = rng.choice(view.reports.xy_m, jumps.sum())
-    xyz_m[jumps, 2] = rng.uniform(airspace.low_m[2], airspace.high_m[2], jumps.sum())
-    gaps_m = np.linalg.norm(xyz_m[jumps, None] - drone.public.site_xyz_m[free], axis=2)
-    choice = rng.integers(min(_NEAR_HOSTS, len(free)), size=jumps.sum())
-    hosts[jumps] = free[gaps_m.argsort(axis=1)[np.arange(len(choice)), choice]]
-    xyz_m[in_place], hosts[in_place] = here_m, rng.choice(free, in_place.sum())
-    return xyz_m, hosts
+    """To about where users are, with one of the nearest hosts."""
+    rng, airspace = drone.rng, drone.public.airspace
+    altitude_m = rng.uniform(airspace.low_m[2], airspace.high_m[2], (count, 1))
+    xy_m = rng.normal(rng.choice(view.reports.xy_m, count), altitude_m * 0.5)
+    xyz_m = np.hstack([xy_m, altitude_m])
+    gaps_m = np.linalg.norm(xyz_m[:, None] - drone.public.site_xyz_m[free], axis=2)
+    choice = rng.integers(min(_NEAR_HOSTS, len(free)), size=count)
+    return xyz_m, free[gaps_m.argsort(axis=1)[np.arange(count), choice]]
 
 
-def _steps_m(rng: np.random.Generator, count: int, lengths_m: tuple[float, float]) -> np.ndarray:
-    length_m = np.exp(rng.uniform(*np.log(lengths_m), (count, 1)))
-    return rng.normal(size=(count, 3)) * length_m * (1, 1, 0.5)
+def _steps(
+    rng: np.random.Generator, start: Claim, free: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The start itself, steps of all lengths from it, and other hosts in place."""
+    length_m = np.exp(rng.uniform(*np.log(_STEPS_M), (count + 1, 1)))
+    hosts = np.where(
+        rng.random(count + 1) < _OTHER_HOST_SHARE, rng.choice(free, count + 1), start.host
+    )
+    hosts[0], length_m[0], length_m[hosts != start.host] = start.host, 0, 0
+    return start.xyz_m + rng.normal(size=(count + 1, 3)) * length_m * (1, 1, 0.5), hosts
 
 
-def _best_of(
-    drone: DroneBehaviour, view: View, xyz_m: np.ndarray, hosts: np.ndarray, best: Claim
-) -> Claim:
+def _best_of(drone: DroneBehaviour, view: View, xyz_m: np.ndarray, hosts: np.ndarray) -> Claim:
     public, xyz_m = drone.public, drone.public.airspace.confine(xyz_m)
     fleets_m = np.repeat(view.fleet_m[None], len(xyz_m) + 1, axis=0)
     all_hosts = np.repeat(view.hosts[None], len(xyz_m) + 1, axis=0)
@@ -85,7 +76,7 @@ def _best_of(
         flight_s = np.linalg.norm(xyz_m - view.fleet_m[0], axis=1) / public.speed_mps
         gains = gains / (1 + flight_s / drone.params.number("horizon_s", 120, least=1))
     at = int(gains.argmax())
-    return Claim(float(gains[at]), xyz_m[at], int(hosts[at])) if gains[at] > best.gain else best
+    return Claim(float(gains[at]), xyz_m[at], int(hosts[at]))
 
 
 def _log_ratios(rates_mbps: np.ndarray) -> np.ndarray:
