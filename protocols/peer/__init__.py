@@ -4,8 +4,9 @@ For each step of the strategy, by default the paper's:
 
 1. The coordinator gathers each drone's indicators in a survey (`rounds.py`).
 2. The strategy designates the least fit, and the coordinator broadcasts probes for it.
-3. Sites attach their users in each probe, by offers and cutoffs among themselves (`matching.py`).
-4. Each site solves its own program (`solving.py`), and the coordinator adds up their parts.
+3. The heads of districts attach users in each probe, by offers and cutoffs (`matching.py`).
+4. Each site is told its users (`delivery.py`) and solves its own program (`solving.py`).
+5. The coordinator adds up their parts.
 
 Rule: no message to the coordinator has a user's id or position, or an array by user.
 """

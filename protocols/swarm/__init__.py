@@ -21,5 +21,5 @@ protocol = Protocol(
     messages=[Post, Board, Leave],
     rules=RULES,
     about="Each drone learns the users of a few sites near it, and looks for a better place and "
-    "host. Of drones that share a site only one moves at a time, by default the one that gains most.",
+    "host. Of drones that share a site only one moves at a time, by default the greatest gain.",
 )

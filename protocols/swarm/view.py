@@ -1,4 +1,4 @@
-"""How a drone learns its part of the network: it posts at a few sites, and waits for their boards."""
+"""How a drone learns its part of the network: it posts at a few sites, and reads their boards."""
 
 from typing import Any, NamedTuple
 
