@@ -59,7 +59,9 @@ class Reports:
             return tables[0][:] if tables else Reports.of([], [], np.empty((0, 0)), sites=0)
         joined = Reports(*map(np.concatenate, zip(*columns, strict=True)))
         order = np.lexsort((joined.serials, joined.ids))
-        return joined[order[np.diff(joined.ids[order], append=-1) != 0]]
+        ids, newest = joined.ids[order], np.ones(len(order), bool)
+        newest[:-1] = ids[1:] != ids[:-1]
+        return joined[order[newest]]
 
     def __add__(self, other: "Reports") -> "Reports":
         return Reports.join([self, other])

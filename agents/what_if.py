@@ -127,7 +127,7 @@ def _host_numbers(system: RadioSystem, participants: Participants, hosts: np.nda
         names = [f"g{site}" for site in range(system.site_count)]
         numbers = [number_among(names, host) for host in hosts.ravel().tolist()]
         hosts = np.array(numbers, int).reshape(hosts.shape)
-    if not np.isin(hosts, participants.sites).all():
+    if not set(hosts.ravel().tolist()) <= set(participants.sites.tolist()):
         raise Misuse("every host must be among the sites that take part")
     if hosts.size and (hosts[:, :, None] == hosts[:, None]).sum(axis=2).max() > system.max_drones:
         raise Misuse(f"a site can host only {counted(system.max_drones, 'drone')}")

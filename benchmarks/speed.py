@@ -131,21 +131,20 @@ def ten_times() -> None:
         probe_cost("ppp", **scan),
         15,
     )
-    between_sites = []
-    for scenario in (tiled(1, 1), large):
-        summary = simulate(load_scenario(scenario, {"placement.max_probes": 300})).summary
-        by_type = summary["messages"]["by_type"]
-        # Every site is sent one Hosts message in each round.
-        between_sites.append(
-            sum(by_type[k] for k in ("Offers", "Cutoffs", "Passengers")) / by_type["Hosts"]
-        )
-    small, big = between_sites
-    report(
-        "  site-to-site messages for each site and round",
-        f"{big:.1f} against {small:.1f}",
-        "not tenfold",
-        big < 3 * small,
+    cost_ratio(
+        "  a simulated probe", probe_cost(large, "simulated"), probe_cost("ppp", "simulated"), 30
     )
+
+
+def on_the_wire(name: str) -> None:
+    totals = []
+    for protocol in ("peer", "central"):
+        settings = [{"seed": seed, "network.protocol": protocol} for seed in range(10)]
+        runs = [simulate(load_scenario(name, each)).summary for each in settings]
+        totals.append(np.mean([(s["messages"]["bytes"], s["converged_s"]) for s in runs], axis=0))
+    (peer, peer_s), (central, central_s) = totals
+    figures = f"{peer / 1e6:.1f} MB in {peer_s:.2f} s; {central / 1e6:.1f} MB in {central_s:.2f} s"
+    report(f"{name}: a placement under peer, and under central", figures)
 
 
 def start_up(folder: str) -> None:
@@ -171,8 +170,9 @@ if __name__ == "__main__":
             f"{name}: a simulated probe against a direct one",
             probe_cost(name, "simulated"),
             probe_cost(name),
-            10,
+            6,
         )
+        on_the_wire(name)
         for alpha in (0, 0.5, 2, np.inf):
             cost_ratio(
                 f"{name}: α = {alpha:g} against α = 1",

@@ -1,6 +1,7 @@
 """A drone under `swarm`: look, search, and move or yield."""
 
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -27,8 +28,9 @@ class SwarmDrone(Viewer):
         self.claim: Claim | None = None
         self.moves_s: list[float] = []
         self.seen_s: dict[int, float] = {}
-        self.facts: Any = None
-        self.fruitless, self.changed_s = 0, self.now_s
+        self.search_s = 0.0
+        """When time runs: when the next reports will have reached the sites."""
+        self.digest, self.fruitless, self.changed_s = -1, 0, self.now_s
         if not (self.public.drones_placed or self.restarts or self.timed):
             self.spread_out()
         self.aim_m = self.target_m
@@ -45,38 +47,42 @@ class SwarmDrone(Viewer):
         if self.host is None:
             self.claim = None
             return self.rest("looking for a host", max(self.pause_s, 1.0))
-        gain = self.claim.gain * len(self.basis) if self.claim and self.chance is None else 0.0
-        search_s = self.public.compute_s * 2 * self.probes * len(self.sites)
-        self.post(number(self.host), gain, self.aim_m, search_s + self.pause_s)
+        gain = self.claim.gain * self.users if self.claim and self.chance is None else 0.0
+        busy_s = self.public.compute_s * 2 * self.probes * len(self.sites)
+        self.post(number(self.host), gain, self.aim_m, busy_s + self.pause_s)
 
     def on_view(self, view: View | None) -> None:
         if view is None:
             return self.rest("cut off from its host", max(self.pause_s, 1.0))
         self.show(view=[f"g{s}" for s in view.sites], neighbours=[f"d{d}" for d in view.drones[1:]])
         self.seen_s |= dict.fromkeys(view.sites, self.now_s)
-        facts = (view.fleet_m.tolist(), view.hosts.tolist(), view.reports.xy_m.tobytes())
-        changed, self.facts, self.basis = facts != self.facts, facts, view.reports
+        self.users = len(view.reports)
+        self.measured_s = view.reports.measured_s.mean() if self.users else np.nan
+        digest = crc32(view.fleet_m.tobytes() + view.hosts.tobytes() + view.reports.xy_m.tobytes())
+        changed, self.digest = digest != self.digest, digest
         if changed:
             self.fruitless, self.changed_s = 0, self.now_s
-        if changed or not (self.claim or self.is_content()):
+        if changed if self.claim else not self.is_content():
             self.search(view)
         if self.claim:
             self.agree(self.claim)
         elif not self.is_content():
             self.rest("searching", self.pause_s)
         elif not self.go_looking():
-            # Users who stand still give no news, so it asks ever less often.
-            calm_s = np.inf if self.timed else self.now_s - self.changed_s
-            self.rest("content", max(min(calm_s, self.public.report_s), self.pause_s))
+            # It waits for new reports or, if users stand still, asks ever less often.
+            wait_s = self.search_s - self.now_s if self.timed else self.now_s - self.changed_s
+            self.rest("content", max(min(wait_s, self.public.report_s), self.pause_s))
 
     def is_content(self) -> bool:
-        return self.fruitless >= (1 if self.timed else _FRUITLESS_SEARCHES)
+        return self.now_s < self.search_s if self.timed else self.fruitless >= _FRUITLESS_SEARCHES
 
     def search(self, view: View) -> None:
         if self.timed:
             self.moves_s = [t for t in self.moves_s if t > self.now_s - self.public.time.replan_s]
+            report_s, lag_s = self.public.report_s, self.timeouts.access_trip_s + self.pause_s
+            self.search_s = ((self.now_s - lag_s + 1e-6) // report_s + 1) * report_s + lag_s
         needed = self.least_gain * 2 ** min(len(self.moves_s) / _MOVES_TO_DOUBLE, 100)
-        best = best_claim(self, view, self.claim, self.probes) if len(view.reports) else None
+        best = best_claim(self, view, self.claim, self.probes) if self.users else None
         self.claim = best if best and best.gain > needed else None
         self.fruitless = 0 if self.claim else self.fruitless + 1
         self.aim_m = self.claim.xyz_m if self.claim else self.aim_m
@@ -99,8 +105,7 @@ class SwarmDrone(Viewer):
         claim, self.claim = self.claim, None
         if claim and accepted:
             self.fly_to(claim.xyz_m)
-            measured_s = self.basis.measured_s.mean()
-            self.record.move(self.name, claim.xyz_m, users=len(self.basis), measured_s=measured_s)
+            self.record.move(self.name, claim.xyz_m, users=self.users, measured_s=self.measured_s)
         if claim:
             self.rest("moving" if accepted else "refused by a host", self.pause_s)
 

@@ -20,15 +20,16 @@ class Claim(NamedTuple):
 
 
 def best_claim(drone: DroneBehaviour, view: View, earlier: Claim | None, probes: int) -> Claim:
-    """The better of a far place and a near one. `earlier` is where the near search starts."""
+    """The better of a near place and a far one. `earlier` is where the near search starts."""
     free, count = _free_hosts(drone, view), probes // 8
+    here = Claim(0.0, view.fleet_m[0], int(view.hosts[0]))
+    start = earlier if earlier and earlier.host in free else here
+    near = _best_of(drone, view, *_steps(drone.rng, start, free, 2 * count))
+    if earlier and drone.public.time.duration_s:
+        return near  # the next reports soon bring a whole search
     far = _best_of(drone, view, *_jumps(drone, view, free, 3 * count))
-    for _ in range(3):  # a rough landing rarely beats a place that has been refined
-        far = _best_of(drone, view, *_steps(drone.rng, far, free, count))
-    near = Claim(0.0, view.fleet_m[0], int(view.hosts[0]))
-    near = earlier if earlier and earlier.host in free else near
-    for _ in range(2):
-        near = _best_of(drone, view, *_steps(drone.rng, near, free, count))
+    for _ in range(2):  # a rough landing rarely beats a place that has been refined
+        far = _best_of(drone, view, *_steps(drone.rng, far, free, 3 * count // 2))
     return max(near, far, key=lambda claim: claim.gain)
 
 
