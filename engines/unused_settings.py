@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..protocols.registry import find_protocol
+from ..radio import BY_RULE
 from ..radio.losses import PowerLaw, ground_losses
 from ..scenarios.layout import Layout
 from ..scenarios.plugins import is_plugin
@@ -183,12 +184,15 @@ class _Rules:
         scenario, strategy, placement = self._scenario, self._strategy, self._scenario.placement
         still = 'the strategy "fixed" moves no drone'
         yield strategy == "fixed", still, (*_OF_FLIGHT, *OF_A_SEARCH, "placement.max_probes")
+        named = strategy == "fixed" and BY_RULE not in self._layout.drone_hosts
+        yield named and not scenario.faults, "drones.file names every host", ("placement.backhaul",)
         yield placement.max_probes == 0, "placement.max_probes is 0", OF_A_SEARCH
         if is_plugin(strategy):  # it may read any of the rest
             return
         other, ratios = f"the strategy is {strategy}", ("placement.relative_to",)
         yield strategy != "padd", f"{other}, not padd", _OF_PADD
-        yield strategy not in ("padd", "padd-plus"), f"{other}, not padd or padd-plus", ratios
+        guided = strategy in ("padd", "padd-plus", "padd-joint")
+        yield not guided, f"{other}, not padd, padd-plus or padd-joint", ratios
         yield scenario.alpha in (0, float("inf")), "both ratios are equal at this alpha", ratios
         no_trips = "the direct engine has no round trips to save"
         yield self._direct and strategy != "padd", no_trips, ("placement.batch",)

@@ -155,7 +155,9 @@ class Crowd(Section):
 
 
 class Drones(Source):
-    file: Path | None = setting(None, "Starting positions with altitude_m; sets the count.")
+    file: Path | None = setting(
+        None, "Starting positions with altitude_m, and optionally host; sets the count."
+    )
     count: int = setting(5, "Drones in the fleet.", ge=0, le=MAX_DRONES)
     power_dbm: float = setting(25.0, "Transmit power of a drone.", ge=-30, le=90)
     altitude_m: tuple[Altitude, Altitude] = setting((40.0, 300.0), "Lowest and highest altitude.")

@@ -59,10 +59,12 @@ class Radio(Section):
 class Placement(Section):
     strategy: str = setting(
         "padd",
-        "padd, padd-plus, ground, fixed, monte-carlo, kmeans, cma-es, repulsion-attraction, "
-        "or FILE.py:FUNCTION.",
+        "padd, padd-plus, padd-joint, ground, fixed, monte-carlo, kmeans, cma-es, "
+        "repulsion-attraction, or FILE.py:FUNCTION.",
     )
-    backhaul: Literal["exact", "gap-knap"] = setting("exact", "How drones get their hosts.")
+    backhaul: Literal["exact", "gap-knap"] = setting(
+        "exact", "The rule for hosts that no plan or file has chosen."
+    )
     relative_to: Literal["fair-rate", "utility"] = setting(
         "fair-rate", "What indicators and gains are ratios of; the paper uses the utility."
     )

@@ -100,8 +100,8 @@ def cvxpy_rates(cells, backhaul, backbone, alpha, bands=(18, 18, 18, 0.18, 3.6))
     return np.maximum(every.value, 1e-12)
 
 
-def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0):
-    """The network's fair rate at α = 1."""
+def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0, host=None, alpha=1):
+    """The network's fair rate. Left out, the hosts are the rule's at α = 1."""
     snr, count = access_snr(sites, users, drones), len(sites)
     at = greedy_matching(snr, room)
     signal = snr[np.arange(len(users)), at]
@@ -113,7 +113,8 @@ def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0):
     isotropic = 10 ** ((44 - 20 * np.log10(4 * np.pi * 1815.1e6 * d / C) - NOISE_DBM) / 10)
     n = np.maximum(load[count:], 1)[:, None]
     worth = n / (n + load[:count]) * np.log2(1 + 100 * isotropic)
-    host = linear_sum_assignment(-np.log(worth).repeat(seats, axis=1))[1] // seats
+    if host is None:
+        host = linear_sum_assignment(-np.log(worth).repeat(seats, axis=1))[1] // seats
     backhaul = np.empty(len(drones))
     for a in range(len(drones)):
         noise = 1.0
@@ -126,5 +127,5 @@ def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0):
     rates = []
     for g in range(count):
         cells = [efficiency[at == s] for s in [g, *(count + np.flatnonzero(host == g))]]
-        rates.extend(cvxpy_rates(cells, backhaul[host == g], backbone, 1))
-    return power_mean(rates, 1)
+        rates.extend(cvxpy_rates(cells, backhaul[host == g], backbone, alpha))
+    return power_mean(rates, alpha)

@@ -28,7 +28,7 @@ class View:
     def least_fit(self) -> int | None:
         """By the latest survey, while a search is probing on the strength of it."""
         indicators = self.snapshot.indicators
-        guided = self.run_facts.strategy in ("padd", "padd-plus")
+        guided = self.run_facts.strategy in ("padd", "padd-plus", "padd-joint")
         if not guided or self.snapshot.phase != "probing" or np.isnan(indicators).all():
             return None
         return least_fit(np.nan_to_num(indicators, nan=-np.inf))

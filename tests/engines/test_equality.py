@@ -53,6 +53,13 @@ def test_the_full_stadium():
             {"placement__strategy": name, "placement__max_probes": 100}
             for name in ("padd-plus", "monte-carlo", "kmeans", "cma-es", "repulsion-attraction")
         ),
+        *(
+            {"placement__strategy": "padd-joint", "placement__max_probes": 200} | network
+            for network in (
+                {"network__loss": 0.3, "placement__batch": 3, **ROUGH},
+                {"network__protocol": "central", "sites__max_drones": 1},
+            )
+        ),
     ],
     ids=str,
 )

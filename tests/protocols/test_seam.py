@@ -103,6 +103,17 @@ def test_the_what_if_takes_hosts_drones_and_sites(tmp_path):
     assert two_sites != pytest.approx(as_run, rel=0.05)
 
 
+def test_a_strategy_run_by_one_agent_starts_from_placed_drones_and_their_hosts(tmp_path):
+    call = "run_strategy(self, r, np.full((3, 3), 99.0), placed=True, hosts=['g7', None, 'g9'])"
+    source = f"{GATHER}ask = lambda self, r: {call}"
+    scenario, log = written(tmp_path, source, placement__max_probes=0, network__quiet_s=10)
+    simulate(scenario)
+    ((fleet_m, hosts),) = log
+    assert (fleet_m == 99).all()
+    assert hosts[::2] == ("g7", "g9")
+    assert hosts[1] in {f"g{site}" for site in range(10)}
+
+
 def test_a_strategy_run_by_one_agent_gives_directs_placement(tmp_path):
     ask = "ask = lambda self, r: (run_strategy(self, r, np.full((3, 3), 99.0)), self.now_s)"
     scenario, log = written(tmp_path, GATHER + ask, network__compute_ms=1)

@@ -11,7 +11,8 @@ from padd.engines import simulate
 
 pytestmark = [
     pytest.mark.parametrize(
-        "strategy", ["padd-plus", "monte-carlo", "kmeans", "cma-es", "repulsion-attraction"]
+        "strategy",
+        ["padd-plus", "padd-joint", "monte-carlo", "kmeans", "cma-es", "repulsion-attraction"],
     ),
     pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning"),
 ]
@@ -32,6 +33,8 @@ AWKWARD = {
         "radio__min_backhaul_bandwidth_mhz": 1,
         "placement__max_probes": 30,
     },
+    "every seat taken": square(2000) | {"drones__count": 2, "sites__max_drones": 1},
+    "one site": {"sites__positions_m": [[900, 900]]},
     "one user": {"users__count": 1},
     "one spot": {"crowds": [{"share": 1, "centre_m": [900, 900], "radius_m": 0}]},
     "most unserved": {"radio__max_users": 1},

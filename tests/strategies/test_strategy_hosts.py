@@ -30,7 +30,7 @@ def named(tmp_path, cells, **settings):
     file = tmp_path / "drones.csv"
     rows = zip(("1500,2100,200", "2100,2700,150", "2300,2700,250"), cells, strict=True)
     file.write_text("x_m,y_m,altitude_m,host\n" + "".join(f"{a},{b}\n" for a, b in rows))
-    if "network__protocol" not in settings or settings["network__protocol"] != HOVER:
+    if settings.get("network__protocol") != HOVER:
         settings = {"placement__strategy": "fixed"} | settings
     return town(drones__file=str(file), **settings)
 
@@ -85,6 +85,16 @@ def test_chosen_hosts_stand_through_later_plans_and_leaders(tmp_path, engine, pr
     assert run.search["coordinator"].nunique() == (1 if engine == "direct" else 2)
 
 
+def test_live_agrees_on_searched_hosts():
+    sites_m = [[1450, 2050], [2200, 2750], [950, 1250]]
+    search = {"placement__strategy": "padd-joint", "placement__max_probes": 100}
+    scenario = town(sites__positions_m=sites_m, users__count=60, **search)
+    live, direct = simulate(scenario, "live"), simulate(scenario, "direct")
+    assert live.search["fair_rate_mbps"].tolist() == direct.search["fair_rate_mbps"].tolist()
+    assert hosts(live) == hosts(direct)
+    assert_as_planned(live)
+
+
 def test_the_page_shows_chosen_hosts_while_the_search_goes_on(tmp_path):
     body = ONCE + "    while True: yield Probe(problem.start_m[None])"
     with NetworkModel(own(tmp_path, body), step_size="round") as model:
@@ -124,6 +134,14 @@ def test_the_rule_leaves_chosen_hosts_their_seats(tmp_path):
     others = outcome(["", "", favourite])
     assert others[2] == favourite
     assert len(set(others)) == 3
+
+
+def test_a_rule_that_has_no_host_to_choose_is_noted(tmp_path):
+    for cells, noted in ((["g0", "g1", "g2"], True), (["g0", "g1", ""], False)):
+        run = simulate(named(tmp_path, cells, placement__backhaul="gap-knap"), "direct")
+        assert any("names every host" in note for note in run.summary["notes"]) == noted
+    hover = town(network__protocol=HOVER, placement__backhaul="gap-knap", time__duration_s=1)
+    assert any("placement.backhaul had no" in note for note in simulate(hover).summary["notes"])
 
 
 def test_a_move_without_hosts_gives_them_back_to_the_rule(tmp_path):

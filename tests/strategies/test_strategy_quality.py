@@ -3,11 +3,13 @@
 import json
 
 import numpy as np
+import oracle
 import pytest
 from support import CASES, case, positions, town
 
 from padd.coordinator import search
-from padd.coordinator.strategies.plus import unfit_drones, with_neighbours
+from padd.coordinator.strategies.extremal import unfit_drones, with_neighbours
+from padd.coordinator.strategies.host_proposals import HostProposals
 from padd.coordinator.strategies.proposals import Proposals
 from padd.coordinator.strategies.repulsion_attraction import forces
 from padd.coordinator.strategies.sampling import need, random_fleets
@@ -46,6 +48,43 @@ def problem_of(monkeypatch):
 @pytest.mark.parametrize(("name", "share"), [("ppp", 0.98), ("stadium", 0.92)])
 def test_padd_plus_comes_near_the_best_known(name, share):
     assert fair_rate_mbps(name, "padd-plus") > share * known(name)["best_known"]
+
+
+@pytest.mark.parametrize(
+    ("name", "alpha"), [("ppp", 1), ("stadium", 1), ("stadium", 0), ("stadium", np.inf)]
+)
+def test_padd_joint_comes_near_the_best_known_and_the_oracle_agrees(name, alpha):
+    search = {"placement__strategy": "padd-joint", "placement__max_probes": 1750}
+    run = simulate(case(name, alpha=alpha, **search), "direct")
+    sites_m = run.stations.query("kind == 'site'")[["x_m", "y_m", "altitude_m"]].to_numpy()
+    host = np.array([int(site[1:]) for site in run.stations["host"].dropna()])
+    users_m = run.users[["x_m", "y_m"]].to_numpy()
+    expected_mbps = oracle.evaluate(sites_m, users_m, positions(run), host=host, alpha=alpha)
+    for key in ("fair_rate_mbps", "planned_fair_rate_mbps"):
+        assert run.summary[key] == pytest.approx(expected_mbps, rel=1e-5)
+    # On `stadium` no fleet under the rule is known to pass 87%.
+    assert alpha != 1 or expected_mbps > 0.9 * known(name)["joint_best_known"]
+
+
+def test_backhaul_mbps_is_an_equal_share_of_the_band_at_the_runs_sinr(problem_of):
+    scenario = town(placement__max_probes=0)
+    drones = simulate(scenario, "direct").stations.query("kind == 'drone'")
+    guests = drones.groupby("host")["id"].transform("count")
+    expected_mbps = 18 / guests * np.log2(1 + 10 ** (drones["backhaul_sinr_db"] / 10))
+    assert guests.max() > 1
+    problem = problem_of(scenario)
+    both_mbps = problem.backhaul_mbps([problem.start_m] * 2, [[0, 0, 0], problem.start.hosts])
+    np.testing.assert_allclose(both_mbps[1], expected_mbps)
+
+
+def test_hosts_are_sifted_by_backhaul_and_swap_where_seats_are_short(problem_of):
+    sites_m = [[500, 500], [2500, 500], [1500, 2500]]
+    proposals = HostProposals(problem_of(town(sites__positions_m=sites_m, sites__max_drones=1)))
+    fleet_m, crossed = np.column_stack([sites_m, [200.0] * 3]), np.array([1, 0, 2])
+    assert proposals.after_jumps(fleet_m[None], crossed, [0]).tolist() == [[0, 1, 2]]
+    options = proposals.in_place(fleet_m, crossed, [0, 1, 2]).tolist()
+    assert options[0] == [0, 1, 2]
+    assert sorted(options) == [[0, 1, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]]
 
 
 @pytest.mark.parametrize(
