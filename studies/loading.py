@@ -56,6 +56,7 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
     points, first_seeds, notes = [], set[int](), dict[str, None]()
     contents: dict[bytes, bytes] = {}  # one copy of an input file serves all points
     used, unused = set[str](), dict[str, str]()
+    known_labels: set[frozenset[tuple[str, Any]]] = set()
     for arm in arms:
         seen: dict[frozenset[tuple[str, bytes]], Labels] = {}
         for labels, scenario, layout in _scenarios(settings, arm, path.parent):
@@ -67,6 +68,9 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
                     f"({described(twin)}) and ({described(labels)}) are the same scenario; "
                     "remove one."
                 )
+            if frozenset(labels.items()) in known_labels:
+                raise InputError(f"Two arms are named {shown(arm.name)}, and vary the same values.")
+            known_labels.add(frozenset(labels.items()))
             timed, engine = scenario.time.duration_s > 0, arm.engine or settings.engine
             points.append(Point(len(points), labels, engine, timed, files))
             first_seeds.add(scenario.seed)
@@ -101,11 +105,8 @@ def _locate(noun: str, name: str, folder: Path, built_in: tuple[str, ...]) -> st
 
 
 def _check_arms(settings: StudySettings, arms: tuple[Arm, ...]) -> None:
-    names = [arm.name for arm in arms]
     for arm in arms:
         varied = settings.vary | arm.vary
-        if names.count(arm.name) > 1:
-            raise InputError(f"Two arms are named {shown(arm.name)}.")
         if "seed" in varied:
             raise InputError("seed cannot vary; seeds says how many seeds every arm runs on.")
         if twice := (settings.set.keys() & settings.vary.keys()) | (arm.set.keys() & varied.keys()):
