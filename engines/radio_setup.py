@@ -10,13 +10,20 @@ from ..radio.allocation import Bands
 from ..radio.backhaul import Backhaul
 from ..radio.channels import Channel, linear
 from ..radio.demand import Grid
-from ..radio.losses import ENVIRONMENTS, Loss, PowerLaw, ground_losses
+from ..radio.ground_links import GroundLinks, PlaceDraws, WalkDraws
+from ..radio.indoors import Buildings
+from ..radio.losses import DRAWN_SIGHT, ENVIRONMENTS, Loss, PowerLaw, ground_losses
+from ..radio.rates import TruncatedShannon
+from ..radio.shadowing import PlaceShadowing, Shadowing, hashed_normals
 from ..radio.system import RadioSystem
 from ..scenarios.errors import InputError
 from ..scenarios.layout import Layout
 from ..scenarios.plugins import described, is_plugin, load_plugin
 from ..scenarios.settings import Radio, Scenario
 from ..scenarios.streams import stream
+
+# Keys within the "shadowing" stream. They are part of every published result.
+_SIGHT, _BUILDINGS = range(2)
 
 
 def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
@@ -26,14 +33,11 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
         return radio.noise_dbm_per_hz + 10 * np.log10(band_mhz * 1e6) + radio.noise_figure_db
 
     backhaul_loss = PowerLaw(radio.backhaul_exponent, radio.backhaul_exponent)
-    fading = stream(scenario.seed, "backhaul").standard_normal(
-        (layout.drone_count, len(layout.site_xyz_m))
-    )
     backhaul_db = (
         layout.site_power_dbm
         + radio.beam_gain_dbi
         - backhaul_loss.at_one_metre_db(radio.ground_carrier_mhz)
-        - radio.backhaul_shadowing_db * fading
+        - radio.backhaul_shadowing_db * _backhaul_fading(scenario, layout)
         - noise_dbm(radio.backhaul_bandwidth_mhz)
     )
     site_xyz_m = np.array(layout.site_xyz_m, float, order="C")
@@ -46,7 +50,7 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
             linear(scenario.drones.power_dbm - noise_dbm(radio.drone_bandwidth_mhz))
         ),
         backbone_mbps=np.array(layout.site_backbone_mbps, float),
-        ground=Channel(_ground_loss(radio), radio.ground_carrier_mhz, height_m),
+        ground=Channel(_ground_loss(radio), radio.ground_carrier_mhz, height_m, layout.sectors),
         air=Channel(_air_loss(radio), radio.drone_carrier_mhz, height_m),
         backhaul=Backhaul(
             site_xyz_m,
@@ -72,7 +76,67 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
             (high_m[0] - low_m[0], high_m[1] - low_m[1]),
             scenario.placement.demand_square_m,
         ),
+        truncation=_truncation(radio),
+        floor_mbps=radio.rate_floor_mbps,
+        drone_bias=float(linear(radio.drone_bias_db)),
+        hysteresis=float(linear(radio.hysteresis_db)) if scenario.time.duration_s else 1.0,
+        band_overlap=_band_overlap(radio),
     )
+
+
+def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) -> GroundLinks:
+    radio, users = scenario.radio, scenario.users
+
+    def key(*parts: int) -> int:
+        return int(stream(scenario.seed, "shadowing", *parts).integers(2**63))
+
+    def draws(key: int) -> WalkDraws | PlaceDraws:
+        if is_tied_to_place(scenario, layout):
+            masts = (layout.mast_keys, layout.mast_xyz_m[:, :2])
+            return PlaceDraws(PlaceShadowing(key, *masts, radio.decorrelation_m))
+        shadowing = Shadowing(key, layout.users.count, len(layout.mast_keys))
+        return WalkDraws(shadowing, layout.user_keys, radio.decorrelation_m)
+
+    sight = draws(key(_SIGHT)) if radio.ground_model == DRAWN_SIGHT else None
+    buildings = None
+    if chances := layout.indoor_chances:
+        kinds = (users.floors, users.high_loss_share, users.height_m)
+        buildings = Buildings.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
+    return GroundLinks(
+        system, layout.site_masts, radio.ground_shadowing_db, draws(key()), sight, buildings
+    )
+
+
+def is_tied_to_place(scenario: Scenario, layout: Layout) -> bool:
+    """Noise in a trace adds to the distance walked, and would redraw the shadowing."""
+    shadowing = scenario.radio.shadowing
+    return layout.traced if shadowing is None else shadowing == "place"
+
+
+def _backhaul_fading(scenario: Scenario, layout: Layout) -> np.ndarray:
+    """Standard normals [drone, site]."""
+    chance, keys = stream(scenario.seed, "backhaul"), layout.mast_keys
+    if is_tied_to_place(scenario, layout):
+        key = int(chance.integers(2**63))
+        fading = hashed_normals(key, keys, np.zeros(len(keys)), layout.drone_count).T
+    else:
+        fading = chance.standard_normal((layout.drone_count, len(keys)))
+    return np.ascontiguousarray(fading[:, layout.site_masts])
+
+
+def _truncation(radio: Radio) -> TruncatedShannon | None:
+    if not radio.has_least_sinr:
+        return None
+    least_sinr = float(linear(radio.least_sinr_db))
+    return TruncatedShannon(radio.attenuation, radio.max_efficiency, least_sinr)
+
+
+def _band_overlap(radio: Radio) -> tuple[float, float]:
+    """Each band lies around its carrier, and a station spreads its power evenly over it."""
+    ground_mhz, drone_mhz = radio.ground_bandwidth_mhz, radio.drone_bandwidth_mhz
+    gap_mhz = abs(radio.ground_carrier_mhz - radio.drone_carrier_mhz)
+    shared_mhz = min(ground_mhz, drone_mhz, round((ground_mhz + drone_mhz) / 2 - gap_mhz, 9))
+    return max(shared_mhz, 0.0) / ground_mhz, max(shared_mhz, 0.0) / drone_mhz
 
 
 def _ground_loss(radio: Radio) -> Loss:

@@ -2,6 +2,9 @@
 
 Stations are numbered sites first, then drones. An SNR is linear, in units of the receiver's noise;
 0 means that nothing is heard. A *cell* is one station in one probe: `probe * stations + station`.
+
+A user's *spot* is all that it takes to predict what it hears from a drone: a row of x and y. In a
+run with users indoors, its height and its building's loss in dB on the drones' carrier follow.
 """
 
 RATE_FLOOR_MBPS = 0.001
@@ -9,3 +12,6 @@ RATE_FLOOR_MBPS = 0.001
 
 ROUNDING_M = 1e-6
 """Lengths this close are equal. Rounding grows with the coordinates, and must decide nothing."""
+
+FLOOR_HEIGHT_M = 3.0
+"""From one floor of a building to the next."""

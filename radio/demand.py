@@ -54,6 +54,7 @@ class Grid:
 
 def tally(squares: np.ndarray, served_squares: np.ndarray, rates_mbps: np.ndarray) -> np.ndarray:
     """Rows of (square, users, served, sum of log rates), which `Grid.demand` adds up."""
+    served_squares, rates_mbps = served_squares[rates_mbps > 0], rates_mbps[rates_mbps > 0]
     rows = np.zeros((len(squares) + len(served_squares), 4), np.int64)
     everyone, served = rows[: len(squares)], rows[len(squares) :]
     everyone[:, 0], everyone[:, 1] = squares, 1

@@ -1,4 +1,7 @@
-"""The SINR of access links: a user hears every other station in its own station's band."""
+"""The SINR of access links: a user hears every other station in its own station's band.
+
+Where the sites' band and the drones' overlap, it hears that share of the other kind too.
+"""
 
 import numpy as np
 
@@ -30,11 +33,13 @@ def link_signals(
     heard: np.ndarray,
     movers: np.ndarray,
     moved_snr: np.ndarray,
+    overlap: tuple[float, float],
 ) -> tuple[np.ndarray, np.ndarray]:
     """SNR and SINR of `links`, which are flat indices into station[probe, user].
 
     `snr` and `heard` leave out the stations in `movers`, whose signals are in
-    moved_snr[probe, mover, user].
+    moved_snr[probe, mover, user]. `overlap` has the shares of a site's band and of a drone's that
+    lie in both.
     """
     users, probe = np.uint32(station.shape[1]), np.uint32(0)
     link_snr, link_sinr = np.empty(len(links)), np.empty(len(links))
@@ -57,5 +62,11 @@ def link_signals(
                 if movers[mover] == server:
                     signal = moved
         others = rest if signal == loudest else (rest - signal) + loudest
+        if overlap[0] > 0:
+            band = DRONES if server < sites else SITES
+            foreign = heard[user, band] + heard[user, band + 1]
+            for mover in range(len(movers) if server < sites else 0):
+                foreign += moved_snr[probe, mover, user]
+            others += foreign * (overlap[0] if server < sites else overlap[1])
         link_snr[link], link_sinr[link] = signal, signal / (1 + others)
     return link_snr, link_sinr

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 LIGHT_MPS = 299_792_458.0
+DRAWN_SIGHT = "uma-drawn"
+"""The ground model that draws whether each link is in sight. Its `Loss` is only the mean."""
 
 Loss = Callable[[np.ndarray, np.ndarray, float, float], np.ndarray]
 """(ground_distance_m, station_height_m, user_height_m, carrier_mhz) to loss in dB."""
@@ -90,16 +92,21 @@ def uma_nlos(
     return np.maximum(uma_los(ground_m, station_m, user_m, carrier_mhz), blocked_db)
 
 
+def uma_sight_chance(ground_m: np.ndarray, user_m: np.ndarray | float) -> np.ndarray:
+    """Table 7.4.2-1."""
+    near = 18 / np.maximum(ground_m, 18)
+    tall_user = (np.maximum(user_m - 13, 0) / 10) ** 1.5
+    chance = (near + np.exp(-ground_m / 63) * (1 - near)) * (
+        1 + tall_user * 1.25 * (ground_m / 100) ** 3 * np.exp(-ground_m / 150)
+    )
+    return np.minimum(chance, 1.0)
+
+
 def uma(
     ground_m: np.ndarray, station_m: np.ndarray, user_m: float, carrier_mhz: float
 ) -> np.ndarray:
-    """The mean of the two in dB, weighted by the chance of sight in Table 7.4.2-1."""
-    near = 18 / np.maximum(ground_m, 18)
-    tall_user = (max(user_m - 13, 0) / 10) ** 1.5
-    in_sight = (near + np.exp(-ground_m / 63) * (1 - near)) * (
-        1 + tall_user * 1.25 * (ground_m / 100) ** 3 * np.exp(-ground_m / 150)
-    )
-    in_sight = np.minimum(in_sight, 1.0)
+    """The mean of the two in dB, weighted by the chance of sight."""
+    in_sight = uma_sight_chance(ground_m, user_m)
     link = (ground_m, station_m, user_m, carrier_mhz)
     return in_sight * uma_los(*link) + (1 - in_sight) * uma_nlos(*link)
 
@@ -109,6 +116,7 @@ def ground_losses(exponent: float) -> dict[str, Loss]:
         "power-law": PowerLaw(exponent, exponent),
         "log-distance": PowerLaw(exponent, 2.0),
         "uma": uma,
+        DRAWN_SIGHT: uma,
         "uma-los": uma_los,
         "uma-nlos": uma_nlos,
     }

@@ -7,6 +7,7 @@ import numpy as np
 
 from .allocation import allocate
 from .fairness import cell_fair_rates, relative_gain
+from .objective import Cells, cells_of, kept_links
 from .system import RadioSystem
 
 
@@ -16,7 +17,7 @@ class Programs:
     sites: np.ndarray
     """Whose programs to solve."""
     efficiency: np.ndarray
-    """Of each link, by cell and then by user."""
+    """Of each link, by cell and then by user. A link of 0 gets nothing, nor does a backhaul."""
     cell_start: np.ndarray
     host: np.ndarray
     backhaul_efficiency: np.ndarray
@@ -26,10 +27,20 @@ class Programs:
         return self._allocate(self.system.backbone_mbps)
 
     def fair_mbps(self) -> np.ndarray:
-        """[probe, station], to make scores of. At α = 0 every optimum gives the same score."""
-        if self.system.alpha == 0:
-            return self._fair_mbps(self._allocate(self.system.backbone_mbps, any_optimum=True))
-        return self._fair_mbps(self.rates_mbps)
+        """[probe, station]. With a least SINR, it counts every rate as at least the floor."""
+        return (
+            self._fair_mbps(self.rates_mbps) if self.system.truncation else self.cells().fair_mbps
+        )
+
+    def cells(self) -> Cells:
+        """To make scores of. At α = 0 and with no floor, every optimum gives the same score."""
+        system = self.system
+        floor_mbps = system.floor_mbps if system.truncation else None
+        if system.alpha == 0 and floor_mbps is None:
+            rates_mbps = self._allocate(system.backbone_mbps, any_optimum=True)
+        else:
+            rates_mbps = self.rates_mbps
+        return cells_of(rates_mbps, self.cell_start, len(self.host), system.alpha, floor_mbps)
 
     def indicators(self, quiet_efficiency: np.ndarray) -> np.ndarray:
         """Equation 1 for a batch of one: [drone, (backhaul, interference)]; 0 for others' drones.
@@ -69,25 +80,24 @@ class Programs:
         start, only_site = np.cumsum([0, *map(len, links)]), np.zeros(1, np.int64)
         backhaul = np.tile(self.backhaul_efficiency[0, guests], (len(guests), 1))
         host, backbone_mbps = np.zeros(backhaul.shape, np.int32), system.backbone_mbps[[site]]
-        program = (np.concatenate(links), start, host, backhaul, only_site, backbone_mbps)
-        fair_mbps = cell_fair_rates(
-            allocate(*program, system.bands, system.alpha), start, system.alpha
-        )
-        return fair_mbps.reshape(len(guests), -1).diagonal(1)
+        alone = Programs(system, only_site, np.concatenate(links), start, host, backhaul)
+        return alone._fair_mbps(alone._allocate(backbone_mbps)).diagonal(1)
 
     def _allocate(self, backbone_mbps: np.ndarray, any_optimum: bool = False) -> np.ndarray:
-        return allocate(
-            self.efficiency,
-            self.cell_start,
-            self.host,
-            self.backhaul_efficiency,
-            self.sites,
-            backbone_mbps,
-            self.system.bands,
-            self.system.alpha,
-            any_optimum=any_optimum,
-        )
+        system, backhaul = self.system, self.backhaul_efficiency
+        limits = (self.sites, backbone_mbps, system.bands, system.alpha)
+        if system.truncation is None:
+            links = (self.efficiency, self.cell_start, self.host, backhaul)
+            return allocate(*links, *limits, any_optimum=any_optimum)
+        least = np.zeros((len(self.host), len(backbone_mbps) + self.host.shape[1]))
+        least[:, len(backbone_mbps) :][backhaul == 0] = np.inf
+        kept, start = kept_links(self.efficiency, self.cell_start, least.reshape(-1))
+        rates_mbps, backhaul = np.zeros(len(self.efficiency)), np.where(backhaul > 0, backhaul, 1.0)
+        rates_mbps[kept] = allocate(self.efficiency[kept], start, self.host, backhaul, *limits)
+        return rates_mbps
 
     def _fair_mbps(self, rates_mbps: np.ndarray) -> np.ndarray:
+        if self.system.truncation:
+            rates_mbps = np.maximum(rates_mbps, self.system.floor_mbps)
         fair_mbps = cell_fair_rates(rates_mbps, self.cell_start, self.system.alpha)
         return fair_mbps.reshape(len(self.host), -1)

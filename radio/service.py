@@ -6,7 +6,7 @@ import numpy as np
 
 from . import RATE_FLOOR_MBPS
 from .attachment import UNSERVED, admit, among_all_drones, open_cutoffs
-from .channels import efficiency
+from .channels import decibels
 from .fairness import all_fair_rate, fair_rate, jain
 from .grouping import group_by_cell
 from .programs import Programs
@@ -31,10 +31,14 @@ class Figures:
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """Arrays by user, and by participating drone. The unserved have zeros."""
+    """Arrays by user, and by participating drone. Those without a seat have zeros."""
 
     station: np.ndarray
+    seat: np.ndarray
+    """As `station`, but also for those who are unserved because a link is below the least SINR."""
     sinr: np.ndarray
+    coupling_loss_db: np.ndarray
+    """From the station's power to the user's signal, with the antenna's gain."""
     bandwidth_mhz: np.ndarray
     rate_mbps: np.ndarray
     host: np.ndarray
@@ -52,6 +56,7 @@ class Service:
         return replace(
             self,
             station=among_all_drones(self.station, sites, drones),
+            seat=among_all_drones(self.seat, sites, drones),
             host=spread(self.host, -1),
             backhaul_sinr=spread(self.backhaul_sinr, 0),
             backhaul_mhz=spread(self.backhaul_mhz, 0),
@@ -94,18 +99,24 @@ def serve(
     station[refused] = UNSERVED
 
     links, start = group_by_cell(station[None], signals.stations)
-    sinr, rate_mbps, bandwidth_mhz = np.zeros((3, len(station)))
-    sinr[links] = probe_signals.link_signals(links, station[None])[1]
-    link_efficiency = efficiency(sinr[links])
+    sinr, loss_db, rate_mbps, bandwidth_mhz = np.zeros((4, len(station)))
+    snr, sinr[links] = probe_signals.link_signals(links, station[None])
+    power = np.r_[system.site_power_over_noise, np.full(len(host), system.drone_power_over_noise)]
+    loss_db[links] = decibels(power[station[links]]) - decibels(snr)
+    link_efficiency = system.efficiency(sinr[links])
     backhaul_sinr = system.backhaul.sinr(signals.participants.drones, fleet_m[None], host[None])
-    backhaul = efficiency(backhaul_sinr)
+    backhaul = system.efficiency(backhaul_sinr)
     programs = Programs(
         system, signals.participants.sites, link_efficiency, start, host[None], backhaul
     )
     rate_mbps[links] = programs.rates_mbps
+    seat, carries = station.copy(), np.r_[np.ones(sites, bool), backhaul[0] > 0]
+    usable = (link_efficiency > 0) & carries[station[links]]
+    station[links[~usable]] = UNSERVED
+    links, link_efficiency = links[usable], link_efficiency[usable]
     bandwidth_mhz[links] = np.maximum(system.bands.min_user_mhz, rate_mbps[links] / link_efficiency)
     carried_mbps = np.bincount(station[links], rate_mbps[links], signals.stations)[sites:]
-    backhaul_mhz = np.maximum(system.bands.min_backhaul_mhz, carried_mbps / backhaul[0])
-    return Service(
-        station, sinr, bandwidth_mhz, rate_mbps, host, backhaul_sinr[0], backhaul_mhz * (host >= 0)
-    )
+    needed_mhz = carried_mbps / np.where(carries[sites:], backhaul[0], np.inf)
+    backhaul_mhz = np.maximum(system.bands.min_backhaul_mhz, needed_mhz) * (host >= 0)
+    users = (station, seat, sinr, loss_db, bandwidth_mhz, rate_mbps)
+    return Service(*users, host, backhaul_sinr[0], backhaul_mhz)

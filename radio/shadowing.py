@@ -1,8 +1,8 @@
-"""Slow fading that follows a walking user.
+"""Slow fading, which follows either a user's walk or the place.
 
-Each link has an independent normal draw at every `decorrelation_m` of the user's walk, and blends
-the two around it at constant variance. The draws are hashes, so the value at a moment does not
-depend on which other moments an engine looked at.
+There is an independent normal draw at every `decorrelation_m` of the walk, or of a square lattice,
+and those around the user are blended at constant variance. The draws are hashes, so the value at a
+moment does not depend on which other moments an engine looked at.
 """
 
 import numpy as np
@@ -23,6 +23,11 @@ def _mix(state: np.uint64) -> np.uint64:
 
 
 @kernel
+def _uniform(state: np.uint64) -> float:
+    return (np.int64(_mix(state) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@kernel
 def _hashed_uniforms(
     key: np.uint64, users: np.ndarray, knots: np.ndarray, columns: int
 ) -> np.ndarray:
@@ -30,16 +35,19 @@ def _hashed_uniforms(
     for row in range(len(users)):
         state = _mix(_mix(key + _GOLDEN * np.uint64(users[row])) + _GOLDEN * np.uint64(knots[row]))
         for column in range(columns):
-            bits = _mix(state + _GOLDEN * np.uint64(column + 1))
-            uniforms[row, column] = (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+            uniforms[row, column] = _uniform(state + _GOLDEN * np.uint64(column + 1))
     return uniforms
 
 
-def hashed_normals(key: int, users: np.ndarray, knots: np.ndarray, columns: int) -> np.ndarray:
-    """Standard normals [user, column] that depend on nothing but their key and indices."""
+def hashed_uniforms(key: int, users: np.ndarray, knots: np.ndarray, columns: int) -> np.ndarray:
+    """[user, column], between 0 and 1. They depend on nothing but their key and indices."""
     # One type for each argument, so that a live run's warm-up compiles all that it will need.
     indices = (users.astype(np.int64), knots.astype(np.int64))
-    uniforms = _hashed_uniforms(np.uint64(key), *indices, columns)
+    return _hashed_uniforms(np.uint64(key), *indices, columns)
+
+
+def hashed_normals(key: int, users: np.ndarray, knots: np.ndarray, columns: int) -> np.ndarray:
+    uniforms = hashed_uniforms(key, users, knots, columns)
     return ndtri(uniforms, out=uniforms)
 
 
@@ -93,3 +101,43 @@ def _blend(
         for site in range(fading.shape[1]):
             fading[row, site] = behind * draws[slot, 0, site] + ahead * draws[slot, 1, site]
     return missing[:count]
+
+
+class PlaceShadowing:
+    """Each mast has a lattice of its own, which lies where it does whatever else is on the map."""
+
+    def __init__(
+        self, key: int, mast_keys: np.ndarray, mast_xy_m: np.ndarray, decorrelation_m: float
+    ) -> None:
+        self._key, self._mast_keys, self._step_m = np.uint64(key), mast_keys, decorrelation_m
+        shift = hashed_uniforms(key, mast_keys, np.zeros(len(mast_keys)), 2)
+        self._origin_m = mast_xy_m + decorrelation_m * shift
+
+    def at(self, xy_m: np.ndarray) -> np.ndarray:
+        """Standard normals [user, mast]."""
+        steps = np.ascontiguousarray((xy_m[:, None] - self._origin_m) / self._step_m)
+        uniforms, weights = _lattice_corners(self._key, self._mast_keys, steps)
+        terms = ndtri(uniforms, out=uniforms) * weights
+        return (terms[0] + terms[1]) + (terms[2] + terms[3])
+
+
+@kernel
+def _lattice_corners(
+    key: np.uint64, mast_keys: np.ndarray, steps: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The draws around steps[user, mast, axis] and their weights, as [corner, user, mast]."""
+    users, masts, _ = steps.shape
+    uniforms, weights = np.empty((4, users, masts)), np.empty((4, users, masts))
+    for user in range(users):
+        for mast in range(masts):
+            state = _mix(_mix(key) + _GOLDEN * np.uint64(mast_keys[mast]))
+            x, y = steps[user, mast, 0], steps[user, mast, 1]
+            west, south = np.int64(np.floor(x)), np.int64(np.floor(y))
+            for corner in range(4):
+                column, row = west + corner // 2, south + corner % 2
+                of_column = _mix(state + _GOLDEN * np.uint64(column))
+                uniforms[corner, user, mast] = _uniform(of_column + _GOLDEN * np.uint64(row))
+                weights[corner, user, mast] = np.cos((x - column) * (np.pi / 2)) * np.cos(
+                    (y - row) * (np.pi / 2)
+                )
+    return uniforms, weights

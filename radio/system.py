@@ -10,6 +10,7 @@ from .backhaul import Backhaul
 from .channels import Channel, decibels, efficiency, linear
 from .demand import Grid
 from .hosts import choose_hosts
+from .rates import TruncatedShannon
 
 AttachmentRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """(snr_db, is_drone), link by link, to a score in dB. Higher is preferred."""
@@ -80,6 +81,14 @@ class RadioSystem:
     ratios_of_utility: bool
     rule: AttachmentRule | None
     grid: Grid
+    truncation: TruncatedShannon | None
+    """Without it, rates are Shannon's, and whoever has a seat is served."""
+    floor_mbps: float
+    drone_bias: float
+    hysteresis: float
+    """Both are factors on a link's rank."""
+    band_overlap: tuple[float, float]
+    """The shares of a site's band and of a drone's that lie in both."""
 
     @property
     def site_count(self) -> int:
@@ -92,11 +101,25 @@ class RadioSystem:
         seats = len(sites) * self.max_drones
         return Participants(np.asarray(sites, np.int64), np.asarray(drones, np.int64)[:seats])
 
-    def drone_snr(self, drone_xyz_m: np.ndarray, user_xy_m: np.ndarray) -> np.ndarray:
-        return self.air.drone_snr(drone_xyz_m, user_xy_m, self.drone_power_over_noise)
+    def drone_snr(self, drone_xyz_m: np.ndarray, spots: np.ndarray) -> np.ndarray:
+        return self.air.drone_snr(drone_xyz_m, spots, self.drone_power_over_noise)
 
-    def rank(self, snr: np.ndarray, is_drone: np.ndarray | bool) -> np.ndarray:
-        """What attachment orders links by. Without a rule it is `snr` itself, not a copy."""
+    def efficiency(self, sinr: np.ndarray) -> np.ndarray:
+        """Of access links and of backhaul, in bit/s/Hz. It is 0 only below a least SINR."""
+        return self.truncation(sinr) if self.truncation else efficiency(sinr)
+
+    def rank(
+        self, snr: np.ndarray, is_drone: np.ndarray | bool, is_serving: np.ndarray | None = None
+    ) -> np.ndarray:
+        """What attachment orders links by. By default it is `snr` itself, not a copy."""
+        rank = self._rank_by_rule(snr, is_drone)
+        if self.drone_bias != 1:
+            rank = rank * np.where(is_drone, self.drone_bias, 1.0)
+        if is_serving is not None and self.hysteresis > 1:
+            rank = rank * np.where(is_serving, self.hysteresis, 1.0)
+        return rank
+
+    def _rank_by_rule(self, snr: np.ndarray, is_drone: np.ndarray | bool) -> np.ndarray:
         if self.rule is None:
             return snr
         heard = snr > 0
@@ -124,4 +147,4 @@ class RadioSystem:
     def backhaul_efficiency(
         self, participants: Participants, batch: Batch, host: np.ndarray
     ) -> np.ndarray:
-        return efficiency(self.backhaul.sinr(participants.drones, batch.fleets_m(), host))
+        return self.efficiency(self.backhaul.sinr(participants.drones, batch.fleets_m(), host))

@@ -21,32 +21,44 @@ class UserSignals:
         system: RadioSystem,
         participants: Participants,
         user_ids: np.ndarray,
-        xy_m: np.ndarray,
+        spots: np.ndarray,
         site_snr: np.ndarray,
         measured_drone_snr: np.ndarray | None = None,
+        serving: np.ndarray | None = None,
     ) -> None:
-        """With `measured_drone_snr` [user, drone], drones are heard as measured, wherever put."""
+        """With `measured_drone_snr` [user, drone], drones are heard as measured, wherever put.
+
+        `serving` is each user's present station, counting all drones, which hysteresis favours.
+        """
         self.system, self.participants = system, participants
         self.user_ids = np.ascontiguousarray(user_ids, np.int32)
-        self.xy_m = np.array(xy_m, order="C")
+        self.spots = np.array(spots, order="C")
         sites, drones = system.site_count, len(participants.drones)
         self.stations = sites + drones
-        self.snr = np.zeros((len(xy_m), self.stations))
+        self.snr = np.zeros((len(spots), self.stations))
         self.snr[:, :sites] = self._site_snr = site_snr
-        self._heard = np.empty((len(xy_m), HEARD_COLUMNS))
+        self._heard = np.empty((len(spots), HEARD_COLUMNS))
         listen(self.snr, 0, sites, self._heard, SITES)
         self._measured = measured_drone_snr is not None
         if measured_drone_snr is not None:
             self.snr[:, sites:] = measured_drone_snr
         if len(participants.sites) < sites:  # these may interfere, but take nobody
             self.snr[:, np.setdiff1d(np.arange(sites), participants.sites)] = 0
-        self.rank = system.rank(self.snr, np.arange(self.stations) >= sites)
-        nobody = (np.full(len(xy_m), UNSERVED, np.int32), np.zeros(len(xy_m)))
+        is_serving = None
+        if serving is not None and system.hysteresis > 1:
+            assert self._measured, "a prediction has no hysteresis"
+            is_serving = serving[:, None] == np.r_[np.arange(sites), sites + participants.drones]
+        self.rank = system.rank(self.snr, np.arange(self.stations) >= sites, is_serving)
+        nobody = (np.full(len(spots), UNSERVED, np.int32), np.zeros(len(spots)))
         self._best_sites = favourites(self.rank, 0, sites, *nobody)
         self._placed_m = np.full((drones, 3), np.inf)  # inf: left out of the matrices
         self.layout_serial = 0
         """Rises whenever the matrices change."""
         self._listen()
+
+    @property
+    def xy_m(self) -> np.ndarray:
+        return self.spots[:, :2]
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -56,14 +68,14 @@ class UserSignals:
     def grounded(self) -> "UserSignals":
         """The same users in the ground network alone."""
         participants = Participants(self.participants.sites, self.participants.drones[:0])
-        return UserSignals(self.system, participants, self.user_ids, self.xy_m, self._site_snr)
+        return UserSignals(self.system, participants, self.user_ids, self.spots, self._site_snr)
 
     def in_probes(self, batch: Batch) -> "ProbeSignals":
         """Valid until the next call."""
         if not self._measured:
             self._place_still_drones(batch)
-        shape = (len(batch), len(batch.movers), len(self.xy_m))
-        moved_snr = self.system.drone_snr(batch.moved_m.reshape(-1, 3), self.xy_m).reshape(shape)
+        shape = (len(batch), len(batch.movers), len(self.spots))
+        moved_snr = self.system.drone_snr(batch.moved_m.reshape(-1, 3), self.spots).reshape(shape)
         movers = batch.movers + self.system.site_count
         return ProbeSignals(self, movers, moved_snr, self.system.rank(moved_snr, True))
 
@@ -77,8 +89,8 @@ class UserSignals:
     def link_signals(
         self, links: np.ndarray, station: np.ndarray, movers: np.ndarray, moved_snr: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        sites = self.system.site_count
-        return link_signals(links, station, self.snr, sites, self._heard, movers, moved_snr)
+        heard = (self.snr, self.system.site_count, self._heard)
+        return link_signals(links, station, *heard, movers, moved_snr, self.system.band_overlap)
 
     def _place_still_drones(self, batch: Batch) -> None:
         wanted_m = batch.base_m.copy()
@@ -86,7 +98,7 @@ class UserSignals:
         if wanted_m.tobytes() == self._placed_m.tobytes():
             return
         changed = np.flatnonzero((wanted_m != self._placed_m).any(axis=1))
-        snr = self.system.drone_snr(batch.base_m[changed], self.xy_m)
+        snr = self.system.drone_snr(batch.base_m[changed], self.spots)
         snr[np.isinf(wanted_m[changed, 0])] = 0
         columns = changed + self.system.site_count
         self.snr[:, columns] = snr.T
@@ -115,7 +127,7 @@ class ProbeSignals:
         return self.signals.link_signals(links, station, self.movers, self.moved_snr)
 
     def without_movers(self) -> "ProbeSignals":
-        nothing = np.empty((1, 0, len(self.signals.xy_m)))
+        nothing = np.empty((1, 0, len(self.signals.spots)))
         return ProbeSignals(self.signals, self.movers[:0], nothing, nothing)
 
 
@@ -129,7 +141,7 @@ class Choices:
             *signals.favourites(), probe_signals.movers, probe_signals.moved_rank
         )
         self.cut_rank, self.cut_user = open_cutoffs(probes, signals.stations)
-        if len(signals.xy_m) > signals.system.max_users:
+        if len(signals.spots) > signals.system.max_users:
             self.settle(np.arange(probes))
 
     def settle(self, probes: np.ndarray) -> None:

@@ -2,10 +2,13 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
+from ..radio.antenna import ELEMENT_WIDTH_DEG
 from ..scenarios.airspace import Airspace
+from ..scenarios.layout import Layout
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 VERMILION, BLUE, PINK = "#D55E00", "#0072B2", "#CC79A7"
@@ -50,14 +53,37 @@ def mark_stations(axes: Axes, kind: str, names: list[str], xyz_m: np.ndarray) ->
     ]
 
 
-def write_labels(axes: Axes, labels: list[Label], marks_m: np.ndarray) -> None:
+def mark_sectors(axes: Axes, layout: Layout, own_names: list[str] | None = None) -> list[Label]:
+    """A wedge for each sector. Returns a label for each mast if they are few, with its sites."""
+    assert layout.sectors
+    mast_m, few = layout.mast_xyz_m[:, :2], len(layout.mast_keys) <= _MOST_LABELS
+    style = {"edgecolors": "white", "linewidths": 0.6, "zorder": 3}
+    wedges = axes.scatter(*layout.site_xyz_m[:, :2].T, 400 if few else 150, "black", **style)
+    wedges.set_paths([_wedge(azimuth_deg) for azimuth_deg in layout.sectors.azimuth_deg])  # pyright: ignore
+    axes.scatter([], [], 300, "black", marker=_wedge(0), lw=0, label="sector")  # pyright: ignore
+    labels = []
+    for mast in range(len(mast_m) if few else 0):
+        first, last = np.flatnonzero(layout.site_masts == mast)[[0, -1]]
+        text = f"m{mast}: g{first}{f'–{last}' * bool(last > first)}"
+        labels.append((f"{text} {own_names[first]}" if own_names else text, mast_m[mast], "black"))
+    return labels
+
+
+def _wedge(azimuth_deg: float) -> Path:
+    half_deg = ELEMENT_WIDTH_DEG / 2
+    wedge = Path.wedge(90 - azimuth_deg - half_deg, 90 - azimuth_deg + half_deg)
+    return Path(np.asarray(wedge.vertices) / 2, wedge.codes)
+
+
+def write_labels(axes: Axes, labels: list[Label], marks_m: np.ndarray, sectors: bool) -> None:
     """Each goes on the side of its mark where it covers the least, and stays within the frame."""
     axes.apply_aspect()
     unit = _LABEL_POINTS * axes.figure.dpi / 72
+    clearance = 1.2 if sectors else 0.7
     taken = [Bbox([at - 0.6 * unit, at + 0.6 * unit]) for at in axes.transData.transform(marks_m)]
     for text, xy_m, colour in reversed(labels):
         at, half = axes.transData.transform(xy_m), np.array([0.3 * len(text), 0.55]) * unit
-        middles = at + np.array([[0, 1], [0, -1], [1, 0], [-1, 0]]) * (half + 0.7 * unit)
+        middles = at + np.array([[0, 1], [0, -1], [1, 0], [-1, 0]]) * (half + clearance * unit)
         boxes = [Bbox([middle - half, middle + half]) for middle in middles]
         clashes = [
             box.count_overlaps(taken) + 4 - axes.bbox.count_contains(box.corners()) for box in boxes

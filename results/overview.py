@@ -15,6 +15,7 @@ from .map_parts import (
     dot_size,
     draw_zones,
     frame_map,
+    mark_sectors,
     mark_stations,
     write_labels,
 )
@@ -105,11 +106,12 @@ def _draw_stations(axes: Axes, run: RunData) -> None:
     for number, (_, drone) in enumerate(stations[stations["host"].notna()].iterrows()):
         ends = np.array([drone[["x_m", "y_m"]], stations.loc[drone["host"], ["x_m", "y_m"]]])
         axes.plot(*ends.T, "--", color=_DRONES, lw=1.2, label=None if number else "backhaul")
-    labels = []
-    for kind in ("site", "drone"):
+    sectors = run._layout.sectors is not None
+    labels = mark_sectors(axes, run._layout) if sectors else []
+    for kind in ("drone",) if sectors else ("site", "drone"):
         of_kind = stations[stations["kind"] == kind]
         labels += mark_stations(axes, kind, list(of_kind.index), np.asarray(of_kind[_XYZ]))
-    write_labels(axes, labels, stations[_XYZ[:2]].to_numpy())
+    write_labels(axes, labels, stations[_XYZ[:2]].to_numpy(), sectors)
     if down.any():
         failed = stations[down]
         axes.scatter(failed["x_m"], failed["y_m"], 170, "red", marker="x", zorder=4, label="down")
@@ -119,11 +121,12 @@ def _draw_search(axes: Axes, run: RunData) -> None:
     probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
     if run.summary["drones"]:
         axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
-    of_all = compare_with_ground(run.summary).of_all
-    if not (of_all and run.summary["drones"]):  # or the two would cover different users
-        ground_mbps = run.summary["ground_fair_rate_mbps"]
+    comparison, plans_for_all = compare_with_ground(run.summary), run.scenario.radio.has_least_sinr
+    name, ground_mbps = comparison.name, comparison.ground_mbps
+    if comparison.of_all and not plans_for_all:
+        name, ground_mbps = SERVED_USERS, run.summary["ground_fair_rate_mbps"]
+    if name != SERVED_USERS or not run.summary["drones"]:  # or they would cover different users
         axes.axhline(ground_mbps, color=_GROUND, ls="--", label="ground alone")
-    name = SERVED_USERS if of_all else "Fair rate"
     axes.set(title="The search", xlabel="Probes", ylabel=f"{name} (Mbit/s)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
@@ -145,12 +148,13 @@ def _draw_timeline(axes: Axes, run: RunData) -> None:
     assert timeline is not None
     comparison = compare_with_ground(run.summary)
     rate = "all_fair_rate_mbps" if comparison.of_all else "fair_rate_mbps"
+    planned = "fair_rate_mbps" if run.scenario.radio.has_least_sinr else rate
     for column, colour, style, label in (
         (rate, _DRONES, "-", "delivered"),
-        (f"planned_{rate}", _PLANNED, ":", "planned"),
+        (f"planned_{planned}", _PLANNED, ":", "planned"),
         (f"ground_{rate}", _GROUND, "--", "ground alone"),
     ):
-        if column not in timeline:  # a plan's rate covers only the served
+        if column not in timeline:  # with no least SINR, a plan covers only the served
             continue
         axes.plot(timeline["t_s"], timeline[column], style, color=colour, lw=1.2, label=label)
     summary = run.summary

@@ -4,10 +4,19 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from ..scenarios.account import sites_in_words
 from ..scenarios.errors import counted
 from ..scenarios.geography import in_words
 from ..scenarios.layout import Layout
-from .map_parts import BLUE, dot_size, draw_zones, frame_map, mark_stations, write_labels
+from .map_parts import (
+    BLUE,
+    dot_size,
+    draw_zones,
+    frame_map,
+    mark_sectors,
+    mark_stations,
+    write_labels,
+)
 
 _LONGEST_NAME = 18
 
@@ -36,10 +45,13 @@ def draw_scenario(layout: Layout, ways_m: np.ndarray) -> Figure:
         ("site", "g", layout.site_names, layout.site_xyz_m),
         ("drone", "d", layout.drone_names, drones_m),
     ):
+        if kind == "site" and layout.sectors:
+            labels += mark_sectors(axes, layout, [name[:_LONGEST_NAME] for name in own or ()])
+            continue
         names = [f"{letter}{n} {own[n][:_LONGEST_NAME] if own else ''}" for n in range(len(xyz_m))]
         labels += mark_stations(axes, kind, [name.strip() for name in names], xyz_m)
-    write_labels(axes, labels, stations_m[:, :2])
-    title = f"{counted(len(layout.site_xyz_m), 'site')} and {counted(layout.users.count, 'user')}"
+    write_labels(axes, labels, stations_m[:, :2], layout.sectors is not None)
+    title = f"{sites_in_words(layout)} and {counted(layout.users.count, 'user')}"
     if layout.projection is not None:
         title += f" around {in_words(layout.projection.centre)}"
     axes.set_title(title)

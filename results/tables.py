@@ -9,6 +9,7 @@ import pandas as pd
 from ..agents.journal import Iteration, Journal
 from ..messaging.names import drone_name, station_names, user_name
 from ..radio.channels import decibels
+from ..radio.indoors import Buildings
 from ..radio.service import Service
 from ..scenarios.layout import Layout
 
@@ -48,11 +49,20 @@ def stations(layout: Layout, fleet_m: np.ndarray, service: Service) -> pd.DataFr
     if layout.site_names or (layout.drone_names and drones):
         drone_names = (layout.drone_names or [None] * drones)[:drones]
         table["name"] = [*(layout.site_names or [None] * sites), *drone_names]
+    if sectors := layout.sectors:
+        table["mast"] = [f"m{mast}" for mast in layout.site_masts] + [None] * drones
+        table["azimuth_deg"] = np.r_[sectors.azimuth_deg, np.full(drones, np.nan)]
+        table["tilt_deg"] = np.r_[sectors.tilt_deg, np.full(drones, np.nan)]
     return table
 
 
 def users(
-    layout: Layout, ids: np.ndarray, xy_m: np.ndarray, service: Service, ground: Service
+    layout: Layout,
+    ids: np.ndarray,
+    xy_m: np.ndarray,
+    service: Service,
+    ground: Service,
+    buildings: Buildings | None = None,
 ) -> pd.DataFrame:
     names = station_names(len(layout.site_xyz_m), len(service.host))
     table = pd.DataFrame(
@@ -61,7 +71,7 @@ def users(
             "x_m": xy_m[:, 0],
             "y_m": xy_m[:, 1],
             "station": _named(service.station, names),
-            "sinr_db": np.where(service.station >= 0, decibels(service.sinr), np.nan),
+            "sinr_db": np.where(service.seat >= 0, decibels(service.sinr), np.nan),
             "bandwidth_mhz": service.bandwidth_mhz,
             "rate_mbps": service.rate_mbps,
             "ground_rate_mbps": ground.rate_mbps,
@@ -70,6 +80,9 @@ def users(
     _add_degrees(table, layout)
     if layout.user_names:
         table["name"] = [layout.user_names[user] for user in ids]
+    table["coupling_loss_db"] = np.where(service.seat >= 0, service.coupling_loss_db, np.nan)
+    if buildings:
+        table["indoors"], table["height_m"] = buildings.is_indoors[ids], buildings.height_m[ids]
     return table
 
 

@@ -87,9 +87,17 @@ def _positions(file: Positions) -> Facts:
     return facts | {"place": f"around {in_words(middle_of(*file.points.T))}{crs}"}
 
 
+def sites_in_words(layout: Layout) -> str:
+    if layout.sectors is None:
+        return counted(len(layout.site_xyz_m), "site")
+    return (
+        f"{counted(len(layout.site_xyz_m), 'sector')} on {counted(len(layout.mast_keys), 'mast')}"
+    )
+
+
 def _sites(layout: Layout) -> str:
     return (
-        f"{counted(len(layout.site_xyz_m), 'site')}, {_span(layout.site_xyz_m[:, 2])} m high, "
+        f"{sites_in_words(layout)}, {_span(layout.site_xyz_m[:, 2])} m high, "
         f"{_span(layout.site_power_dbm)} dBm, {_span(layout.site_backbone_mbps, ',.6g')} Mbit/s of "
         "backbone"
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..radio import FLOOR_HEIGHT_M
 from .errors import InputError
 from .layout import Layout
 from .settings import Scenario
@@ -13,7 +14,7 @@ _USER_HEIGHTS_M = (1.5, 22.5)
 def check_antenna_heights(scenario: Scenario, layout: Layout) -> None:
     """Below the environment height the breakpoint is negative, and the loss beats free space."""
     model = scenario.radio.ground_model
-    if model not in ("uma", "uma-los"):
+    if model not in ("uma", "uma-drawn", "uma-los"):
         return
     heights_m, lowest = layout.site_xyz_m[:, 2], int(layout.site_xyz_m[:, 2].argmin())
     by_setting = heights_m[lowest] == scenario.sites.height_m
@@ -32,8 +33,11 @@ def check_antenna_heights(scenario: Scenario, layout: Layout) -> None:
 def antenna_height_notes(scenario: Scenario) -> Iterator[str]:
     model, height_m = scenario.radio.ground_model, scenario.users.height_m
     least_m, most_m = _USER_HEIGHTS_M
-    if model in ("uma", "uma-los", "uma-nlos") and not least_m <= height_m <= most_m:
-        yield (
-            f"users.height_m is {height_m:g} m, and TR 38.901 gives {model} only for "
-            f"{least_m:g} to {most_m:g} m."
-        )
+    if model not in ("uma", "uma-drawn", "uma-los", "uma-nlos"):
+        return
+    limit = f"TR 38.901 gives {model} only for {least_m:g} to {most_m:g} m."
+    top_m = height_m + FLOOR_HEIGHT_M * (scenario.users.floors[1] - 1)
+    if not least_m <= height_m <= most_m:
+        yield f"users.height_m is {height_m:g} m, and {limit}"
+    elif top_m > most_m and any(each.indoor_share for each in (scenario.users, *scenario.crowds)):
+        yield f"users.floors puts users up to {top_m:g} m high, and {limit}"

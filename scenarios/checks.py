@@ -3,12 +3,14 @@
 import math
 import re
 
+from ..radio import FLOOR_HEIGHT_M
 from ..radio.losses import ENVIRONMENTS, ground_losses
 from . import limits
 from .antenna_heights import check_antenna_heights
 from .errors import InputError, check_limit, counted, shown, suggestion
 from .layout import Layout
 from .links import class_links, network_at, pair_links
+from .places import Sites
 from .plugins import is_plugin
 from .settings import LinkChange, Network, Scenario
 
@@ -23,6 +25,7 @@ _ROUNDING = 1 + 1e-12
 def check_settings(scenario: Scenario) -> None:
     """What can be checked without opening a file."""
     _check_radio(scenario)
+    _check_sites(scenario.sites)
     _check_heights(scenario)
     _check_links(scenario.network)
     for number, change in enumerate(scenario.network.changes):
@@ -32,7 +35,12 @@ def check_settings(scenario: Scenario) -> None:
             _check_links(network_at(scenario.network, change.at_s))
         except InputError as error:
             raise InputError(f"After network.changes.{number}, {error}") from None
-    time = scenario.time
+    time, users = scenario.time, scenario.users
+    if users.measure_s and users.measure_s > users.report_s:
+        raise InputError(
+            f"users.measure_s ({users.measure_s:g}) cannot exceed users.report_s "
+            f"({users.report_s:g}), since a user measures for every report."
+        )
     check_limit(
         time.duration_s / time.sample_s,
         limits.MAX_TIMELINE_ROWS,
@@ -75,12 +83,15 @@ def check_against_layout(scenario: Scenario, layout: Layout) -> None:
         "lower placement.batch",
     )
     check_antenna_heights(scenario, layout)
+    _check_floors(scenario, layout)
     _check_bands(scenario, users, drones)
     _check_grids(scenario, layout)
     stations = {"g": sites, "d": drones}
     for number, fault in enumerate(scenario.faults):
         for target in fault.targets:
-            _check_agent(f"faults.{number}.targets", target, stations)
+            _check_agent(
+                f"faults.{number}.targets", target, stations | {"m": len(layout.mast_keys)}
+            )
     for number, pair in enumerate(scenario.network.pairs):
         key = f"network.pairs.{number}.between"
         for end in pair.between:
@@ -102,6 +113,25 @@ def _check_radio(scenario: Scenario) -> None:
         raise InputError(f"radio.los_curve needs 0 < β1 ≤ 90 and 0 < β2 ≤ 5, not {list(curve)}.")
     if excess_db and not all(0 <= loss_db <= 200 for loss_db in excess_db):
         raise InputError(f"radio.excess_loss_db must be from 0 to 200, not {list(excess_db)}.")
+
+
+def _check_sites(sites: Sites) -> None:
+    if sites.file and sites.hex_rings is not None:
+        raise InputError("sites.file and sites.hex_rings both give the sites; leave one out.")
+    if len({azimuth_deg % 360 for azimuth_deg in sites.azimuths_deg}) < len(sites.azimuths_deg):
+        raise InputError(f"sites.azimuths_deg names a direction twice: {list(sites.azimuths_deg)}.")
+
+
+def _check_floors(scenario: Scenario, layout: Layout) -> None:
+    users, lowest_m = scenario.users, scenario.drones.altitude_m[0]
+    if users.floors[0] > users.floors[1]:
+        raise InputError(f"users.floors must give the fewest first, not {list(users.floors)}.")
+    top_m = users.height_m + FLOOR_HEIGHT_M * (users.floors[1] - 1)
+    if layout.indoor_chances and layout.drone_count and lowest_m <= top_m:
+        raise InputError(
+            f"drones.altitude_m starts at {lowest_m:g} m, which must be above the users on the "
+            f"highest of users.floors ({top_m:g} m)."
+        )
 
 
 def _check_heights(scenario: Scenario) -> None:

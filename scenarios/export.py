@@ -31,7 +31,7 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
     centre = map_area.centre or scenario.area.centre
     area = scenario.area.model_copy(update=asdict(map_area) | {"centre": centre})
     settings = scenario.model_copy(update={"area": area}).model_dump(exclude_none=True)
-    if scenario.sites.file is not None:
+    if scenario.sites.file is not None or scenario.sites.hex_rings is not None:
         del settings["sites"]["positions_m"]
     if scenario.users.file is not None:
         del settings["crowds"]

@@ -3,23 +3,34 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from ..radio.antenna import Sectors
 from .airspace import Airspace
+from .draw_keys import keys_of
 from .errors import InputError, check_limit, counted
 from .geography import Projection
-from .limits import MAX_DRONES, MAX_SITES, MAX_USERS
-from .map_area import MapArea, settle_map_area
-from .masts import DEFAULT_MERGE_M, merge_masts
+from .limits import MAX_DRONES, MAX_USERS
+from .map_area import MapArea, rows_inside, settle_map_area
 from .paths import Paths
-from .places import DEFAULT_SITES_M, Sites, Users
+from .places import DEFAULT_SITES_M, Users
 from .population import counted_users, drawn_users, users_from
 from .readers.files import read_latencies, read_positions, read_zones
 from .readers.geozones import Zone
 from .readers.positions import Latencies, Positions
 from .settings import LinkOverride, Network, Scenario
+from .site_layout import site_layout
 from .weights import square_corners, weights_of
+
+
+class IndoorChances(NamedTuple):
+    """Arrays by user."""
+
+    shares: np.ndarray
+    keys: np.ndarray
+    """What its building is drawn by. The order of a file's rows does not change it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +39,20 @@ class Layout:
     site_power_dbm: np.ndarray
     site_backbone_mbps: np.ndarray
     site_names: tuple[str, ...] | None
+    site_masts: np.ndarray
+    """Each site's mast, in rising order. Without sectors, each site is a mast."""
+    mast_keys: np.ndarray
+    """Of each mast's position as it was written, whatever other masts there are."""
+    sectors: Sectors | None
     users: Paths
     user_names: tuple[str, ...] | None
     user_keys: np.ndarray
     """The number that each user would have in an endless run. Chance that is keyed by it does not
     depend on who else this run is too short for."""
+    indoor_chances: IndoorChances | None
+    """None if nobody can be indoors."""
+    traced: bool
+    """Whether the users follow a movement trace."""
     drone_count: int
     drone_start_xyz_m: np.ndarray | None
     drone_names: tuple[str, ...] | None
@@ -43,6 +63,10 @@ class Layout:
     notes: tuple[str, ...]
     """What the user should be told about the input, a sentence each."""
 
+    @property
+    def mast_xyz_m(self) -> np.ndarray:
+        return self.site_xyz_m[np.unique(self.site_masts, return_index=True)[1]]
+
 
 def build_layout(scenario: Scenario) -> Layout:
     """Read the scenario's files and draw its users. Raises `InputError`."""
@@ -50,25 +74,31 @@ def build_layout(scenario: Scenario) -> Layout:
     map_area = settle_map_area(scenario, *files)
     notes = [note for file in files if file is not None for note in file.notes]
     notes += _notes_on_built_ins(scenario, site_file)
-    sites = _sites(scenario.sites, site_file, map_area, notes)
-    users, user_names, user_keys = _users(scenario, user_file, map_area, notes)
+    sites = site_layout(scenario.sites, site_file, map_area, notes)
+    users, user_names, user_keys, indoor_chances = _users(
+        scenario, user_file, map_area, sites.masts.points, notes
+    )
     airspace = _airspace(scenario, map_area, notes)
     latencies = latency_files(scenario.network)
     notes += [note for file in latencies.values() for note in file.notes]
     starts_m = None if drone_file is None else _drone_starts_m(drone_file, map_area, airspace)
-
-    def of_sites(name: str) -> np.ndarray:
-        own = sites.values.get(name, np.full(len(sites.points), np.nan))
-        return np.where(np.isnan(own), getattr(scenario.sites, name), own)
-
+    sectors = None
+    if scenario.sites.has_sectors:
+        azimuth_deg = sites.sites.values["azimuth_deg"]
+        sectors = Sectors(azimuth_deg, sites.values("tilt_deg"), scenario.sites.elements)
     return Layout(
-        site_xyz_m=np.column_stack([sites.points, of_sites("height_m")]),
-        site_power_dbm=of_sites("power_dbm"),
-        site_backbone_mbps=of_sites("backbone_mbps"),
+        site_xyz_m=sites.xyz_m,
+        site_power_dbm=sites.values("power_dbm"),
+        site_backbone_mbps=sites.values("backbone_mbps"),
         site_names=sites.names,
+        site_masts=sites.sites.mast,
+        mast_keys=sites.mast_keys,
+        sectors=sectors,
         users=users,
         user_names=user_names,
         user_keys=user_keys,
+        indoor_chances=indoor_chances,
+        traced=user_file is not None and user_file.motion is not None,
         drone_count=scenario.drones.count if starts_m is None else len(starts_m),
         drone_start_xyz_m=starts_m,
         drone_names=None if drone_file is None else drone_file.names,
@@ -118,7 +148,8 @@ def _user_file(users: Users) -> Positions | None:
 def _notes_on_built_ins(scenario: Scenario, site_file: Positions | None) -> Iterator[str]:
     """Where a file meets places that were not made for it."""
     if scenario.users.file is not None:
-        if site_file is None and scenario.sites.positions_m == DEFAULT_SITES_M:
+        listed = site_file is None and scenario.sites.hex_rings is None
+        if listed and scenario.sites.positions_m == DEFAULT_SITES_M:
             yield "The sites are the ten built-in ones; sites.file gives your own."
     elif site_file and site_file.geographic and any(crowd.centre_m for crowd in scenario.crowds):
         yield (
@@ -127,62 +158,30 @@ def _notes_on_built_ins(scenario: Scenario, site_file: Positions | None) -> Iter
         )
 
 
-def _sites(
-    settings: Sites, file: Positions | None, map_area: MapArea, notes: list[str]
-) -> Positions:
-    """The sites, in metres."""
-    if file is None:
-        xy_m = np.array(settings.positions_m)
-        sites = Positions(Path("sites.positions_m"), xy_m, False, np.arange(len(xy_m)))
-        if settings.merge_m != DEFAULT_MERGE_M:
-            notes.append("sites.merge_m has no effect without sites.file.")
-    else:
-        sites = file.in_metres(map_area.metres(file.points, file.geographic))
-        if not settings.keep_outside:
-            advice = "; sites.keep_outside = true keeps such rows"
-            sites = sites.take(_inside(sites, map_area, notes, advice))
-        sites = merge_masts(sites, settings.merge_m, notes)
-        check_limit(
-            len(sites.points),
-            MAX_SITES,
-            f"{file.file} gives {{}} sites",
-            "pick some with sites.where, or with area.centre and area.size_m",
-        )
-    if outside := int((~map_area.holds(sites.points)).sum()):
-        notes.append(f"Kept {counted(outside, 'site')} outside the area.")
-    return sites
-
-
-def _inside(file: Positions, map_area: MapArea, notes: list[str], advice: str = "") -> np.ndarray:
-    """Which rows, given in metres, lie in the area."""
-    inside = map_area.holds(file.points)
-    if not inside.any():
-        raise map_area.holds_nothing_of(file.file)
-    if not inside.all():
-        notes.append(
-            f"Left out {int((~inside).sum()):,} of {counted(len(inside), 'position')} in "
-            f"{file.file.name} for lying outside the area{advice}."
-        )
-    return inside
-
-
 def _users(
-    scenario: Scenario, file: Positions | None, map_area: MapArea, notes: list[str]
-) -> tuple[Paths, tuple[str, ...] | None, np.ndarray]:
+    scenario: Scenario,
+    file: Positions | None,
+    map_area: MapArea,
+    mast_xy_m: np.ndarray,
+    notes: list[str],
+) -> tuple[Paths, tuple[str, ...] | None, np.ndarray, IndoorChances | None]:
     if scenario.users.start_s is not None and (file is None or file.motion is None):
         raise InputError("users.start_s needs a movement trace in users.file.")
+    indoor_shares, known_by = scenario.users.indoor_share, None
     if file is None:
-        everyone, names = drawn_users(scenario, map_area), None
+        (everyone, indoor_shares), names = drawn_users(scenario, map_area, mast_xy_m), None
     elif "weight" in file.values:
         everyone, names = counted_users(scenario, map_area, file, notes)
     else:
+        as_written = file.points
         file = file.in_metres(map_area.metres(file.points, file.geographic))
-        inside = _inside(file, map_area, notes)
+        inside = rows_inside(file, map_area, notes)
         if file.motion is None:
-            file = file.take(inside)
+            file, known_by = file.take(inside), as_written[inside]
             everyone, names = users_from(scenario, map_area, file.points), file.names
         else:
             everyone, names = _traced_users(scenario, file, inside, notes)
+            known_by = names
     duration_s = scenario.time.duration_s
     numbers, users = everyone.during(duration_s)
     if users is None:
@@ -197,7 +196,11 @@ def _users(
             f"{duration_s:g} s (time.duration_s)."
         )
     keys = np.cumsum(everyone.present_by(np.inf))[numbers] - 1
-    return users, names and tuple(names[number] for number in numbers), keys
+    indoor_shares, chances = np.broadcast_to(indoor_shares, everyone.count)[numbers], None
+    if indoor_shares.any():
+        indoor_keys = keys if known_by is None else keys_of(known_by)[numbers]
+        chances = IndoorChances(indoor_shares, indoor_keys)
+    return users, names and tuple(names[number] for number in numbers), keys, chances
 
 
 def _traced_users(

@@ -19,7 +19,7 @@ from .readers.text import read_toml, stamp
 from .settings import FORMAT, Scenario
 from .validation import all_keys, validated
 
-BUILT_IN = ("ppp", "stadium", "event")
+BUILT_IN = ("ppp", "stadium", "event", "stadium-3gpp", "3gpp-uma")
 SCENARIO_FILE = "scenario.toml"
 
 

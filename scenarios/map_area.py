@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .errors import InputError, check_limit
+from .errors import InputError, check_limit, counted
 from .geography import Projection, middle_of
+from .hexagons import grid_size_m
 from .limits import MAX_SIDE_M
 from .places import DEFAULT_CENTRE, DEFAULT_SITES_M, DEFAULT_SIZE_M
 from .readers.positions import Positions
@@ -75,12 +76,17 @@ def settle_map_area(
     in_degrees = [file for file in files if file.geographic]
     needs_centre = bool(in_degrees) or _mentions_degrees(scenario)
     corner_m = area.corner_m or (0.0, 0.0)
+    rings = scenario.sites.hex_rings
+    listed_sites = sites is None and rings is None
     if sites is None and users is None:
         centre = (area.centre or DEFAULT_CENTRE) if needs_centre else None
-        return MapArea(corner_m, area.size_m or DEFAULT_SIZE_M, centre)
-    if sites is not None and len(in_degrees) == len(files):
+        size_m = area.size_m
+        if size_m is None and rings is not None:
+            size_m = _checked_size_m(grid_size_m(rings, scenario.sites.hex_spacing_m))
+        return MapArea(corner_m, size_m or DEFAULT_SIZE_M, centre)
+    if not listed_sites and len(in_degrees) == len(files):
         return _around_degrees(scenario, files)
-    built_in_sites = sites is None and scenario.sites.positions_m == DEFAULT_SITES_M
+    built_in_sites = listed_sites and scenario.sites.positions_m == DEFAULT_SITES_M
     if built_in_sites and users is not None and users.geographic:
         # The built-in sites have their place on the map.
         map_area = MapArea(corner_m, area.size_m or DEFAULT_SIZE_M, area.centre or DEFAULT_CENTRE)
@@ -102,7 +108,7 @@ def settle_map_area(
         return MapArea(corner_m, area.size_m, centre)
 
     refuse_strays(files, [file.points for file in files])
-    inline_m = np.array(scenario.sites.positions_m if sites is None else ()).reshape(-1, 2)
+    inline_m = np.array(scenario.sites.positions_m if listed_sites else ()).reshape(-1, 2)
     xy_m = np.vstack([*(file.extent for file in files), inline_m, _crowd_reach_m(scenario, False)])
     low_m, high_m = xy_m.min(axis=0), xy_m.max(axis=0)
     if area.corner_m is None:
@@ -111,6 +117,21 @@ def settle_map_area(
     while (short := corner_m + size_m < high_m).any():  # by rounding
         size_m[short] = np.nextafter(size_m[short], np.inf)
     return MapArea(corner_m, _checked_size_m(size_m), centre)
+
+
+def rows_inside(
+    file: Positions, map_area: MapArea, notes: list[str], advice: str = ""
+) -> np.ndarray:
+    """Which rows, given in metres, lie in the area."""
+    inside = map_area.holds(file.points)
+    if not inside.any():
+        raise map_area.holds_nothing_of(file.file)
+    if not inside.all():
+        notes.append(
+            f"Left out {int((~inside).sum()):,} of {counted(len(inside), 'position')} in "
+            f"{file.file.name} for lying outside the area{advice}."
+        )
+    return inside
 
 
 def _around_degrees(scenario: Scenario, files: Sequence[Positions]) -> MapArea:

@@ -19,8 +19,8 @@ _WELL_MEASURED = 5
 """Samples."""
 
 
-def merge_masts(rows: Positions, merge_m: float, notes: list[str]) -> Positions:
-    """One site for each mast. As separate sites, its rows would jam each other."""
+def merge_masts(rows: Positions, merge_m: float, notes: list[str]) -> tuple[Positions, np.ndarray]:
+    """One site for each mast, and each row's mast. As separate sites, rows would jam each other."""
     is_export, count = rows.samples is not None, len(rows.points)
     noun = "cell" if is_export else "row"
     check_limit(
@@ -48,7 +48,7 @@ def merge_masts(rows: Positions, merge_m: float, notes: list[str]) -> Positions:
     sites = replace(
         rows.take(leaders),
         points=centres_m[group[leaders]],
-        values={key: _highest(each, group)[group[leaders]] for key, each in rows.values.items()},
+        values={key: highest(each, group)[group[leaders]] for key, each in rows.values.items()},
         masts=None,
         samples=None,
     )
@@ -63,11 +63,11 @@ def merge_masts(rows: Positions, merge_m: float, notes: list[str]) -> Positions:
             f"{spread if farthest_m or not counts.all() else ''}."
         )
     for key, values in rows.values.items():
-        if (values < _highest(values, group)[group]).any():
+        if (values < highest(values, group)[group]).any():
             notes.append(f"Where the {noun}s of a site differ in {key}, it takes the highest.")
     if not is_export:
         notes += _doubts(sites, mast[leaders], merge_m)
-    return sites
+    return sites, np.argsort(group[leaders])[group]
 
 
 def _sectors(xy_m: np.ndarray, site_id: np.ndarray, merge_m: float) -> tuple[np.ndarray, str]:
@@ -76,7 +76,7 @@ def _sectors(xy_m: np.ndarray, site_id: np.ndarray, merge_m: float) -> tuple[np.
     rows = np.arange(len(xy_m))
     # An id that also stands elsewhere is an operator's name or the like.
     range_m = np.hypot(*(xy_m - _centres_m(xy_m, site_id, np.zeros(len(rows)))[0][site_id]).T)
-    is_place = (_highest(range_m, site_id)[site_id] <= _AT_MAST_M / 2) & (merge_m > 0)
+    is_place = (highest(range_m, site_id)[site_id] <= _AT_MAST_M / 2) & (merge_m > 0)
     if (range_m[is_place] > _ROUNDING_M).any():
         rule += f", or with one id and within {_AT_MAST_M} m"
     mast = np.where(is_place, site_id, -1 - rows)
@@ -129,14 +129,14 @@ def _centres_m(
         sums_m = np.column_stack([np.bincount(group, axis * rows) for axis in xy_m.T])
         return sums_m / np.bincount(group, rows)[:, None]
 
-    is_sound = samples >= np.minimum(_highest(samples, group), _WELL_MEASURED)[group]
+    is_sound = samples >= np.minimum(highest(samples, group), _WELL_MEASURED)[group]
     counts = is_sound | (np.hypot(*(xy_m - mean_m(is_sound)[group]).T) <= _AT_MAST_M)
     # Rounding must not push a mean off the edge of the area.
     return mean_m(counts).clip(xy_m.min(axis=0), xy_m.max(axis=0)), counts
 
 
-def _highest(values: np.ndarray, group: np.ndarray) -> np.ndarray:
+def highest(values: np.ndarray, group: np.ndarray) -> np.ndarray:
     """For each group; NaN only if all its values are."""
-    highest = np.full(group.max() + 1, np.nan)
-    np.fmax.at(highest, group, values)
-    return highest
+    most = np.full(group.max() + 1, np.nan)
+    np.fmax.at(most, group, values)
+    return most

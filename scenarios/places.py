@@ -13,6 +13,8 @@ Point = tuple[Metres, Metres]
 Degrees = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
 Side = Annotated[float, Field(ge=1, le=MAX_SIDE_M)]
 Altitude = Annotated[float, Field(ge=1, le=30_000)]
+Azimuth = Annotated[float, Field(ge=-360, le=360)]
+Floors = Annotated[int, Field(ge=1, le=100)]
 Wanted = bool | int | float | str
 
 DEFAULT_SIZE_M = (3162.0, 3162.0)
@@ -89,8 +91,27 @@ class Sites(Source):
     )
     height_m: float = setting(25.0, "Height of a site's antenna.", ge=0, le=1000)
     power_dbm: float = setting(44.0, "Transmit power of a site.", ge=-30, le=90)
+    hex_rings: int | None = setting(
+        None, "Rings of a hexagonal grid around one mast, which replaces positions_m.", ge=0, le=57
+    )
+    hex_spacing_m: float = setting(500.0, "Distance between the grid's masts.", ge=1, le=100_000)
+    antenna: Literal["isotropic", "sector"] = setting(
+        "isotropic", "sector: that of TR 38.901, and each sector is a site of its own."
+    )
+    azimuths_deg: tuple[Azimuth, ...] = setting(
+        (60.0, 180.0, 300.0),
+        "Where a mast's sectors point, clockwise from north.",
+        min_length=1,
+        max_length=12,
+    )
+    tilt_deg: float = setting(6.0, "How far below the horizon a sector points.", ge=-60, le=60)
+    elements: int = setting(10, "Elements in the column of a sector's antenna.", ge=1, le=64)
     max_drones: int = setting(3, "Drones that one site can host, A_g.", ge=0, le=MAX_DRONES)
     backbone_mbps: float = setting(200.0, "A site's link to the core, τ_g.", ge=1e-3, le=1e9)
+
+    @property
+    def has_sectors(self) -> bool:
+        return self.antenna == "sector"
 
 
 class Users(Source):
@@ -117,6 +138,17 @@ class Users(Source):
         None, "The time in a trace at which the run starts. Left out: its first sample."
     )
     height_m: float = setting(1.5, "Height of a user's antenna.", ge=0, le=100)
+    spread: Literal["area", "central-cell"] = setting(
+        "area", "Where users outside crowds start: anywhere, or nearest to the most central mast."
+    )
+    min_site_distance_m: float = setting(
+        0.0, "Users outside crowds start at least this far from every mast.", ge=0, le=MAX_SIDE_M
+    )
+    indoor_share: float = setting(0.0, "Share of users outside crowds who are indoors.", ge=0, le=1)
+    floors: tuple[Floors, Floors] = setting((4, 8), "Fewest and most floors of a building.")
+    high_loss_share: float = setting(
+        0.5, "Share of indoor users behind the high-loss walls of TR 38.901.", ge=0, le=1
+    )
     movement: Literal["still", "waypoint"] = setting(
         "still", "How users outside crowds and traces move."
     )
@@ -125,6 +157,9 @@ class Users(Source):
         0.0, "Root mean square distance of a reported position from the true one.", ge=0, le=1e4
     )
     report_s: float = setting(10.0, "Time between reports, and handovers.", ge=0.1, le=3600)
+    measure_s: float | None = setting(
+        None, "Local handovers: time between measurements. Left out: report_s.", ge=0.01, le=3600
+    )
 
 
 class Crowd(Section):
@@ -142,6 +177,7 @@ class Crowd(Section):
     arrivals: int = setting(1, "Equal groups in which the crowd comes.", ge=1, le=MAX_USERS)
     first_s: float = setting(0.0, "When the first group comes.", ge=0, le=1e6)
     every_s: float = setting(600.0, "Time between groups.", ge=0, le=1e6)
+    indoor_share: float = setting(0.0, "Share of its members who are indoors.", ge=0, le=1)
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:

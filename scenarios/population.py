@@ -16,6 +16,7 @@ from .weights import weighted_users_m
 
 # Keys within the "users" stream. They are part of every published result.
 _SPREAD, _WAYPOINTS, _CROWD, _WEIGHTS = range(4)
+_DRAWS_AT_ONCE, _LEAST_USABLE_SHARE = 20_000, 5e-5
 
 
 class _Knots(NamedTuple):
@@ -24,14 +25,16 @@ class _Knots(NamedTuple):
     xy_m: np.ndarray
 
 
-def drawn_users(scenario: Scenario, map_area: MapArea) -> Paths:
-    """Those outside crowds come first, then the crowds' members in the order that they appear."""
+def drawn_users(
+    scenario: Scenario, map_area: MapArea, mast_xy_m: np.ndarray
+) -> tuple[Paths, np.ndarray]:
+    """Their paths, and each one's chance to be indoors.
+
+    Those outside crowds come first, then the crowds' members in the order that they appear.
+    """
     spread, *sizes = _group_sizes(scenario)
     check_limit(spread + sum(sizes), MAX_USERS, "With the crowds there are {} users")
-    xy_m = stream(scenario.seed, "users", _SPREAD).uniform(
-        map_area.low_m, map_area.high_m, (spread, 2)
-    )
-    groups = [_roaming(scenario, map_area, xy_m)]
+    groups = [_roaming(scenario, map_area, _spread_m(scenario, map_area, mast_xy_m, spread))]
     count = spread
     for number, size in enumerate(sizes):
         knots = _crowd(scenario, map_area, number, size)
@@ -40,8 +43,9 @@ def drawn_users(scenario: Scenario, map_area: MapArea) -> Paths:
     user, t_s, xy_m = map(np.concatenate, zip(*groups, strict=True))
     appears_s = np.full(count, np.inf)
     np.minimum.at(appears_s, user, t_s)
-    rank = np.argsort(np.argsort(appears_s, kind="stable"))
-    return Paths(rank[user], t_s, xy_m)
+    order = np.argsort(appears_s, kind="stable")
+    shares = [group.indoor_share for group in (scenario.users, *scenario.crowds)]
+    return Paths(np.argsort(order)[user], t_s, xy_m), np.repeat(shares, [spread, *sizes])[order]
 
 
 def counted_users(
@@ -56,6 +60,33 @@ def counted_users(
 def users_from(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> Paths:
     """Users who start at given positions."""
     return Paths(*_roaming(scenario, map_area, xy_m))
+
+
+def _spread_m(
+    scenario: Scenario, map_area: MapArea, mast_xy_m: np.ndarray, count: int
+) -> np.ndarray:
+    """Points drawn evenly over the part of the area in which users may start."""
+    users, chance = scenario.users, stream(scenario.seed, "users", _SPREAD)
+    if count == 0 or (users.spread == "area" and users.min_site_distance_m == 0):
+        return chance.uniform(map_area.low_m, map_area.high_m, (count, 2))
+    from scipy.spatial import KDTree
+
+    masts, middle_m = KDTree(mast_xy_m), (map_area.low_m + map_area.high_m) / 2
+    central_m, kept = mast_xy_m[masts.query(middle_m)[1]], []
+    while (found := sum(map(len, kept))) < count:
+        if found < (len(kept) - 10) * _DRAWS_AT_ONCE * _LEAST_USABLE_SHARE:
+            raise InputError(
+                "users.spread and users.min_site_distance_m leave next to none of the area for "
+                "users; lower that distance, or area.size_m."
+            )
+        xy_m = chance.uniform(map_area.low_m, map_area.high_m, (_DRAWS_AT_ONCE, 2))
+        distance_m, nearest = masts.query(xy_m)
+        is_central = (mast_xy_m[nearest] == central_m).all(axis=1)
+        allowed = (distance_m >= users.min_site_distance_m) & (
+            is_central | (users.spread == "area")
+        )
+        kept.append(xy_m[allowed])
+    return np.vstack(kept)[:count]
 
 
 def _group_sizes(scenario: Scenario) -> list[int]:

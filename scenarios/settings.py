@@ -19,9 +19,26 @@ class Radio(Section):
     attachment: str = setting(
         "snr", "How links are ranked: snr, or FILE.py:FUNCTION for your own rule."
     )
+    drone_bias_db: float = setting(0.0, "Added to a drone's signal in that ranking.", ge=-40, le=40)
+    hysteresis_db: float = setting(
+        0.0, "When time runs: the lead that a station needs over the present one.", ge=0, le=40
+    )
+    time_to_trigger_s: float = setting(
+        0.0, "Local handovers: how long that lead must last.", ge=0, le=3600
+    )
+    ping_pong_s: float = setting(
+        1.0, "A return to the last station within this time is a ping-pong.", gt=0, le=1e6
+    )
+    rates: Literal["shannon", "tr-36.942"] = setting(
+        "shannon", "Spectral efficiency: Shannon's, or cut down by the next three settings."
+    )
+    attenuation: float = setting(0.6, "Share of Shannon's bound that a link gets.", ge=0.01, le=1)
+    max_efficiency: float = setting(4.4, "Most bit/s/Hz of a link.", ge=0.1, le=100)
+    least_sinr_db: float = setting(-10.0, "A weaker link carries nothing.", ge=-100, le=30)
     ground_model: str = setting(
         "power-law",
-        "Site to user: power-law, log-distance, uma, uma-los, uma-nlos, or FILE.py:FUNCTION.",
+        "Site to user: power-law, log-distance, uma, uma-drawn, uma-los, uma-nlos, or "
+        "FILE.py:FUNCTION.",
     )
     air_model: str = setting(
         "dense-urban",
@@ -46,7 +63,10 @@ class Radio(Section):
     backhaul_exponent: float = setting(2.0, "Loss exponent of backhaul.", ge=1, le=6)
     ground_shadowing_db: float = setting(6.0, "Shadowing σ between site and user.", ge=0, le=30)
     backhaul_shadowing_db: float = setting(0.0, "Shadowing σ between site and drone.", ge=0, le=30)
-    decorrelation_m: float = setting(50.0, "Walk over which shadowing decorrelates.", ge=0.1)
+    shadowing: Literal["walk", "place"] | None = setting(
+        None, "What shadowing is tied to. Left out: place for a trace, else each user's walk."
+    )
+    decorrelation_m: float = setting(50.0, "Distance over which shadowing decorrelates.", ge=0.1)
     beam_gain_dbi: float = setting(20.0, "Gain of a backhaul beam on its axis.", ge=0, le=60)
     beam_width_deg: float = setting(25.0, "Half-power width of a backhaul beam.", ge=0.1, le=360)
     beam_floor_db: float = setting(-30.0, "Gain far off the axis, against on it.", ge=-100, le=0)
@@ -54,6 +74,10 @@ class Radio(Section):
     rate_floor_mbps: float = setting(
         RATE_FLOOR_MBPS, "The least that a user counts for in the fair rate of all users.", gt=0
     )
+
+    @property
+    def has_least_sinr(self) -> bool:
+        return self.rates != "shannon"
 
 
 class Placement(Section):
@@ -182,7 +206,9 @@ class Fault(Section):
     kind: Literal["crash", "partition"] = setting(
         "crash", "crash: the targets stop. partition: they reach only each other."
     )
-    targets: tuple[str, ...] = Field(description="coordinator, g3, d1, ...", min_length=1)
+    targets: tuple[str, ...] = Field(
+        description="coordinator, g3, d1, or m2 for a whole mast.", min_length=1
+    )
     at_s: float = setting(0.0, "When the fault begins.", ge=0, le=1e6)
     until_s: float | None = setting(None, "When it heals. Left out: never.", gt=0, le=1e6)
 

@@ -43,6 +43,8 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
         "height_m": ("height_m",),
         "power_dbm": ("power_dbm",),
         "backbone_mbps": ("backbone_(mbps|mbit_s)",),
+        "azimuth_deg": ("azimuth_deg", f"(ant(enna)?_)?(azimuth?|acimut|bearing){_DEGREES}"),
+        "tilt_deg": ("tilt_deg", f"down_?tilt{_DEGREES}"),
     },
     "users": POSITION
     | {
@@ -67,6 +69,8 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
         ),
     },
 }
+OF_SECTORS = ("azimuth_deg", "tilt_deg")
+"""Roles that are read only if sites have the sector antenna."""
 PAIRS = (("latitude", "longitude"), ("x", "y"))
 
 

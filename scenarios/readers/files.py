@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Literal
 
 from ..errors import InputError
-from ..places import Source
+from ..places import Sites, Source
 from .bonnmotion import bonnmotion_positions, is_bonnmotion
+from .columns import OF_SECTORS
 from .coordinates import LOCAL, located
 from .delimited import delimited_table
 from .geojson import geojson_table
@@ -45,6 +46,10 @@ def read_positions(source: Source, kind: Kind) -> Positions | None:
             if getattr(source, key):
                 raise InputError(f"{kind}.{key} has no effect without {kind}.file.")
         return None
+    if isinstance(source, Sites) and not source.has_sectors:
+        source = source.model_copy(
+            update={"columns": source.columns | dict.fromkeys(OF_SECTORS, "")}
+        )
     how = source.model_dump_json(include=set(Source.model_fields) - {"file"})
     return _positions(stamp(source.file), how, kind)
 

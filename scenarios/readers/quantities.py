@@ -6,7 +6,7 @@ import numpy as np
 
 from ..limits import MAX_COORDINATE_M
 from ..places import Sites, Source
-from .columns import POSITION
+from .columns import OF_SECTORS, POSITION
 from .coordinates import LOCAL
 from .numerals import Numerals
 from .positions import Kind
@@ -16,7 +16,7 @@ from .units import UNITS, Unit, stated_units, unit_in
 from .wkt import wkt_points
 
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
-_OPTIONAL = (*SITE_VALUES, "weight")
+_OPTIONAL = (*SITE_VALUES, *OF_SECTORS, "weight")
 _NO_DATA = -99
 """Rasters mark a cell without data by a count such as -200 or -9999."""
 
@@ -31,6 +31,8 @@ _RANGES = {
     "longitude": (-180, 180),
     **dict.fromkeys(("x", "y", "altitude_m"), (-MAX_COORDINATE_M, MAX_COORDINATE_M)),
     **{setting: _range_of(setting) for setting in SITE_VALUES},
+    "azimuth_deg": (-360, 360),
+    "tilt_deg": _range_of("tilt_deg"),
     "weight": (0, 1e11),
 }
 

@@ -17,7 +17,7 @@ class Unit:
     """In lower case, as it may follow a number in a cell."""
     spellings: str
     convert: Callable[[np.ndarray], np.ndarray]
-    """To padd's own unit: metres, dBm, Mbit/s or seconds."""
+    """To padd's own unit: metres, degrees, dBm, Mbit/s or seconds."""
 
 
 def _scaled(symbol: str, spellings: str, size: float) -> Unit:
@@ -59,7 +59,9 @@ _TIMES = (
     _scaled("min", "mins?|minutes?", 60),
     _scaled("h", "h|hrs?|hours?", 3600),
 )
+_ANGLES = (_scaled("°", "°|deg|degrees?", 1), _scaled("rad", "rad|radians?", 180 / math.pi))
 UNITS = {
+    **dict.fromkeys(("azimuth_deg", "tilt_deg"), _ANGLES),
     **dict.fromkeys(("x", "y", "height_m", "altitude_m"), _LENGTHS),
     "power_dbm": _POWERS,
     "backbone_mbps": _RATES,
