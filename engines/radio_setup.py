@@ -58,6 +58,7 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
             radio.backhaul_exponent,
             radio.beam_width_deg,
             radio.beam_floor_db,
+            layout.sectors.azimuth_deg if layout.sectors else np.empty(0),
         ),
         bands=Bands(
             radio.ground_bandwidth_mhz,

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..protocols.registry import find_protocol
-from ..radio.losses import PowerLaw, ground_losses
+from ..radio.losses import DRAWN_SIGHT, PowerLaw, ground_losses
 from ..scenarios.layout import Layout
 from ..scenarios.plugins import is_plugin
 from ..scenarios.readers.files import read_positions
 from ..scenarios.section import Section
 from ..scenarios.settings import Scenario
+from .radio_setup import is_tied_to_place
 
 Rule = tuple[bool, str, tuple[str, ...]]
 """Whether it applies, the reason, and the keys that then have no effect."""
@@ -43,6 +44,7 @@ _OF_DRONES = (
     "users.position_error_m",
     "drones.power_dbm",
     "radio.air_model",
+    "radio.drone_bias_db",
     "radio.drone_carrier_mhz",
     "radio.drone_bandwidth_mhz",
     "radio.backhaul_bandwidth_mhz",
@@ -54,11 +56,14 @@ _OF_DRONES = (
     "placement.max_probes",
     "placement.demand_square_m",
 )
+_OF_LOCAL_HANDOVERS = ("users.measure_s", "radio.time_to_trigger_s")
 _OF_TIME = (
     "users.movement",
     "users.speed_mps",
     "drones.speed_mps",
-    "radio.decorrelation_m",
+    *_OF_LOCAL_HANDOVERS,
+    "radio.hysteresis_db",
+    "radio.ping_pong_s",
     "time.replan_s",
     "time.sample_s",
 )
@@ -124,6 +129,9 @@ class _Rules:
         yield from self._of_places()
         yield from self._of_users()
         yield from self._of_radio()
+        yield from self._of_sectors()
+        yield from self._of_shadowing()
+        yield from self._of_handovers()
         if find_protocol(self._scenario.network.protocol).runs_strategy:
             yield from self._of_placement()
         yield not self._has_chance(), "nothing in this run is left to chance", ("seed",)
@@ -132,6 +140,9 @@ class _Rules:
         sites, layout = self._scenario.sites, self._layout
         yield layout.projection is None, "no position is given in degrees", ("area.centre",)
         yield sites.file is not None, "sites.file gives the sites", ("sites.positions_m",)
+        on_grid = sites.hex_rings is not None
+        yield on_grid, "sites.hex_rings gives the sites", ("sites.positions_m",)
+        yield not on_grid, "sites.hex_rings is left out", ("sites.hex_spacing_m",)
         for name, values in (
             ("height_m", layout.site_xyz_m[:, 2]),
             ("power_dbm", layout.site_power_dbm),
@@ -144,7 +155,12 @@ class _Rules:
 
     def _of_users(self) -> Iterator[Rule]:
         scenario, users = self._scenario, self._scenario.users
-        yield users.file is not None, "users.file gives the users", ("crowds",)
+        start = ("users.spread", "users.min_site_distance_m")
+        yield users.file is not None, "users.file gives the users", ("crowds", *start)
+        yield self._all_in_crowds, "every user is in a crowd", (*start, "users.indoor_share")
+        yield len(self._layout.mast_keys) == 1, "there is only one mast", start[:1]
+        walls = ("users.floors", "users.high_loss_share")
+        yield self._layout.indoor_chances is None, "nobody is indoors", walls
         walk = ("users.movement", "users.speed_mps")
         yield self._traced, "the trace in users.file moves the users", walk
         yield self._all_in_crowds and not users.file, "every user is in a crowd", walk[:1]
@@ -171,13 +187,43 @@ class _Rules:
         yield own_model, "radio.air_model is your own function", _LINE_OF_SIGHT
         replaced = not own_model and bool(radio.los_curve and radio.excess_loss_db)
         yield replaced, f"{' and '.join(_LINE_OF_SIGHT)} replace it", ("radio.air_model",)
-        decorrelation = ("radio.decorrelation_m",)
-        yield radio.ground_shadowing_db == 0, "radio.ground_shadowing_db is 0", decorrelation
-        yield not (self._walking or self._traced), "nobody walks", decorrelation
+        truncation = ("radio.attenuation", "radio.max_efficiency", "radio.least_sinr_db")
+        yield not radio.has_least_sinr, 'radio.rates is "shannon"', truncation
         alone = min(sites, self._drones) < 2
         yield alone, "beams interfere only among several sites and drones", _BEAM_SHAPE
         yield alone, "with one site or one drone both rules agree", ("placement.backhaul",)
         yield radio.beam_floor_db == 0, "radio.beam_floor_db is 0", _BEAM_SHAPE[:1]
+
+    def _of_sectors(self) -> Iterator[Rule]:
+        sites, sectors = self._scenario.sites, self._layout.sectors
+        shape = ("sites.azimuths_deg", "sites.tilt_deg", "sites.elements")
+        yield sectors is None, 'sites.antenna is "isotropic"', shape
+        if sectors:
+            own = "sites.file gives every site its own"
+            yield (
+                not {a % 360 for a in sites.azimuths_deg} <= {*sectors.azimuth_deg},
+                own,
+                shape[:1],
+            )
+            yield sites.tilt_deg not in sectors.tilt_deg, own, shape[1:2]
+            yield sites.elements == 1, "one element cannot be steered", shape[1:2]
+
+    def _of_shadowing(self) -> Iterator[Rule]:
+        radio, by_place = self._scenario.radio, is_tied_to_place(self._scenario, self._layout)
+        decorrelation, tie = ("radio.decorrelation_m",), ("radio.shadowing",)
+        plain = radio.ground_shadowing_db == 0 and radio.ground_model != DRAWN_SIGHT
+        yield not (by_place or self._timed), "time.duration_s is 0", decorrelation
+        yield plain, "radio.ground_shadowing_db is 0", decorrelation
+        yield not (by_place or self._walking or self._traced), "nobody walks", decorrelation
+        in_the_air = bool(self._drones and radio.backhaul_shadowing_db)
+        yield plain and not in_the_air, "radio.ground_shadowing_db is 0", tie
+
+    def _of_handovers(self) -> Iterator[Rule]:
+        scenario, users = self._scenario, self._scenario.users
+        local = not self._direct and find_protocol(scenario.network.protocol).local_handovers
+        yield not local, "this run has no local handovers", _OF_LOCAL_HANDOVERS
+        brief = scenario.radio.time_to_trigger_s < (users.measure_s or users.report_s)
+        yield brief, "it is shorter than users.measure_s", _OF_LOCAL_HANDOVERS[1:]
 
     def _of_placement(self) -> Iterator[Rule]:
         scenario, strategy, placement = self._scenario, self._strategy, self._scenario.placement
@@ -206,5 +252,7 @@ class _Rules:
             or not users.file
             or (self._timed and self._roaming)
             or radio.ground_shadowing_db
+            or radio.ground_model == DRAWN_SIGHT
+            or self._layout.indoor_chances
             or (self._drones and (in_the_air or users.position_error_m))
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .antenna import ELEMENT_FLOOR_DB, ELEMENT_WIDTH_DEG
 from .jit import kernel
 
 # Offsets are rounded to about a micrometre, so that hosts equally far tie wherever the map lies.
@@ -18,15 +19,28 @@ class Backhaul:
     exponent: float
     beam_width_deg: float
     beam_floor_db: float
+    azimuth_deg: np.ndarray
+    """Of each site; empty without sectors. A sector's beam weakens as it is steered aside."""
 
     def snr(self, drones: np.ndarray, drone_xyz_m: np.ndarray) -> np.ndarray:
         """[probe, drone, site] for drone_xyz_m[probe, drone, 3], with the beam on the drone."""
-        return _snr(self.site_xyz_m, self.snr_at_one_metre[drones], self.exponent, drone_xyz_m)
+        sites = (self.site_xyz_m, self.azimuth_deg, self.snr_at_one_metre[drones])
+        return _snr(*sites, self.exponent, drone_xyz_m)
+
+    def nearest_first(self, xyz_m: np.ndarray) -> np.ndarray:
+        """All sites; of a mast's sectors, the one that faces the point comes first."""
+        offset_m = xyz_m - self.site_xyz_m
+        if len(self.azimuth_deg) == 0:
+            return np.square(offset_m).sum(axis=1).argsort(kind="stable")
+        bearing_deg = np.degrees(np.arctan2(offset_m[:, 0], offset_m[:, 1]))
+        aside_deg = np.abs((bearing_deg - self.azimuth_deg + 180) % 360 - 180)
+        return np.lexsort((aside_deg, np.square(offset_m[:, :2]).sum(axis=1)))
 
     def sinr(self, drones: np.ndarray, fleets_m: np.ndarray, host: np.ndarray) -> np.ndarray:
         """[probe, drone]; 0 for a drone whose host[probe, drone] is -1."""
         return _sinr(
             self.site_xyz_m,
+            self.azimuth_deg,
             self.snr_at_one_metre[drones],
             self.exponent,
             np.radians(self.beam_width_deg),
@@ -43,19 +57,39 @@ def _path_gain(squared_m2: float, exponent: float) -> float:
 
 
 @kernel
+def _sector_gain(azimuth_deg: float, east_m: float, north_m: float) -> float:
+    """The horizontal pattern of a sector's element; 1 on boresight, and straight above the mast."""
+    if east_m**2 + north_m**2 < _STEPS_PER_M**-2:
+        return 1.0
+    off_deg = (np.degrees(np.arctan2(east_m, north_m)) - azimuth_deg + 180) % 360 - 180
+    loss_db = min(12 * (off_deg / ELEMENT_WIDTH_DEG) ** 2, ELEMENT_FLOOR_DB)
+    return np.exp(-0.1 * np.log(10) * loss_db)
+
+
+@kernel
+def _rounded(offset_m: float) -> float:
+    return np.rint(offset_m * _STEPS_PER_M) / _STEPS_PER_M
+
+
+@kernel
 def _snr(
-    site_xyz_m: np.ndarray, snr_at_one_metre: np.ndarray, exponent: float, drone_xyz_m: np.ndarray
+    site_xyz_m: np.ndarray,
+    azimuth_deg: np.ndarray,
+    snr_at_one_metre: np.ndarray,
+    exponent: float,
+    drone_xyz_m: np.ndarray,
 ) -> np.ndarray:
     probes, drones, _ = drone_xyz_m.shape
     snr = np.empty((probes, drones, len(site_xyz_m)))
     for probe in range(probes):
         for drone in range(drones):
             for site in range(len(site_xyz_m)):
-                squared_m2 = 0.0
-                for axis in range(3):
-                    offset_m = drone_xyz_m[probe, drone, axis] - site_xyz_m[site, axis]
-                    squared_m2 += (np.rint(offset_m * _STEPS_PER_M) / _STEPS_PER_M) ** 2
-                gain = _path_gain(squared_m2, exponent)
+                east_m = _rounded(drone_xyz_m[probe, drone, 0] - site_xyz_m[site, 0])
+                north_m = _rounded(drone_xyz_m[probe, drone, 1] - site_xyz_m[site, 1])
+                up_m = _rounded(drone_xyz_m[probe, drone, 2] - site_xyz_m[site, 2])
+                gain = _path_gain(east_m**2 + north_m**2 + up_m**2, exponent)
+                if len(azimuth_deg):
+                    gain *= _sector_gain(azimuth_deg[site], east_m, north_m)
                 snr[probe, drone, site] = snr_at_one_metre[drone, site] * gain
     return snr
 
@@ -63,6 +97,7 @@ def _snr(
 @kernel
 def _sinr(
     site_xyz_m: np.ndarray,
+    azimuth_deg: np.ndarray,
     snr_at_one_metre: np.ndarray,
     exponent: float,
     width_rad: float,
@@ -92,6 +127,8 @@ def _sinr(
             axis_z = fleets_m[probe, target, 2] - z_m
             axis_m2 = axis_x**2 + axis_y**2 + axis_z**2
             sinr[probe, target] = snr_at_one_metre[target, site] * _path_gain(axis_m2, exponent)
+            if len(azimuth_deg):
+                sinr[probe, target] *= _sector_gain(azimuth_deg[site], axis_x, axis_y)
             for hearer in range(drones):
                 if host[probe, hearer] == site:
                     continue
@@ -106,6 +143,8 @@ def _sinr(
                     off_axis = np.arccos(max(min(cosine, 1.0), -1.0)) / width_rad
                     gain = np.exp(-1.2 * np.log(10) * off_axis**2)
                 on_axis = snr_at_one_metre[hearer, site] * _path_gain(squared_m2, exponent)
+                if len(azimuth_deg):
+                    on_axis *= _sector_gain(azimuth_deg[site], east_m, north_m)
                 others[hearer] += on_axis * gain / beams[site]
         for drone in range(drones):
             sinr[probe, drone] /= 1 + others[drone]

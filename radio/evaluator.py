@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .attachment import join, wishes
-from .channels import efficiency
 from .demand import Demand, tally
-from .fairness import network_fair_rates
 from .grouping import group, group_by_cell
+from .objective import network_scores
 from .programs import Programs
 from .system import Batch
 from .user_signals import Choices, ProbeSignals, UserSignals
@@ -66,7 +65,7 @@ class Evaluator:
             squares = self.signals.squares
             rows = tally(squares, squares[links], programs.rates_mbps)
             demand = self._system.grid.demand([rows])
-        indicators = programs.indicators(efficiency(snr))
+        indicators = programs.indicators(self._system.efficiency(snr))
         return Findings(float(self._scores(programs)[0]), indicators, demand, programs.host[0])
 
     def associate(
@@ -87,14 +86,14 @@ class Evaluator:
         host = system.hosts(participants, batch, _load(start, len(batch)))
         backhaul = system.backhaul_efficiency(participants, batch, host)
         return (
-            Programs(system, participants.sites, efficiency(sinr), start, host, backhaul),
+            Programs(system, participants.sites, system.efficiency(sinr), start, host, backhaul),
             links,
             snr,
         )
 
     def _scores(self, programs: Programs) -> np.ndarray:
         load = _load(programs.cell_start, len(programs.host))
-        return network_fair_rates(programs.fair_mbps(), load, self._system.alpha)
+        return network_scores(self._system, programs.cells(), load, len(self.signals.user_ids))
 
     def _attach(self, probe_signals: ProbeSignals) -> np.ndarray:
         if len(probe_signals.movers) == 0:  # the probes differ in their hosts at most

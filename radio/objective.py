@@ -10,6 +10,7 @@ import numpy as np
 
 from .fairness import cell_fair_rates, network_fair_rates
 from .jit import kernel
+from .system import RadioSystem
 
 
 class Cells(NamedTuple):
@@ -32,10 +33,9 @@ def cells_of(
     return Cells(fair_mbps.reshape(probes, -1), np.diff(start - above_start).reshape(probes, -1))
 
 
-def network_scores(
-    cells: Cells, load: np.ndarray, users: int, alpha: float, floor_mbps: float
-) -> np.ndarray:
+def network_scores(system: RadioSystem, cells: Cells, load: np.ndarray, users: int) -> np.ndarray:
     """For each probe, given the seats that are taken, load[probe, station], among all `users`."""
+    alpha, floor_mbps = system.alpha, system.floor_mbps
     if cells.at_floor is None:
         return network_fair_rates(cells.fair_mbps, load, alpha)
     above = load - cells.at_floor

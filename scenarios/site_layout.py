@@ -12,6 +12,7 @@ from .limits import MAX_SITES
 from .map_area import MapArea, rows_inside
 from .masts import DEFAULT_MERGE_M, merge_masts
 from .places import Sites
+from .readers.columns import OF_SECTORS
 from .readers.positions import Positions
 from .sectors import SectorRows, sectors_of
 
@@ -32,13 +33,13 @@ class SiteLayout:
         return np.where(np.isnan(own), getattr(self.settings, name), own)
 
     @property
-    def xyz_m(self) -> np.ndarray:
-        return np.column_stack([self.masts.points[self.sites.mast], self.values("height_m")])
+    def rows(self) -> Positions:
+        """Each site's mast."""
+        return self.masts.take(self.sites.mast)
 
     @property
-    def names(self) -> tuple[str, ...] | None:
-        names = self.masts.names
-        return names and tuple(names[mast] for mast in self.sites.mast)
+    def xyz_m(self) -> np.ndarray:
+        return np.column_stack([self.masts.points[self.sites.mast], self.values("height_m")])
 
 
 def site_layout(
@@ -70,6 +71,8 @@ def site_layout(
     if settings.has_sectors:
         sites = sectors_of(rows, row_masts, settings, notes)
         check_limit(len(sites.mast), MAX_SITES, "The masts have {} sectors", "use fewer")
+    elif named := [f"sites.columns.{role}" for role in OF_SECTORS if settings.columns.get(role)]:
+        notes += [f'{key} has no effect without sites.antenna = "sector".' for key in named]
     mast_keys = np.zeros(len(masts.points), np.int64)
     np.maximum.at(mast_keys, row_masts, keys_of(as_written))
     return SiteLayout(masts, mast_keys, sites, settings)

@@ -1,7 +1,8 @@
-"""The model in plain NumPy and CVXPY, sharing no code with padd. Defaults only."""
+"""The model in plain NumPy and CVXPY, sharing no code with padd. It has no shadowing."""
 
 import itertools
 import warnings
+from dataclasses import dataclass
 from fractions import Fraction
 
 import cvxpy as cp
@@ -21,15 +22,88 @@ def power_mean(rates, alpha):
     return np.mean(rates ** (1 - alpha)) ** (1 / (1 - alpha))
 
 
-def access_snr(sites, users, drones):
+@dataclass
+class Radio:
+    """What departs from the defaults. Arrays are by site or by user."""
+
+    azimuth_deg: np.ndarray | None = None
+    tilt_deg: float = 6
+    uma: bool = False
+    height_m: np.ndarray | float = 1.5
+    ground_wall_db: np.ndarray | float = 0
+    air_wall_db: np.ndarray | float = 0
+    drone_mhz: float = 2630
+    bias_db: float = 0
+    hysteresis_db: float = 0
+    serving: np.ndarray | None = None
+    least_sinr_db: float | None = None
+    """With one, rates are those of TR 36.942."""
+
+    def efficiency(self, sinr):
+        if self.least_sinr_db is None:
+            return np.log2(1 + sinr)
+        usable = sinr >= 10 ** (self.least_sinr_db / 10)
+        return np.where(usable, np.minimum(0.6 * np.log2(1 + sinr), 4.4), 0)
+
+
+def sideways_db(ray, azimuth_deg):
+    """The element's horizontal loss along ray[..., site, 3]."""
+    boresight = np.exp(1j * np.radians(90 - azimuth_deg))
+    phi = np.angle((ray[..., 0] + 1j * ray[..., 1]) / boresight, deg=True)
+    return np.minimum(12 * (phi / 65) ** 2, 30)
+
+
+def antenna_dbi(ray, azimuth_deg, tilt_deg, elements=10):
+    """By adding up the elements' phasors."""
+    theta = np.arccos(ray[..., 2] / np.linalg.norm(ray, axis=-1))
+    vertical_db = np.minimum(12 * ((np.degrees(theta) - 90) / 65) ** 2, 30)
+    psi = np.pi * (np.cos(theta) - np.cos(np.radians(90 + tilt_deg)))
+    column = np.abs(np.exp(1j * psi[..., None] * np.arange(elements)).sum(axis=-1)) ** 2 / elements
+    element_dbi = 8 - np.minimum(vertical_db + sideways_db(ray, azimuth_deg), 30)
+    return element_dbi + np.maximum(10 * np.log10(column), -30)
+
+
+def uma_db(d2, h_site, h, ghz=1.8151):
+    """The losses in sight and out of it."""
+    d3, bp = np.hypot(d2, h_site - h), 4 * (h_site - 1) * (h - 1) * ghz * 1e9 / C
+    far = 40 * np.log10(d3) - 9 * np.log10(bp**2 + (h_site - h) ** 2)
+    los = 28 + 20 * np.log10(ghz) + np.where(d2 <= bp, 22 * np.log10(d3), far)
+    return los, np.maximum(los, 13.54 + 39.08 * np.log10(d3) + 20 * np.log10(ghz) - 0.6 * (h - 1.5))
+
+
+def sight_chance(d, h):
+    d, k = np.maximum(d, 18), (np.maximum(h - 13, 0) / 10) ** 1.5
+    tall = 1 + k * 1.25 * (d / 100) ** 3 * np.exp(-d / 150)
+    return np.minimum((18 / d + np.exp(-d / 63) * (1 - 18 / d)) * tall, 1)
+
+
+def mean_wall_db(ghz):
+    """Of low-loss and of high-loss buildings."""
+    glass, concrete, coated = (
+        10 ** (-db / 10) for db in (2 + ghz / 5, 5 + 4 * ghz, 23 + 0.3 * ghz)
+    )
+    return 5 - 10 * np.log10([0.3 * glass + 0.7 * concrete, 0.7 * coated + 0.3 * concrete])
+
+
+def access_snr(sites, users, drones, radio=None):
     """[user, station]."""
-    users = np.column_stack([users, np.full(len(users), 1.5)])
-    d = np.maximum(np.linalg.norm(users[:, None] - sites, axis=2), 1)
+    radio = radio or Radio()
+    h = np.broadcast_to(radio.height_m, len(users))[:, None]
+    users = np.column_stack([users, h])
+    ray = users[:, None] - sites
+    d = np.maximum(np.linalg.norm(ray, axis=2), 1)
     ground_db = 44 - 30 * np.log10(4 * np.pi * 1815.1e6 * d / C)
+    if radio.uma:
+        d2 = np.linalg.norm(ray[..., :2], axis=2)
+        (los, nlos), p = uma_db(d2, sites[:, 2], h), sight_chance(d2, h)
+        ground_db = 44 - p * los - (1 - p) * nlos
+    if radio.azimuth_deg is not None:
+        ground_db += antenna_dbi(ray, radio.azimuth_deg, radio.tilt_deg)
     d = np.linalg.norm(users[:, None] - drones, axis=2)
-    theta = np.degrees(np.arcsin((drones[:, 2] - 1.5) / d))
+    theta = np.degrees(np.arcsin((drones[:, 2] - h) / d))
     p = 1 / (1 + 12.08 * np.exp(-0.11 * (theta - 12.08)))
-    air_db = 25 - 20 * np.log10(4 * np.pi * 2630e6 * d / C) - 1.6 * p - 23 * (1 - p)
+    air_db = 25 - 20 * np.log10(4 * np.pi * radio.drone_mhz * 1e6 * d / C) - 1.6 * p - 23 * (1 - p)
+    ground_db, air_db = (ground_db.T - radio.ground_wall_db).T, (air_db.T - radio.air_wall_db).T
     return 10 ** ((np.hstack([ground_db, air_db]) - NOISE_DBM) / 10)
 
 
@@ -100,20 +174,29 @@ def cvxpy_rates(cells, backhaul, backbone, alpha, bands=(18, 18, 18, 0.18, 3.6))
     return np.maximum(every.value, 1e-12)
 
 
-def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0):
-    """The network's fair rate at α = 1."""
-    snr, count = access_snr(sites, users, drones), len(sites)
-    at = greedy_matching(snr, room)
+def service(sites, users, drones, radio, room=100, seats=3, backbone=200.0, alpha=1, host=None):
+    """Each user's seat, SINR and rate. Without `host`, the paper's rule at α = 1 chooses."""
+    snr, count = access_snr(sites, users, drones, radio), len(sites)
+    stations = np.arange(snr.shape[1])
+    lead_db = radio.bias_db * (stations >= count)
+    if radio.serving is not None:
+        lead_db = lead_db + radio.hysteresis_db * (radio.serving[:, None] == stations)
+    at = greedy_matching(snr * 10 ** (lead_db / 10), room)
     signal = snr[np.arange(len(users)), at]
-    heard = np.where(at < count, snr[:, :count].sum(axis=1), snr[:, count:].sum(axis=1))
-    efficiency = np.log2(1 + signal / (1 + heard - signal))
+    overlap = max(1 - abs(radio.drone_mhz - 1815.1) / 18, 0)
+    heard = (snr * np.where((at < count)[:, None] == (stations < count), 1, overlap)).sum(axis=1)
+    sinr = signal / (1 + heard - signal)
+    efficiency = radio.efficiency(sinr)
     load = np.bincount(at[at >= 0], minlength=snr.shape[1])
     ray = drones[:, None] - sites
     d = np.linalg.norm(ray, axis=2)
     isotropic = 10 ** ((44 - 20 * np.log10(4 * np.pi * 1815.1e6 * d / C) - NOISE_DBM) / 10)
-    n = np.maximum(load[count:], 1)[:, None]
-    worth = n / (n + load[:count]) * np.log2(1 + 100 * isotropic)
-    host = linear_sum_assignment(-np.log(worth).repeat(seats, axis=1))[1] // seats
+    if radio.azimuth_deg is not None:
+        isotropic *= 10 ** (-sideways_db(ray, radio.azimuth_deg) / 10)
+    if host is None:
+        n = np.maximum(load[count:], 1)[:, None]
+        worth = n / (n + load[:count]) * np.log2(1 + 100 * isotropic)
+        host = linear_sum_assignment(-np.log(worth).repeat(seats, axis=1))[1] // seats
     backhaul = np.empty(len(drones))
     for a in range(len(drones)):
         noise = 1.0
@@ -122,9 +205,19 @@ def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0):
             phi = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
             gain_db = 20 - np.minimum(12 * (phi / 25) ** 2, 30)
             noise += isotropic[a, g] * np.mean(10 ** (gain_db / 10))
-        backhaul[a] = np.log2(1 + 100 * isotropic[a, host[a]] / noise)
-    rates = []
+        backhaul[a] = radio.efficiency(100 * isotropic[a, host[a]] / noise)
+    usable = (efficiency > 0) & np.r_[np.ones(count, bool), backhaul > 0][at]
+    rates = np.zeros(len(users))
     for g in range(count):
-        cells = [efficiency[at == s] for s in [g, *(count + np.flatnonzero(host == g))]]
-        rates.extend(cvxpy_rates(cells, backhaul[host == g], backbone, 1))
-    return power_mean(rates, 1)
+        served = [
+            np.flatnonzero(usable & (at == s)) for s in [g, *(count + np.flatnonzero(host == g))]
+        ]
+        cells = [efficiency[cell] for cell in served]
+        rates[np.concatenate(served)] = cvxpy_rates(cells, backhaul[host == g], backbone, alpha)
+    return at, sinr, rates
+
+
+def evaluate(sites, users, drones, room=100, seats=3, backbone=200.0):
+    """The network's fair rate at α = 1."""
+    rates = service(sites, users, drones, Radio(), room, seats, backbone)[2]
+    return power_mean(rates[rates > 0], 1)
