@@ -6,7 +6,6 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from ..radio.antenna import ELEMENT_WIDTH_DEG
 from ..scenarios.airspace import Airspace
 from ..scenarios.layout import Layout
 
@@ -14,6 +13,7 @@ from ..scenarios.layout import Layout
 VERMILION, BLUE, PINK = "#D55E00", "#0072B2", "#CC79A7"
 _MOST_LABELS = 20
 _LABEL_POINTS = 9
+_HALF_WEDGE_DEG = 18
 _STATIONS = {"site": ("^", "black"), "drone": ("D", VERMILION)}
 
 Label = tuple[str, np.ndarray, str]
@@ -70,8 +70,7 @@ def mark_sectors(axes: Axes, layout: Layout, own_names: list[str] | None = None)
 
 
 def _wedge(azimuth_deg: float) -> Path:
-    half_deg = ELEMENT_WIDTH_DEG / 2
-    wedge = Path.wedge(90 - azimuth_deg - half_deg, 90 - azimuth_deg + half_deg)
+    wedge = Path.wedge(90 - azimuth_deg - _HALF_WEDGE_DEG, 90 - azimuth_deg + _HALF_WEDGE_DEG)
     return Path(np.asarray(wedge.vertices) / 2, wedge.codes)
 
 

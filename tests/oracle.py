@@ -32,6 +32,7 @@ class Radio:
     height_m: np.ndarray | float = 1.5
     ground_wall_db: np.ndarray | float = 0
     air_wall_db: np.ndarray | float = 0
+    backhaul_loss_db: float = 0
     drone_mhz: float = 2630
     bias_db: float = 0
     hysteresis_db: float = 0
@@ -191,6 +192,7 @@ def service(sites, users, drones, radio, room=100, seats=3, backbone=200.0, alph
     ray = drones[:, None] - sites
     d = np.linalg.norm(ray, axis=2)
     isotropic = 10 ** ((44 - 20 * np.log10(4 * np.pi * 1815.1e6 * d / C) - NOISE_DBM) / 10)
+    isotropic *= 10 ** (-radio.backhaul_loss_db / 10)
     if radio.azimuth_deg is not None:
         isotropic *= 10 ** (-sideways_db(ray, radio.azimuth_deg) / 10)
     if host is None:
