@@ -101,6 +101,8 @@ def print_table(summary: dict[str, Any]) -> None:
         console.print(f"Some users are unserved, so compare by the first row, which {floor}.")
     messages, converged_s = summary["messages"], summary["converged_s"]
     search = f"{counted(summary['iterations'], 'iteration')}, {counted(summary['probes'], 'probe')}"
+    if not (summary["strategy"] or summary["iterations"]):  # the protocol recorded no moves
+        search = counted(summary["probes"], "probe")
     if converged_s is None:
         search += "; no plan finished" * bool(summary["strategy"])
     elif timed:

@@ -71,5 +71,13 @@ def _module(file: Stamp) -> ModuleType:
         exec(compile(file.path.read_bytes(), file.path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         del sys.modules[module.__name__]
-        raise InputError(f"{file.path} could not be imported ({described(error)}).") from error
+        problem = f"{file.path} could not be imported ({described(error)})."
+        if (
+            isinstance(error, ModuleNotFoundError)
+            and (file.path.parent / f"{error.name}.py").exists()
+        ):
+            problem += (
+                " padd copies and ships this one file, so move that code into it, or install it."
+            )
+        raise InputError(problem) from error
     return module

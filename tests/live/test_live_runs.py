@@ -145,3 +145,12 @@ def test_a_fault_in_a_users_strategy_reaches_the_user(tmp_path):
     (tmp_path / "bad.py").write_text("def bad(problem):\n    yield 7\n")
     with pytest.raises(InputError, match="yielded 7"):
         simulate(town(placement__strategy=f"{tmp_path}/bad.py:bad"), "live", live=Live(workers=1))
+
+
+def test_an_input_file_of_many_parts_reaches_the_processes_whole(tmp_path):
+    xy_m = np.random.default_rng(0).uniform(0, 3000, (30, 2))
+    rows = [f"{x_m},{y_m},{'a' * 40_000}" for x_m, y_m in xy_m]
+    (file := tmp_path / "users.csv").write_text("\n".join(["x_m,y_m,remark", *rows]))
+    scenario = town("ppp", users__file=str(file), sites__positions_m=THREE_SITES)
+    run = simulate(scenario, "live", live=Live(workers=1))
+    np.testing.assert_array_equal(positions(run), positions(simulate(scenario, "direct")))

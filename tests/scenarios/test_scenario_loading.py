@@ -169,6 +169,9 @@ def test_a_plugin_runs_only_when_asked_for(tmp_path):
         load_plugin(f"{good}:duble")
     with pytest.raises(InputError, match="could not be imported"):
         load_plugin(f"{bad}:f")
+    bad.write_text(f"import {good.stem}")
+    with pytest.raises(InputError, match="move that code into it"):
+        load_plugin(f"{bad}:f")
 
 
 def test_loading_imports_nothing_slow():
