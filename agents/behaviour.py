@@ -13,7 +13,7 @@ from .public import PublicFacts
 from .reports import Reports
 from .runner import Runner, Timer
 from .timeouts import Timeouts
-from .what_if import fair_rates, fleets_and_hosts, participants_of
+from .what_if import fleets_and_hosts, participants_of
 
 Value = TypeVar("Value")
 _MOST_SHOWN_NUMBERS = 1000
@@ -108,7 +108,9 @@ class Behaviour:
         public = self.public
         fleets_m, host, single = fleets_and_hosts(fleets_m, hosts)
         participants = participants_of(public, sites, drones, fleets_m.shape[1])
-        rates_mbps = fair_rates(public.system, reports, participants, fleets_m, host, by_station)
+        rates_mbps = self._padd_agent.context.what_if.fair_rates(
+            public.system, reports, participants, fleets_m, host, by_station
+        )
         self._padd_agent.record.probes(len(fleets_m))
         self._padd_runner.compute(public.compute_s * len(fleets_m) * len(participants.sites))
         if single:

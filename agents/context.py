@@ -1,7 +1,7 @@
 """What an engine gives to all the agents of one process. No behaviour is given this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..messaging.codec import Codec
@@ -10,6 +10,7 @@ from .errors import Misuse
 from .journal import Journal
 from .public import PublicFacts
 from .timeouts import Timeouts
+from .what_if import WhatIf
 
 
 class FloodGuard:
@@ -49,3 +50,4 @@ class Context:
     timeouts: Timeouts
     real_trip_s: float
     """What real links and processes add to a round trip."""
+    what_if: WhatIf = field(default_factory=WhatIf)

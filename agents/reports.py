@@ -54,7 +54,7 @@ class Reports:
         tables = list(tables)
         if stray := [table for table in tables if not isinstance(table, Reports)]:
             raise TypeError(f"only Reports can be joined, not {type(stray[0]).__name__}")
-        columns = [table._columns() for table in tables if len(table)]
+        columns = [table.columns() for table in tables if len(table)]
         if not columns:
             return tables[0][:] if tables else Reports.of([], [], np.empty((0, 0)), sites=0)
         joined = Reports(*map(np.concatenate, zip(*columns, strict=True)))
@@ -76,9 +76,9 @@ class Reports:
     def __getitem__(self, rows: Any) -> "Reports":
         """A copy of the rows that a mask, a slice or numbers pick."""
         rows = np.atleast_1d(np.arange(len(self))[rows])
-        return Reports(*(column[rows] for column in self._columns()))
+        return Reports(*(column[rows] for column in self.columns()))
 
-    def _columns(self) -> list[np.ndarray]:
+    def columns(self) -> list[np.ndarray]:
         return [getattr(self, column.name) for column in fields(self)]
 
 

@@ -69,31 +69,55 @@ def fleets_and_hosts(fleets_m: Any, hosts: Any) -> tuple[np.ndarray, np.ndarray 
         raise Misuse(f"hosts of the shape {np.shape(hosts)} do not fit the fleets") from None
 
 
-def fair_rates(
-    system: RadioSystem,
-    reports: Reports,
-    participants: Participants,
-    fleets_m: np.ndarray,
-    hosts: np.ndarray | None,
-    by_station: bool = False,
-) -> tuple[np.ndarray, ...]:
-    """By fleet and, if asked, also by fleet and station."""
-    host = None if hosts is None else _host_numbers(system, participants, hosts)
-    if len(fleets_m) == 0 or (isinstance(reports, Reports) and len(reports) == 0):
-        stations = system.site_count + len(participants.drones)
-        return (np.zeros(len(fleets_m)), np.zeros((len(fleets_m), stations)))[: 1 + by_station]
-    evaluator = Evaluator(signals_of(system, reports, participants))
-    batch = Batch.of_many(fleets_m, fleets_m[0], host=host)
-    return evaluator.scores_by_station(batch) if by_station else (evaluator.scores(batch),)
+class WhatIf:
+    """It keeps its last evaluator, since a search asks again and again about the same reports."""
+
+    def __init__(self) -> None:
+        self._last: tuple[list[np.ndarray], Evaluator] | None = None
+
+    def fair_rates(
+        self,
+        system: RadioSystem,
+        reports: Reports,
+        participants: Participants,
+        fleets_m: np.ndarray,
+        hosts: np.ndarray | None,
+        by_station: bool,
+    ) -> tuple[np.ndarray, ...]:
+        """By fleet and, if asked, also by fleet and station."""
+        host = None if hosts is None else _host_numbers(system, participants, hosts)
+        if len(fleets_m) == 0 or len(_checked(reports)) == 0:
+            stations = system.site_count + len(participants.drones)
+            return (np.zeros(len(fleets_m)), np.zeros((len(fleets_m), stations)))[: 1 + by_station]
+        evaluator = self._evaluator(system, reports, participants)
+        batch = Batch.of_many(fleets_m, fleets_m[0], host=host)
+        return evaluator.scores_by_station(batch) if by_station else (evaluator.scores(batch),)
+
+    def _evaluator(
+        self, system: RadioSystem, reports: Reports, participants: Participants
+    ) -> Evaluator:
+        question = [participants.sites, participants.drones, *reports.columns()]
+        if self._last:
+            last, evaluator = self._last
+            if evaluator.signals.system is system and all(map(np.array_equal, last, question)):
+                return evaluator
+        reports = reports[:]  # the behaviour may change its own
+        evaluator = Evaluator(signals_of(system, reports, participants))
+        self._last = ([*question[:2], *reports.columns()], evaluator)
+        return evaluator
+
+
+def _checked(reports: Any) -> Reports:
+    if not isinstance(reports, Reports):
+        raise Misuse(f"reports must be Reports, not {type(reports).__name__}")
+    return reports
 
 
 def signals_of(
     system: RadioSystem, reports: Reports, participants: Participants, measured: bool = False
 ) -> UserSignals:
     """A plan predicts the drones' signals from positions; a handover goes by `measured` ones."""
-    if not isinstance(reports, Reports):
-        raise Misuse(f"reports must be Reports, not {type(reports).__name__}")
-    if (reports.ids[1:] <= reports.ids[:-1]).any():
+    if (_checked(reports).ids[1:] <= reports.ids[:-1]).any():
         reports = Reports.join([reports])
     drone_snr = reports.drone_snr[:, participants.drones] if measured else None
     site_snr = _with_unnamed_sites(system, reports)

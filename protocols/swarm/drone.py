@@ -61,7 +61,8 @@ class SwarmDrone(Viewer):
         digest = crc32(view.fleet_m.tobytes() + view.hosts.tobytes() + view.reports.xy_m.tobytes())
         changed, self.digest = digest != self.digest, digest
         if changed:
-            self.fruitless, self.changed_s = 0, self.now_s
+            self.fruitless = min(self.fruitless, _FRUITLESS_SEARCHES - 1)
+            self.changed_s = self.now_s
         if changed if self.claim else not self.is_content():
             self.search(view)
         if self.claim:

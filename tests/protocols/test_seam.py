@@ -373,3 +373,23 @@ def test_a_message_or_a_timer_that_nothing_takes_gets_a_note(tmp_path):
         "A drone set a timer, and has no on_timer.",
     ]
     assert log == [6] * 3
+
+
+def test_the_what_if_follows_reports_that_a_behaviour_changes(tmp_path):
+    source = """
+        class Site(SiteBehaviour):
+            def on_start(self):
+                self.after(1)
+            def on_timer(self, event):
+                if self.name == "g6":
+                    reports = self.reports
+                    log.append(self.what_if(reports, [], by_station=True))
+                    reports.site_snr[:, 6] *= 2
+                    log.append(self.what_if(reports, [], by_station=True))
+        it = Protocol(site=Site)
+    """
+    scenario, log = written(tmp_path, source, drones__count=0, time__duration_s=2)
+    simulate(scenario)
+    (before, cells), (after, _) = log
+    assert after > before == pytest.approx(cells[6])
+    assert np.count_nonzero(cells) == 1
