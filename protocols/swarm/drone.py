@@ -10,6 +10,7 @@ from .search import Claim, best_claim
 from .view import View, Viewer
 
 _FRUITLESS_SEARCHES = 5
+_TOUCHED = 2
 # Two drones can each gain by undoing the other's move, so every move raises the least gain.
 _MOVES_TO_DOUBLE = 5
 
@@ -47,9 +48,11 @@ class SwarmDrone(Viewer):
         if self.host is None:
             self.claim = None
             return self.rest("looking for a host", max(self.pause_s, 1.0))
-        gain = self.claim.gain * self.users if self.claim and self.chance is None else 0.0
+        gains = {}
+        if self.claim and self.chance is None:
+            gains = dict.fromkeys(self.touched_sites(self.claim), self.claim.gain * self.users)
         busy_s = self.public.compute_s * 2 * self.probes * len(self.sites)
-        self.post(number(self.host), gain, self.aim_m, busy_s + self.pause_s)
+        self.post(number(self.host), gains, self.aim_m, busy_s + self.pause_s)
 
     def on_view(self, view: View | None) -> None:
         if view is None:
@@ -63,6 +66,8 @@ class SwarmDrone(Viewer):
         if changed:
             self.fruitless = min(self.fruitless, _FRUITLESS_SEARCHES - 1)
             self.changed_s = self.now_s
+        if self.claim and self.claim.host not in view.sites:
+            self.claim = None
         if changed if self.claim else not self.is_content():
             self.search(view)
         if self.claim:
@@ -88,9 +93,15 @@ class SwarmDrone(Viewer):
         self.fruitless = 0 if self.claim else self.fruitless + 1
         self.aim_m = self.claim.xyz_m if self.claim else self.aim_m
 
+    def touched_sites(self, claim: Claim) -> set[int]:
+        """The hosts and the nearest sites, before and after the move."""
+        sites, places_m = sorted(self.boards), (self.target_m, claim.xyz_m)
+        near = [site for place_m in places_m for site in self.nearest(sites, place_m, _TOUCHED)]
+        return {self.own.host, claim.host, *near}
+
     def agree(self, claim: Claim) -> None:
-        """MGM: every site of the view must give it the turn. DSA: chance decides."""
-        rivals = {board.turn for board in self.boards.values()} - {number(self.name)}
+        """MGM: every site that the move touches must give it the turn. DSA: chance decides."""
+        rivals = {self.boards[site].turn for site in self.touched_sites(claim)} - {self.own.drone}
         if self.chance is None and rivals:
             rival = max(rivals)
             return self.rest("claiming" if rival < 0 else "yielding", self.pause_s, rival)

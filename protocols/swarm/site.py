@@ -33,7 +33,8 @@ class SwarmSite(SiteBehaviour):
         if turn < 0 and greatest.gain > 0:
             turn = greatest.drone
             self.turn = turn if greatest is post else -1
-        reports = self.reports + self.unserved_reports
+        reports, unserved = self.reports, self.unserved_reports
+        reports = reports + unserved if len(unserved) else reports
         reports.drone_snr[:] = 0  # the what-if predicts them, so they need not travel
         # A handover gives a user's report a new serial, and tells a search nothing new.
         checksum = crc32(

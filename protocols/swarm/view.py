@@ -34,16 +34,17 @@ class Viewer(DroneBehaviour):
     def on_view(self, view: View | None) -> None:
         """None if even its host did not answer."""
 
-    def post(self, host: int, gain: float, aim_m: np.ndarray, busy_s: float) -> None:
+    def post(self, host: int, gains: dict[int, float], aim_m: np.ndarray, busy_s: float) -> None:
+        """With the `gains` that it claims, by site."""
         self.serial += 1
         before, self.sites = self.sites, self.choose_sites(host, aim_m)
         self.send([f"g{site}" for site in before if site not in self.sites], Leave(self.serial))
         self.boards = {site: board for site, board in self.boards.items() if site in self.sites}
         wait_s, target_m = self.timeouts.patience_s, tuple(self.target_m)
-        self.own = Post(self.serial, number(self.name), target_m, host, gain, wait_s + busy_s, -1)
+        self.own = Post(self.serial, number(self.name), target_m, host, 0.0, wait_s + busy_s, -1)
         for site in self.sites:
             known = self.boards[site].checksum if site in self.boards else -1
-            self.send(f"g{site}", self.own._replace(known=known))
+            self.send(f"g{site}", self.own._replace(gain=gains.get(site, 0.0), known=known))
         self.awaited, self.deadline = set(self.sites), self.call_after(wait_s, self.give_up)
 
     def choose_sites(self, host: int, aim_m: np.ndarray) -> list[int]:

@@ -8,6 +8,7 @@ from support import positions, town
 
 from padd.engines import Live, NetworkModel, simulate
 from padd.protocols import Reports
+from padd.protocols.swarm.drone import SwarmDrone
 from padd.protocols.swarm.search import _leximin_gains
 from padd.scenarios import InputError, load_scenario
 
@@ -92,19 +93,21 @@ def test_no_agent_ever_holds_a_report_from_beyond_its_view():
     assert 1000 < max(spans_m) < 5000
 
 
-def test_drones_that_share_a_site_never_move_on_the_same_view_and_others_do():
-    """With slow links, a move is unknown to its neighbours for at least a round trip."""
-    with NetworkModel(road(network__latency_ms=400), step_size=0.2) as model:
-        views = {}
-        while model.running and model.clock_s < 40:
-            model.step()
-            for drone in model.drones:
-                if len(drone.behaviour.moves_s):
-                    key = (drone.behaviour.moves_s[-1], drone.name)
-                    views.setdefault(key, set(drone.behaviour.boards))
-    close = [(a, b) for a, b in combinations(sorted(views), 2) if b[0] - a[0] < 0.79]
+def test_moves_that_touch_one_site_come_in_turn_and_others_at_once(monkeypatch):
+    """On these links, a move is unknown to others for at least a round trip of 0.8 s."""
+    moves, agree = [], SwarmDrone.agree
+
+    def watched(drone, claim):
+        before, touched = len(drone.moves_s), drone.touched_sites(claim)
+        agree(drone, claim)
+        if len(drone.moves_s) > before:
+            moves.append((drone.now_s, touched))
+
+    monkeypatch.setattr(SwarmDrone, "agree", watched)
+    simulate(road(12, drones__count=6, network__latency_ms=400))
+    close = [(a[1], b[1]) for a, b in combinations(moves, 2) if b[0] - a[0] < 0.79]
     assert len(close) > 3
-    assert not any(views[a] & views[b] for a, b in close)
+    assert not any(one & other for one, other in close)
 
 
 def test_each_side_of_a_lasting_partition_places_its_own_drones():
