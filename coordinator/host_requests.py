@@ -21,12 +21,14 @@ class HostRequests:
     def as_rows(self, hosts: np.ndarray) -> np.ndarray:
         return np.searchsorted(self._sites, hosts)
 
-    def as_sites(self, rows: Any, shape: tuple[int, ...]) -> np.ndarray:
+    def as_sites(self, rows: Any, shape: tuple[int, ...], by_rule: bool = True) -> np.ndarray:
         """A checked copy of the given shape, [drone] or [probe, drone]."""
         hosts = np.full(shape, BY_RULE, np.int32)
         if rows is not None:
             hosts[:] = self._site_of_row[self._checked(rows, shape)]
             self._require_seats(hosts.reshape(-1, shape[-1]))
+        if not by_rule and BY_RULE in hosts:
+            raise self._misuse("must give problem.backhaul_mbps a host for every drone")
         return hosts
 
     def _checked(self, rows: Any, shape: tuple[int, ...]) -> np.ndarray:

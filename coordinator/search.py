@@ -13,8 +13,6 @@ import numpy as np
 
 from ..agents.journal import Iteration, Record
 from ..agents.public import PublicFacts
-from ..radio import BY_RULE
-from ..radio.channels import efficiency
 from ..radio.evaluator import Evaluator, Findings
 from ..radio.hosts import standing_hosts
 from ..radio.jit import working_s
@@ -22,6 +20,7 @@ from ..radio.system import Batch, Participants
 from ..scenarios.errors import InputError
 from ..scenarios.streams import stream
 from .host_requests import HostRequests
+from .public_backhaul import PublicBackhaul
 from .reach import Reach
 from .start import starting_fleet
 from .strategies.registry import budget, find_strategy
@@ -149,17 +148,8 @@ class Search:
             rng,
             budget(public.placement),
             self._reach,
-            self._backhaul_mbps,
+            PublicBackhaul(system, plan_start.participants, self._hosts),
         )
-
-    def _backhaul_mbps(self, fleets_m: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        system, fleets_m = self._public.system, self._copied(fleets_m, dimensions=3)
-        hosts = self._hosts.as_sites(rows, fleets_m.shape[:2])
-        if BY_RULE in hosts:
-            raise self._misuse("must give problem.backhaul_mbps a host for every drone")
-        sinr = system.backhaul.sinr(self.plan_start.participants.drones, fleets_m, hosts)
-        seats = hosts + system.site_count * np.arange(len(hosts))[:, None]
-        return system.bands.backhaul_mhz / np.bincount(seats.ravel())[seats] * efficiency(sinr)
 
     def _follow(self, problem: Problem) -> Requests:
         steps, answer = find_strategy(problem.settings.strategy)(problem), None

@@ -4,7 +4,6 @@ Backhaul follows from public positions, so hosts are sifted by it before a probe
 """
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from .seam import Problem
 
@@ -23,7 +22,7 @@ class HostProposals:
         fleets = np.arange(len(fleets_m))
         hosts = hosts[None].repeat(len(fleets), axis=0)
         for drone in drones:
-            sites = np.column_stack([hosts[:, drone], self._near_sites(fleets_m[:, drone])])
+            sites = np.column_stack([hosts[:, drone], self._near_sites(fleets_m[:, drone], drone)])
             fleet = fleets.repeat(sites.shape[1])
             options = self._with_host(hosts[fleet], drone, sites.ravel())
             best = self._airtime(fleets_m[fleet], options).reshape(sites.shape).argmin(axis=1)
@@ -33,7 +32,8 @@ class HostProposals:
     def in_place(self, fleet_m: np.ndarray, hosts: np.ndarray, drones: list[int]) -> np.ndarray:
         """[option, drone], the best first: other hosts for `drones[0]` and some of the rest."""
         options = hosts[None].repeat(_DRAWS, axis=0)
-        for drone, near in zip(drones, self._near_sites(fleet_m[drones]), strict=True):
+        for drone in drones:
+            (near,) = self._near_sites(fleet_m[[drone]], drone)
             changes = self._rng.random(_DRAWS) < (1 if drone == drones[0] else _NEIGHBOUR_CHANCE)
             drawn = near[self._rng.integers(len(near), size=_DRAWS)]
             options = self._with_host(options, drone, np.where(changes, drawn, options[:, drone]))
@@ -42,10 +42,9 @@ class HostProposals:
         airtime = self._airtime(fleet_m[None].repeat(len(options), axis=0), options)
         return options[airtime.argsort(kind="stable")]
 
-    def _near_sites(self, xyz_m: np.ndarray) -> np.ndarray:
-        # Rounded, so that sites equally far tie wherever the map lies.
-        distances_m = cdist(xyz_m, self._problem.site_xyz_m).round(3)
-        return distances_m.argsort(kind="stable")[:, :_NEAR_SITES]
+    def _near_sites(self, xyz_m: np.ndarray, drone: int) -> np.ndarray:
+        """By signal, since the sites nearest in metres can be one mast's sectors."""
+        return (-self._problem.backhaul_snr(xyz_m, drone)).argsort(kind="stable")[:, :_NEAR_SITES]
 
     def _with_host(self, hosts: np.ndarray, drone: int, sites: np.ndarray) -> np.ndarray:
         """hosts[fleet] with `drone` on sites[fleet]. At a full site it swaps with a guest."""

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ...radio.demand import Demand
     from ...radio.evaluator import Findings
     from ...scenarios.settings import Placement
+    from ..public_backhaul import PublicBackhaul
     from ..reach import Reach
 
 
@@ -79,7 +80,7 @@ class Problem:
     probes_left: float
     """Kept up to date. A `Probe` with none left ends the strategy."""
     _reach: Reach
-    _backhaul_mbps: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    _backhaul: PublicBackhaul
 
     @property
     def ground_demand(self) -> Demand:
@@ -108,12 +109,16 @@ class Problem:
         """The same, with what is not allowed moved to a near position that is."""
         return self._reach.confine(xyz_m, drone)
 
+    def backhaul_snr(self, xyz_m: np.ndarray, drone: int) -> np.ndarray:
+        """[point, site]: linear, with the site's beam on `drone` at that point."""
+        return self._backhaul.snr(xyz_m, drone)
+
     def backhaul_mbps(self, fleets_m: np.ndarray, hosts: np.ndarray) -> np.ndarray:
         """[fleet, drone]: what each backhaul could carry on an equal share of its host's band.
 
         It follows from public positions alone, so it is no probe.
         """
-        return self._backhaul_mbps(fleets_m, hosts)
+        return self._backhaul.mbps(fleets_m, hosts)
 
     def with_drone_at(self, fleet_m: np.ndarray, drone: int, xyz_m: np.ndarray) -> np.ndarray:
         """One fleet for each row of `xyz_m`: `fleet_m` with `drone` there."""

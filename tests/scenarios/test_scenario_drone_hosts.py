@@ -52,6 +52,10 @@ def test_a_bad_host_is_named_with_its_line(tmp_path, cells, site_names, complain
         layout_of(tmp_path, cells, site_names)
 
 
+def test_each_sector_is_a_host_of_its_own(tmp_path):
+    assert layout_of(tmp_path, ["g8"], TOWERS, **{"sites.antenna": "sector"}).drone_hosts == (8,)
+
+
 def test_the_column_can_be_ignored(tmp_path):
     layout = layout_of(tmp_path, ["uav-7.local"], TOWERS, **{"drones.columns": {"host": ""}})
     assert layout.drone_hosts == (-1,)

@@ -35,6 +35,7 @@ AWKWARD = {
     },
     "every seat taken": square(2000) | {"drones__count": 2, "sites__max_drones": 1},
     "one site": {"sites__positions_m": [[900, 900]]},
+    "sectors": {"sites__antenna": "sector"},
     "one user": {"users__count": 1},
     "one spot": {"crowds": [{"share": 1, "centre_m": [900, 900], "radius_m": 0}]},
     "most unserved": {"radio__max_users": 1},

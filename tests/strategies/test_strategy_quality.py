@@ -59,7 +59,8 @@ def test_padd_joint_comes_near_the_best_known_and_the_oracle_agrees(name, alpha)
     sites_m = run.stations.query("kind == 'site'")[["x_m", "y_m", "altitude_m"]].to_numpy()
     host = np.array([int(site[1:]) for site in run.stations["host"].dropna()])
     users_m = run.users[["x_m", "y_m"]].to_numpy()
-    expected_mbps = oracle.evaluate(sites_m, users_m, positions(run), host=host, alpha=alpha)
+    network = (sites_m, users_m, positions(run), oracle.Radio())
+    expected_mbps = oracle.power_mean(oracle.service(*network, alpha=alpha, host=host)[2], alpha)
     for key in ("fair_rate_mbps", "planned_fair_rate_mbps"):
         assert run.summary[key] == pytest.approx(expected_mbps, rel=1e-5)
     # On `stadium` no fleet under the rule is known to pass 87%.
@@ -75,6 +76,14 @@ def test_backhaul_mbps_is_an_equal_share_of_the_band_at_the_runs_sinr(problem_of
     problem = problem_of(scenario)
     both_mbps = problem.backhaul_mbps([problem.start_m] * 2, [[0, 0, 0], problem.start.hosts])
     np.testing.assert_allclose(both_mbps[1], expected_mbps)
+
+
+def test_the_hosts_on_offer_are_sectors_that_face_the_drone(problem_of):
+    masts_m = [[1500, 900], [900, 1900], [2100, 1900]]
+    problem = problem_of(town(sites__positions_m=masts_m, sites__antenna="sector"))
+    fleet_m = np.array([[1500.0, 1500, 200]] * 3)
+    options = HostProposals(problem).in_place(fleet_m, np.array([0, 3, 6]), [0])
+    assert (options[:, 0] >= 3).any(), "the three nearest sites are all on mast 0"
 
 
 def test_hosts_are_sifted_by_backhaul_and_swap_where_seats_are_short(problem_of):
