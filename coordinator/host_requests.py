@@ -51,7 +51,7 @@ class HostRequests:
         too_many = (ordered[:, seats:] == ordered[:, :-seats]) & (ordered[:, seats:] != BY_RULE)
         if too_many.any():
             fleet, place = np.argwhere(too_many)[0]
-            site = ordered[fleet, place]
+            site = int(ordered[fleet, place])
             raise self._misuse(
                 f"put {(hosts[fleet] == site).sum()} drones on the site {site_name(site)}, "
                 f"and sites.max_drones is {seats}"
