@@ -12,7 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
-from ..results.comparison import ALL_USERS, SERVED_USERS, compare_with_ground, floor_text
+from ..results.figure_table import figure_table
 from ..scenarios.errors import counted
 
 if TYPE_CHECKING:
@@ -20,19 +20,6 @@ if TYPE_CHECKING:
 
 _STARTING = "Starting (the first run compiles kernels, for up to a minute)"
 _LINE_EVERY_S = 5.0
-_ROWS = (
-    ("Fair rate (Mbit/s)", "fair_rate_mbps", "{:.4g}"),
-    ("Total (Mbit/s)", "total_mbps", "{:,.1f}"),
-    ("Minimum (Mbit/s)", "min_mbps", "{:.3g}"),
-    ("Jain's index", "jain", "{:.3f}"),
-    ("Outage", "outage", "{:.1%}"),
-    ("Unserved users", "unserved", "{:,.0f}"),
-)
-_ROWS_WITH_UNSERVED = (
-    (f"{ALL_USERS} (Mbit/s)", "all_fair_rate_mbps", "{:.4g}"),
-    (f"{SERVED_USERS} (Mbit/s)", "fair_rate_mbps", "{:.4g}"),
-    *_ROWS[1:],
-)
 
 
 @contextmanager
@@ -80,25 +67,16 @@ def time_span(span_s: float) -> str:
 def print_table(summary: dict[str, Any]) -> None:
     timed = "mean_fair_rate_mbps" in summary
     console = Console(highlight=False, markup=False, soft_wrap=True)
-    users = counted(summary["users"], "user") + (" at the end" if timed else "")
-    method = summary["strategy"] or summary["protocol"]
-    console.print(
-        f"{method} on {summary['engine']}, α = {float(summary['alpha']):g}, "
-        f"seed {summary['seed']}: {counted(summary['sites'], 'site')}, {users}"
-    )
-    table = Table(f"Mean over {summary['duration_s']:g} s" if timed else "", box=box.SIMPLE_HEAD)
-    table.add_column("Ground, no delay" if timed else "Ground", justify="right")
-    table.add_column(counted(summary["drones"], "drone"), justify="right")
-    prefix = "mean_" if timed else ""
-    of_all = compare_with_ground(summary).of_all
-    for label, key, form in _ROWS_WITH_UNSERVED if of_all else _ROWS:
-        values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
-        form = "{:,.1f}" if timed and key == "unserved" else form
-        table.add_row(label, *("" if value is None else form.format(value) for value in values))
+    figures = figure_table(summary)
+    console.print(figures.title)
+    table = Table(figures.header[0], box=box.SIMPLE_HEAD)
+    for name in figures.header[1:]:
+        table.add_column(name, justify="right")
+    for row in figures.rows:
+        table.add_row(*row)
     console.print(table)
-    if of_all:
-        floor = floor_text(summary["rate_floor_mbps"])
-        console.print(f"Some users are unserved, so compare by the first row, which {floor}.")
+    if figures.advice:
+        console.print(figures.advice)
     messages, converged_s = summary["messages"], summary["converged_s"]
     search = f"{counted(summary['iterations'], 'iteration')}, {counted(summary['probes'], 'probe')}"
     if converged_s is None:
