@@ -18,6 +18,7 @@ from .caveats import caveats, last_fault_s
 from .protocol_notes import protocol_notes
 from .setting_notes import setting_notes
 from .time_average import TimeAverage
+from .user_rates import UserRates
 from .world import World
 
 _WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
@@ -56,6 +57,7 @@ class Recorder:
         self.handovers = 0
         self.time_average = TimeAverage(world.scenario)
         """Only the engines with agents fill it."""
+        self._user_rates = UserRates(world)
         self._columns: list[str] = []
         self._rows = array("d")
         """Each sample's columns and then its fleet, added at one stroke in case of an interrupt."""
@@ -88,6 +90,7 @@ class Recorder:
         }
         self._columns = list(row)
         self._rows.extend([*row.values(), *self._world.fleet_m(t_s).reshape(-1)])
+        self._user_rates.sample(t_s, service)
 
     def timeline(self) -> pd.DataFrame | None:
         if not self._rows:
@@ -153,6 +156,7 @@ class Recorder:
             search=tables.search(self.journal),
             timeline=timeline,
             flights=flights,
+            user_rates=self._user_rates.table(),
             scenario=scenario,
             _layout=layout,
         )

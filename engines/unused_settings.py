@@ -61,6 +61,7 @@ _OF_TIME = (
     "radio.decorrelation_m",
     "time.replan_s",
     "time.sample_s",
+    "time.sample_users",
 )
 
 

@@ -4,14 +4,21 @@ import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from io import BytesIO
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..scenarios.export import export_scenario
+from .figure_table import figure_table
 from .folder import WriteFailed, naming, new_folder, write_table
 from .geojson import network_geojson
 from .run_data import RunData
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FORMAT = 1
+_TABLES = ("stations", "users", "search", "timeline", "flights", "round_trips", "user_rates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +28,23 @@ class Run(RunData):
         with new_folder(Path(folder), overwrite) as draft:
             write_files(self, draft.path)
         return draft.folder
+
+    def plot(self) -> "Figure":
+        """The picture that `save` writes as overview.png."""
+        from .overview import draw_overview  # Matplotlib is slow to import, and studies never draw
+
+        figure = draw_overview(self, self._layout.airspace)
+        # A notebook knows how to show a figure only once pyplot has drawn one.
+        vars(figure)["_repr_png_"] = partial(_png, figure)
+        return figure
+
+    def _repr_html_(self) -> str:
+        return figure_table(self.summary).html()
+
+
+def _png(figure: "Figure") -> bytes:
+    figure.savefig(picture := BytesIO(), format="png")
+    return picture.getvalue()
 
 
 class RunFailed(RuntimeError):
@@ -55,15 +79,13 @@ def write_files(run: Run, folder: Path) -> None:
 
 
 def _writers(run: Run) -> Iterator[tuple[str, Callable[[Path], object]]]:
-    from .overview import draw_overview  # Matplotlib is slow to import, and studies never draw
-
     files = {"summary.json": summary_json(run).encode(), **export_scenario(run.scenario)}
     if run._layout.projection is not None:
         geojson = network_geojson(run.stations, run.users)
         files["network.geojson"] = json.dumps(geojson, allow_nan=False).encode()
     for name, content in files.items():
         yield name, partial(Path.write_bytes, data=content)
-    for name in ("stations", "users", "search", "timeline", "flights", "round_trips"):
+    for name in _TABLES:
         if (table := getattr(run, name)) is not None:
             yield f"{name}.csv", partial(write_table, table)
-    yield "overview.png", draw_overview(run, run._layout.airspace).savefig
+    yield "overview.png", run.plot().savefig

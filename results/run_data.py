@@ -22,3 +22,4 @@ class RunData:
     flights: pd.DataFrame | None = field(repr=False)
     _layout: Layout = field(repr=False)
     round_trips: pd.DataFrame | None = field(default=None, repr=False)
+    user_rates: pd.DataFrame | None = field(default=None, repr=False)

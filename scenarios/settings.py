@@ -176,6 +176,7 @@ class Time(Section):
     )
     replan_s: float = setting(60.0, "Time between plans.", ge=0.1, le=1e6)
     sample_s: float = setting(2.0, "Time between rows of the timeline.", ge=0.01, le=1e6)
+    sample_users: bool = setting(False, "Also keep each user's rate at every sample.")
 
 
 class Fault(Section):

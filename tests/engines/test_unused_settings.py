@@ -98,6 +98,7 @@ CHANGES = {
     "time.duration_s": 10,
     "time.replan_s": 7,
     "time.sample_s": 7,
+    "time.sample_users": True,
 }
 # The other half of a pair of which a crowd takes one.
 INSTEAD_OF = {"crowds.count": "share", "crowds.centre": "centre_m"}
@@ -139,7 +140,9 @@ def outcome(settings):
     notes = [
         note.partition(" no effect")[0] for note in run.summary["notes"] if "no effect" in note
     ]
-    return [*results, places], " ".join(notes).replace(",", "").replace(".0.", ".").split()
+    return [*results, places, run.user_rates is None], " ".join(notes).replace(",", "").replace(
+        ".0.", "."
+    ).split()
 
 
 def settings_of(context):
