@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import mesa
 import numpy as np
@@ -21,6 +21,10 @@ from .public import PublicFacts
 from .runner import Runner
 
 _LOCAL_MESSAGES = frozenset(LOCAL_MESSAGES)
+
+
+class NotOffered(NotImplementedError):
+    """Something of Mesa's that a network cannot honour. The text says what to do instead."""
 
 
 class ReportTime(NamedTuple):
@@ -67,6 +71,38 @@ class Agent(mesa.Agent):
     def record(self) -> Record:
         return Record(self.context.journal, self.name, self._behaviour_clock_s)
 
+    @property
+    def pos(self) -> tuple[float, float] | None:
+        """x and y in metres. The coordinator has none, nor has a user who is away."""
+        return self._observed().position_of(self)
+
+    @pos.setter
+    def pos(self, pos: object) -> None:  # pyright: ignore[reportIncompatibleVariableOverride]
+        if "name" in vars(self):  # before that, it is Mesa's constructor that clears it
+            raise NotOffered(
+                f"{self.name} cannot be moved from outside: the scenario places sites and users, "
+                "and the protocol flies drones."
+            )
+
+    def remove(self) -> NoReturn:
+        raise NotOffered(
+            f"{self.name} cannot be removed. model.fail(name) stops a site or a drone, and a "
+            "movement trace lets users leave."
+        )
+
+    def step(self) -> NoReturn:
+        raise NotOffered(
+            f"{self.name} has no step of its own: it acts on messages and timers, which "
+            "model.step() delivers."
+        )
+
+    def advance(self) -> NoReturn:
+        self.step()
+
+    @classmethod
+    def create_agents(cls, model: mesa.Model, n: int, *args: Any, **kwargs: Any) -> NoReturn:
+        raise NotOffered("The scenario decides the agents; build a model with other counts.")
+
     def handle(self, now_s: float, sender: str, message: Any) -> Effects:
         self.now_s, self.effects = now_s, []
         try:
@@ -95,6 +131,10 @@ class Agent(mesa.Agent):
         return {
             key: value for _, each in self._running for key, value in each.known_facts().items()
         }
+
+    def _observed(self) -> Any:
+        """The truth about all agents, which the model keeps for its user. No behaviour reads it."""
+        return self.model.observation  # pyright: ignore[reportAttributeAccessIssue]
 
     def _handle_event(self, sender: str, event: Any) -> None:
         match event:

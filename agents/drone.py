@@ -38,6 +38,10 @@ class DroneAgent(Agent):
         self.changed_s = 0.0
         """When it last took a new target or host."""
 
+    @property
+    def altitude_m(self) -> float:
+        return self._observed().fleet_m[self.index, 2].item()
+
     def fly_to(self, target_m: np.ndarray) -> None:
         if np.abs(target_m - self.flight.target_m).max() >= _LEAST_MOVE_M:
             self.changed_s = self.now_s

@@ -38,6 +38,16 @@ class UserAgent(Agent):
         """When it last changed its station."""
         self._measurement: Measurement | None = None
 
+    @property
+    def rate_mbps(self) -> float:
+        """0 while it is unserved, and NaN while it is away."""
+        return self._observed().rate_mbps[self.index].item()
+
+    @property
+    def sinr_db(self) -> float:
+        """NaN while it is unserved or away."""
+        return self._observed().sinr_db[self.index].item()
+
     def measure(self) -> Measurement | None:
         if not self.context.timeouts.timed:
             self._measure_at(self.now_s)

@@ -49,6 +49,15 @@ class Faults:
                 faults.append(fault.model_copy(update={"targets": (agent,), "until_s": t_s}))
         return faults
 
+    def rejoined(self, t_s: float) -> list[Fault]:
+        """The same faults, but with every partition that is under way ending at `t_s`."""
+        cuts = self._active(t_s, "partition")
+        return [
+            fault.model_copy(update={"until_s": t_s}) if fault in cuts else fault
+            for fault in self.faults
+            if fault not in cuts or t_s > fault.at_s
+        ]
+
     def _active(self, t_s: float, kind: str) -> list[Fault]:
         return [
             fault

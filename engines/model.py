@@ -1,13 +1,14 @@
 """The network as a Mesa model."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
 from threading import RLock
 from typing import Any, Literal, Self
+from weakref import WeakSet
 
-import mesa
-
-from ..agents import DroneAgent, SiteAgent
+from ..agents import SiteAgent
 from ..agents.errors import ProtocolFailed
 from ..messaging.names import COORDINATOR
 from ..messaging.traffic import Record
@@ -17,48 +18,92 @@ from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.layout import build_layout
 from ..scenarios.links import network_at
 from ..scenarios.settings import Fault, Network
-from .agent_setup import forget_model
-from .interrupts import keeping_work
+from .collector import new_collector
+from .interrupts import dependable_ctrl_c, keeping_work
 from .memory import check_memory
+from .mesa_base import MesaBase
+from .model_arguments import OWN_SEED, settings_of
+from .observation import NetworkSpace, Observation
 from .recorder import Progress
 from .simulated import SimulatedEngine
 from .world import World
 
 StepSize = Literal["hop", "round"] | float
 _RESOLUTION_S = 1e-9
+# A dropped model lies in a cycle with its agents, and Python may run out of descriptors before it
+# looks for those. Each holds up to some 70, and a process often has only 256.
+_MOST_OPEN_UNCHECKED = 3
+_open_models: WeakSet["NetworkModel"] = WeakSet()
 
 
-class NetworkModel(mesa.Model):
+class NetworkModel(MesaBase):
     """Sites, drones, users and the coordinator, talking over ZeroMQ on a virtual clock.
 
+    The keywords from `seed` to `overrides` replace the scenario's values; see docs/python.md.
     A step is one message "hop", one probe "round", or a number of seconds; its size never changes
-    the result. Close the model, or use it in a `with` block, to free its sockets.
+    the result.
     """
 
     def __init__(
         self,
         scenario: Scenario | str | Path = "ppp",
         *,
+        seed: Any = OWN_SEED,
+        rng: Any = OWN_SEED,
+        alpha: float | str | None = None,
+        drones: int | str | None = None,
+        users: int | str | None = None,
+        strategy: str | None = None,
+        protocol: str | None = None,
+        latency_ms: float | str | None = None,
+        loss: float | str | None = None,
+        overrides: Mapping[str, Any] | None = None,
         step_size: StepSize = "round",
         trace: str | Path | None = None,
         keep_messages: int = 0,
+        collect_users: bool = False,
     ) -> None:
-        settings = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        keywords = {
+            "alpha": alpha,
+            "drones.count": drones,
+            "users.count": users,
+            "placement.strategy": strategy,
+            "network.protocol": protocol,
+            "network.latency_ms": latency_ms,
+            "network.loss": loss,
+        }
+        settings = settings_of(scenario, overrides, keywords, seed, rng)
         check_memory(build_layout(settings), "simulated")
-        super().__init__(rng=settings.seed)
+        super().__init__(settings.seed)
         self.settings, self.step_size = settings, step_size
         self._lock, self._closed = RLock(), False  # the page steps on another thread
         self._begun = False
+        self._observation: Observation | None = None
+        if len(_open_models) >= _MOST_OPEN_UNCHECKED:
+            gc.collect()
         self._engine = engine = SimulatedEngine(
             World(settings), self, Path(trace) if trace else None
         )
+        _open_models.add(self)
         if keep_messages:
             engine.keep_recent_messages(keep_messages)
         self.users, self.drones = engine.physical.users, engine.physical.drones
         self.sites = [a for a in engine.ground_agents.values() if isinstance(a, SiteAgent)]
         self.coordinator = engine.ground_agents.get(COORDINATOR)
-        self.datacollector = self._new_collector()
-        self._collect()
+        self.datacollector = new_collector(engine, collect_users)
+        self.datacollector.collect(self)
+
+    @property
+    def observation(self) -> Observation:
+        """The truth of this moment, behind the agents' `pos` and rates. Internal."""
+        with self._lock:
+            if self._observation is None:
+                self._observation = Observation(self._engine, self.sites)
+            return self._observation
+
+    @cached_property
+    def space(self) -> NetworkSpace:
+        return NetworkSpace(self._engine.world.layout, self.random, lambda: self.observation)
 
     @property
     def clock_s(self) -> float:
@@ -80,12 +125,18 @@ class NetworkModel(mesa.Model):
     def step(self) -> None:
         """Does nothing once the run has ended or the model is closed.
 
-        Raises `RunFailed` if a protocol's callback fails.
+        Raises `RunFailed` if a protocol's callback fails. Ctrl-C ends the step early, at an instant
+        from which the run can go on.
         """
-        with self._lock:
-            if not self._closed and self._engine.ending is None:
-                self._advance(self._extent_of_step())
-                self._collect()
+        with self._lock, dependable_ctrl_c() as interrupts:
+            if self._closed or self._engine.ending is not None:
+                return
+            self._check_agents_are_listed()
+            enough, until_s = self._extent_of_step()
+            self._advance((lambda: enough() or interrupts.signal is not None, until_s))
+            self.datacollector.collect(self)
+            if not self.running:
+                self._show_last_step_to_batch()
 
     def fail(self, agent: str) -> None:
         """Crash a site, a drone or the coordinator now."""
@@ -98,6 +149,22 @@ class NetworkModel(mesa.Model):
         """Start a crashed agent again now."""
         with self._lock:
             self._set_faults(self._engine.faults.healed(self._fallible(agent), self._next_s()))
+
+    def cut_off(self, *agents: str) -> None:
+        """From now on these sites, drones or the coordinator reach only each other."""
+        with self._lock:
+            targets = tuple(dict.fromkeys(map(self._fallible, agents)))
+            if not targets:
+                raise InputError("Name the agents to cut off.")
+            if frozenset(targets) not in self._engine.physical.islands:
+                cut = Fault(kind="partition", targets=targets, at_s=self._next_s(), until_s=None)
+                self._set_faults([*self.settings.faults, cut])
+
+    def heal(self) -> None:
+        """End every partition that is under way."""
+        with self._lock:
+            if self._engine.physical.islands:
+                self._set_faults(self._engine.faults.rejoined(self._next_s()))
 
     def set_links(
         self,
@@ -145,7 +212,7 @@ class NetworkModel(mesa.Model):
             if not self._closed:
                 self._closed, self.running = True, False
                 self._engine.close()
-                forget_model(self)
+                _open_models.discard(self)
 
     def __enter__(self) -> Self:
         return self
@@ -169,7 +236,7 @@ class NetworkModel(mesa.Model):
         except ProtocolFailed as error:
             raise RunFailed(self.result()) from error.__cause__
         finally:
-            self.running = self._engine.ending is None
+            self.running, self._observation = self._engine.ending is None, None
 
     def _extent_of_step(self) -> tuple[Callable[[], bool], float]:
         engine, size, start_s = self._engine, self.step_size, self.clock_s
@@ -207,46 +274,3 @@ class NetworkModel(mesa.Model):
         """A scenario's changes come before all else at their instant, and this one has been run."""
         next_s = round(self.clock_s + _RESOLUTION_S, 9)
         return next_s if next_s > self.clock_s else self.clock_s + _RESOLUTION_S
-
-    def _collect(self) -> None:
-        engine = self._engine
-        recorder, ground = engine.recorder, engine.world.ground(self.clock_s)
-        self._figures = recorder.figures(engine.service())
-        self._ground_figures = recorder.figures(ground)
-        self.datacollector.collect(self)
-
-    def _new_collector(self) -> mesa.DataCollector:
-        recorder = self._engine.recorder
-
-        def figure(name: str) -> Callable[[Any], float]:
-            return lambda model: getattr(model._figures, name)
-
-        def coordinate(axis: int) -> Callable[[Any], float]:
-            return lambda drone: float(drone.flight.position_m(drone.model.clock_s)[axis])
-
-        figures = ("fair_rate_mbps", "total_mbps", "min_mbps", "jain", "outage", "unserved")
-        return mesa.DataCollector(
-            model_reporters={
-                "t_s": "clock_s",
-                **{name: figure(name) for name in figures},
-                "ground_fair_rate_mbps": lambda model: model._ground_figures.fair_rate_mbps,
-                "all_fair_rate_mbps": figure("all_fair_rate_mbps"),
-                "ground_all_fair_rate_mbps": lambda model: model._ground_figures.all_fair_rate_mbps,
-                "probes": lambda _: recorder.journal.probes,
-                "messages": lambda _: recorder.traffic.sent,
-            },
-            agenttype_reporters={
-                DroneAgent: {
-                    "name": "name",
-                    **{
-                        name: coordinate(axis)
-                        for axis, name in enumerate(("x_m", "y_m", "altitude_m"))
-                    },
-                    "host": "host",
-                },
-                SiteAgent: {
-                    "name": "name",
-                    "reports": lambda site: site.known_facts().get("reports", 0),
-                },
-            },
-        )

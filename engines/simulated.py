@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from math import floor
 from pathlib import Path
+from weakref import finalize
 
 import mesa
 
@@ -23,6 +24,7 @@ class SimulatedEngine(AgentEngine):
         scenario, recorder = world.scenario, Recorder(world, "simulated")
         context, names = build_context(world, recorder.journal), ground_names(world)
         self._wire = InprocWire(names)
+        self._free_sockets = finalize(self, self._wire.close)
         chance = link_chance(scenario)
         exchange = Exchange(context.codec, context.links, chance, self._wire, recorder.traffic)
         super().__init__(world, model, context, recorder, exchange)
@@ -69,4 +71,4 @@ class SimulatedEngine(AgentEngine):
 
     def close(self) -> None:
         super().close()
-        self._wire.close()
+        self._free_sockets()

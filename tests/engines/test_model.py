@@ -95,3 +95,18 @@ def test_ctrl_c_is_a_keyboard_interrupt_wherever_it_lands():
                 simulate(scenario, progress=press_soon)
         finally:
             signal.signal(signal.SIGINT, earlier)
+
+
+def test_a_partition_by_hand_is_repeated_by_the_scenario():
+    with NetworkModel(town(time__duration_s=60), step_size=10.0) as model:
+        for act in (lambda: model.cut_off("g6", "g9", "d0"), model.heal):
+            model.step()
+            act()
+            act()
+            model.step()
+        model.run_model()
+        run = model.result()
+    (cut,) = run.scenario.faults
+    assert (cut.kind, cut.at_s, cut.until_s) == ("partition", pytest.approx(10), pytest.approx(30))
+    assert run.summary["messages"]["dropped"] > 0
+    assert simulate(run.scenario).timeline.equals(run.timeline)
