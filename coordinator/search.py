@@ -65,6 +65,7 @@ class Search:
         self.fleet_m = plan_start.target_m
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)
+        self.surveyed_s = np.nan
         self.batch: Batch | None = None
         """The one that is out now."""
         self.answered: tuple[Batch, np.ndarray, bool] | None = None
@@ -154,7 +155,7 @@ class Search:
 
     def _survey(self, survey: Survey) -> Generator[Survey, Any, Findings]:
         findings = yield survey
-        self.indicators = findings.indicators
+        self.indicators, self.surveyed_s = findings.indicators, self._record.clock_s()
         self._remember(survey.fleet_m[None], np.array([findings.fair_rate_mbps]))
         return findings
 

@@ -51,7 +51,7 @@ __all__ = [
 ]
 
 
-def coordinated(site: type[FollowingSite], rules: Rules) -> Protocol:
+def coordinated(site: type[FollowingSite], rules: Rules, about: str = "") -> Protocol:
     """The protocol of such sites, with the further messages that have a route in `rules`."""
 
     class Coordinator(LeadingCoordinator):
@@ -68,4 +68,5 @@ def coordinated(site: type[FollowingSite], rules: Rules) -> Protocol:
         runs_strategy=True,
         says_done=True,
         rules=rules,
+        about=about,
     )

@@ -132,4 +132,5 @@ def _are_moves(moves: np.ndarray, sizes: Sizes) -> bool:
 protocol = coordinated(
     CentralSite,
     Rules(routes={Forward: TO_LEADER, Assign: FROM_LEADER}, fields={"moves": _are_moves}),
+    about="Sites forward every report to the coordinator, which scores all placements alone.",
 )

@@ -14,4 +14,9 @@ from ..coordinated import coordinated
 from .messages import RULES
 from .site import PeerSite
 
-protocol = coordinated(PeerSite, RULES)
+protocol = coordinated(
+    PeerSite,
+    RULES,
+    about="The head of each district of sites attaches its users, each site scores its own share, "
+    "and the coordinator only adds up.",
+)
