@@ -11,19 +11,20 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from statistics import median
 
 import mesa
-from mesa.experimental.continuous_space import ContinuousSpace, ContinuousSpaceAgent
 from mesa.visualization import SpaceRenderer
 from mesa.visualization.components import AgentPortrayalStyle
 
+from padd.agents import DroneAgent, SiteAgent, UserAgent
 from padd.scenarios import load_scenario
-from padd.ui.dashboard import asset, script
+from padd.ui.assets import asset, script, style
 from padd.ui.frame import Wishes, frame
 from padd.ui.history import History
-from padd.ui.live import Launch, LiveModel, Tab
-from padd.ui.view import View
+from padd.ui.launch import Launch
+from padd.ui.live import LiveModel, Tab
 
 EARLY_STEPS, LATE_STEPS, REPEATS = 100, 2000, 25
 LEAST_SPEED_UP, MOST_SLOW_DOWN = 4.0, 1.25
@@ -49,35 +50,26 @@ def our_frame(model: LiveModel) -> Callable[[], bytes]:
     def draw() -> bytes:
         snapshot = model.snapshot()
         scratch.add(snapshot)
-        view = View(seen.run_facts, snapshot, seen.history, seen.moments, model.recent_messages())
+        view = replace(seen, snapshot=snapshot, messages=model.recent_messages())
         return frame(view, Wishes())
 
     return draw
 
 
-def mesa_frame(view: View) -> Callable[[], bytes]:
+def mesa_frame(model: LiveModel) -> Callable[[], bytes]:
     """What SolaraViz does for a `SpaceRenderer`: the agents alone, with no link or chart."""
-    snapshot, layout = view.snapshot, view.run_facts.layout
-    model = mesa.Model(rng=0)
-    bounds_m = list(zip(layout.airspace.low_m[:2], layout.airspace.high_m[:2], strict=True))
-    model.space = space = ContinuousSpace(bounds_m, random=model.random)
-    styles = {}
-    for places_m, colour, marker in (
-        (snapshot.user_xy_m, "tab:blue", "o"),
-        (layout.site_xyz_m, "black", "^"),
-        (snapshot.drone_xyz_m, "tab:orange", "D"),
-    ):
-        for place_m in places_m:
-            agent = ContinuousSpaceAgent(space, model)
-            agent.position = place_m[:2]
-            styles[agent] = {"color": colour, "marker": marker, "size": 10}
+    styles = {
+        UserAgent: {"color": "tab:blue", "marker": "o", "size": 10},
+        SiteAgent: {"color": "black", "marker": "^", "size": 10},
+        DroneAgent: {"color": "tab:orange", "marker": "D", "size": 10},
+    }
     renderer = SpaceRenderer(model, backend="matplotlib")
     renderer.draw_structure()
 
     def draw() -> bytes:
         for artist in renderer.canvas.collections[:]:
             artist.remove()
-        renderer.draw_agents(lambda agent: AgentPortrayalStyle(**styles[agent]))
+        renderer.draw_agents(lambda agent: AgentPortrayalStyle(**styles[type(agent)]))
         picture = io.BytesIO()
         renderer.canvas.get_figure().savefig(picture, format="png", bbox_inches="tight")
         return picture.getvalue()
@@ -104,13 +96,11 @@ def browser_timer() -> Iterator[Callable[[bytes], float] | None]:
         quiet = ["--disable-gpu", "--disable-background-networking"]
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         page = browser.new_page(viewport={"width": 1168, "height": 900})  # 1440 less the sidebar
-        page.set_content(
-            f"<style>{asset('dashboard.css')}{asset('panels.css')}</style>{asset('dashboard.html')}"
-        )
+        page.set_content(f"<style>{style('player')}</style>{asset('dashboard.html')}")
         start = (
             "window.dashboard = new Dashboard(document.querySelector('.padd-dashboard'), () => {});"
         )
-        page.add_script_tag(content=script() + start, type="module")
+        page.add_script_tag(content=script("widget") + start, type="module")
         page.wait_for_function("window.dashboard")
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
@@ -142,7 +132,7 @@ def main() -> None:
         browser_timer() as timer,
     ):
         ours = {EARLY_STEPS: our_frame(early), LATE_STEPS: our_frame(late)}
-        theirs = mesa_frame(early.view)
+        theirs = mesa_frame(early)
         rounds = [  # side by side, so that a busy machine slows all alike
             [
                 cpu_ms(theirs),

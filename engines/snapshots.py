@@ -1,14 +1,15 @@
 """Take snapshots of a run."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..coordinator.search import Search
 from ..radio.channels import decibels
-from ..radio.service import Service
+from ..radio.evaluator import Evaluator
+from ..radio.service import Service, serve
 from ..results.snapshot import Snapshot
 from .recorder import Recorder
 from .world import World
@@ -37,18 +38,11 @@ def take_snapshot(
         t_s=t_s,
         user_ids=people.ids,
         user_xy_m=people.xy_m,
-        user_station=service.station,
-        user_sinr_db=decibels(service.sinr),
-        user_bandwidth_mhz=service.bandwidth_mhz,
-        user_rate_mbps=service.rate_mbps,
         ground_rate_mbps=ground.rate_mbps,
-        figures=recorder.figures(service),
         ground_figures=recorder.figures(ground),
+        **_service_state(recorder, service),
         drone_xyz_m=world.fleet_m(t_s),
         drone_target_m=world.targets_m(),
-        drone_host=service.host,
-        backhaul_sinr_db=decibels(service.backhaul_sinr),
-        backhaul_mhz=service.backhaul_mhz,
         on_air=world.on_air.copy(),
         crashed=sorted(agents_state.crashed),
         islands=[sorted(island) for island in agents_state.islands],
@@ -70,6 +64,39 @@ def take_snapshot(
     )
 
 
+def supposed_snapshot(
+    world: World, recorder: Recorder, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray
+) -> Snapshot:
+    """`now`, if the drones stood elsewhere with those hosts and every user attached at once.
+
+    A drone without a host is off the air.
+    """
+    sites, drones = world.site_count, np.flatnonzero(host >= 0)
+    participants = world.system.participants(np.flatnonzero(now.on_air[:sites]), drones)
+    signals = world.signals(now.t_s, participants)
+    station, _ = Evaluator(signals).associate(fleet_m[drones])
+    service = serve(signals, fleet_m[drones], station, host[drones])
+    return replace(
+        now,
+        **_service_state(recorder, service.renumbered(sites, drones, world.drone_count)),
+        drone_xyz_m=fleet_m,
+        on_air=np.concatenate([now.on_air[:sites], host >= 0]),
+    )
+
+
+def _service_state(recorder: Recorder, service: Service) -> dict[str, Any]:
+    return {
+        "user_station": service.station,
+        "user_sinr_db": decibels(service.sinr),
+        "user_bandwidth_mhz": service.bandwidth_mhz,
+        "user_rate_mbps": service.rate_mbps,
+        "figures": recorder.figures(service),
+        "drone_host": service.host,
+        "backhaul_sinr_db": decibels(service.backhaul_sinr),
+        "backhaul_mhz": service.backhaul_mhz,
+    }
+
+
 def _search_state(agents_state: AgentsState, drones: int) -> dict[str, Any]:
     search, nothing_m = agents_state.search, np.empty((0, 0, 3))
     state = {
@@ -84,6 +111,7 @@ def _search_state(agents_state: AgentsState, drones: int) -> dict[str, Any]:
         return state
     participants = search.plan_start.participants
     state["indicators"][participants.drones] = search.indicators
+    state["surveyed_s"] = float(search.surveyed_s)
     if search.answered and search.running:
         batch, scores, state["taken"] = search.answered
         state |= {"answered_m": batch.moved_m[: len(scores)], "answered_mbps": scores}

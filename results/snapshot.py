@@ -70,6 +70,8 @@ class Snapshot:
     runs_strategy: bool = True
     about: str = ""
     """The protocol's own words on how it works."""
+    surveyed_s: float = np.nan
+    """When `indicators` were found."""
 
 
 def to_plain(snapshot: Snapshot) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
 from ..messaging.names import station_names
-from ..scenarios.errors import InputError, counted
+from ..scenarios.errors import counted
 from . import words
+from .output_file import check_new_file, write_whole
 from .replay import Recording
 from .view import View
 
@@ -31,12 +32,7 @@ _NOWHERE = np.empty((0, 2))
 
 def write_gif(folder: Path, file: Path) -> int:
     """Returns the number of frames: every snapshot, or `MOST_FRAMES` spread evenly over them."""
-    if file.suffix.lower() != ".gif":
-        raise InputError(f"{file} must end in .gif.")
-    if file.exists():
-        raise InputError(f"{file} exists already; remove it, or choose another name.")
-    if not file.parent.is_dir():
-        raise InputError(f"There is no folder {file.parent} to write {file.name} in.")
+    check_new_file(file, ".gif")
     recording = Recording(folder)
     count = len(recording.snapshots)
     places = np.linspace(0, count - 1, min(count, MOST_FRAMES)).round().astype(int).tolist()
@@ -52,7 +48,7 @@ def write_gif(folder: Path, file: Path) -> int:
     frames[0].save(
         content, "GIF", save_all=True, append_images=frames[1:], duration=durations_ms, loop=0
     )
-    file.write_bytes(content.getvalue())
+    write_whole(file, content.getvalue())
     return len(frames)
 
 
@@ -106,10 +102,7 @@ class _Picture:
     def _lay_out_map(self, last: View) -> None:
         layout, axes = last.run_facts.layout, self._figure.add_axes((0.02, 0.03, 0.52, 0.84))
         self._sites_m = layout.site_xyz_m[:, :2]
-        corners_m = np.vstack(
-            [layout.airspace.low_m[:2], layout.airspace.high_m[:2], self._sites_m]
-        )
-        low_m, size_m = corners_m.min(axis=0), np.ptp(corners_m, axis=0)
+        low_m, size_m = last.run_facts.bounds_m[0], np.ptp(last.run_facts.bounds_m, axis=0)
         limits_m = np.column_stack([low_m - 0.02 * size_m, low_m + 1.02 * size_m])
         axes.set(xlim=limits_m[0], ylim=limits_m[1], aspect="equal", xticks=[], yticks=[])
         axes.spines[:].set_color(_FAINT)

@@ -10,46 +10,62 @@ from typing import NamedTuple
 import solara
 
 from ..engines.model import StepSize
+from ..results.run import RunFailed
 from ..scenarios import InputError
 from .dashboard import Dashboard
-from .downloads import results_archive, scenario_archive
-from .live import LiveModel, typed_number
+from .downloads import replay_page, results_archive, scenario_archive
+from .launch import typed_number
+from .live import LiveModel
 
+_DOWNLOADS = {
+    "Scenario": ("padd-scenario.zip", scenario_archive),
+    "Results": ("padd-results.zip", results_archive),
+    "Replay": ("padd-replay.html", replay_page),
+}
 _STEP_SECONDS = (0.1, 1.0, 2.0, 10.0, 60.0)
 _LINK_LABELS = {"latency_ms": "Latency (ms)", "jitter_ms": "Jitter (ms)", "loss": "Loss (0–1)"}
 
 
 @solara.component
 def LiveControls(
-    model: LiveModel, dashboard: Dashboard, selected: solara.Reactive[str | None]
+    model: LiveModel,
+    dashboard: Dashboard,
+    selected: solara.Reactive[str | None],
+    group: solara.Reactive[list[str]],
 ) -> None:
     def attempt(action: Callable[[], object]) -> None:
         try:
             action()
             model.tab.report("")
-        except (InputError, OSError) as error:
+        except (InputError, OSError, RunFailed) as error:
             model.tab.report(str(error))
         dashboard.refresh()
 
-    def download(name: str, archive: Callable[[LiveModel], bytes]) -> None:
-        attempt(lambda: dashboard.download(f"padd-{name}.zip", archive(model)))
+    def button(label: str, action: Callable[[], object], enabled: bool = True) -> None:
+        solara.Button(label, on_click=partial(attempt, action), disabled=not enabled, outlined=True)
 
+    def download(name: str, content: Callable[[LiveModel], bytes]) -> None:
+        dashboard.download(name, content(model))
+
+    agents = model.run_facts.fallible(model.view.snapshot)
+    agent = selected.value if selected.value in agents else None
+    members = [name for name in group.value if name in agents]
     with solara.Card("While it runs"):
         StepChoice(model)
-        with solara.Div(classes=["padd-row"]):
+        with solara.Div(classes=["padd-row", "padd-links"]):
             for key in _LINK_LABELS:
-                LinkBox(model, key)
-        agents = model.run_facts.fallible(model.view.snapshot)
-        agent = selected.value if selected.value in agents else None
+                LinkBox(model, key, dashboard.refresh)
         with solara.Div(classes=["padd-row", "padd-faults"]):
             solara.Select("Agent", value=agent, on_value=selected.set, values=agents)  # pyright: ignore
             for label, action in (("Fail", model.fail), ("Restore", model.restore)):
-                act = partial(attempt, partial(action, agent or ""))
-                solara.Button(label, on_click=act, disabled=agent is None, outlined=True)
+                button(label, partial(model.by_hand, action, agent or ""), agent is not None)
+        with solara.Div(classes=["padd-row", "padd-faults"]):
+            solara.SelectMultiple("Group", members, agents, on_value=group.set)  # pyright: ignore
+            button("Cut off", partial(model.by_hand, model.cut_off, *members), bool(members))
+            button("Heal", partial(model.by_hand, model.heal))
     with solara.Card("Download"), solara.Div(classes=["padd-row"]):
-        for name, archive in (("scenario", scenario_archive), ("results", results_archive)):
-            save = partial(download, name, archive)
-            solara.Button(name.capitalize(), on_click=save, icon_name="mdi-download", outlined=True)
+        for label, (name, content) in _DOWNLOADS.items():
+            button(label, partial(download, name, content))
 
 
 @solara.component
@@ -76,7 +92,7 @@ class _Typed(NamedTuple):
 
 
 @solara.component
-def LinkBox(model: LiveModel, key: str) -> None:
+def LinkBox(model: LiveModel, key: str, on_change: Callable[[], None]) -> None:
     network, label = model.links_ahead(), _LINK_LABELS[key]
     measured = key == "latency_ms" and network.latency_file is not None
     in_force = "from file" if measured else f"{getattr(network, key):g}"
@@ -92,5 +108,6 @@ def LinkBox(model: LiveModel, key: str) -> None:
             problem = f"{error} It stays {in_force}."
         set_typed(_Typed(model, text, bool(problem)))
         model.tab.report(problem)
+        on_change()
 
     solara.InputText(label, value=text, on_value=change, error=refused)

@@ -1,4 +1,4 @@
-"""A live run's scenario and results, each as a ZIP archive."""
+"""A live run's scenario and results, each as a ZIP archive, and its replay."""
 
 from io import BytesIO
 from pathlib import Path
@@ -8,6 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from ..results.run import write_files
 from ..scenarios.export import export_scenario
 from .live import LiveModel
+from .replay_file import replay_html
 
 
 def scenario_archive(model: LiveModel) -> bytes:
@@ -22,6 +23,11 @@ def results_archive(model: LiveModel) -> bytes:
         paths = sorted(path for path in folder.rglob("*") if path.is_file())
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
     return _zipped(files)
+
+
+def replay_page(model: LiveModel) -> bytes:
+    views = model.kept_views()
+    return replay_html(model.run_facts.origin["scenario"], len(views), views.__getitem__)[0]
 
 
 def _zipped(files: dict[str, bytes]) -> bytes:

@@ -41,14 +41,17 @@ class History:
         if self.moments == len(self._course):
             self._course = np.concatenate([self._course, self._course])
         own, ground = snapshot.figures, snapshot.ground_figures
+        # A network that is only starting up has left nobody out yet.
+        starting = not self._scaled and own.unserved == own.users > ground.unserved
+        unserved = ground.unserved if starting else own.unserved
         self._course[self.moments] = [
-            (snapshot.t_s, *rates_mbps, own.unserved, ground.unserved)
+            (snapshot.t_s, *rates_mbps, unserved, ground.unserved)
             for rates_mbps in (
                 (own.fair_rate_mbps, ground.fair_rate_mbps),
                 (own.all_fair_rate_mbps, ground.all_fair_rate_mbps),
             )
         ]
-        if own.unserved or ground.unserved:
+        if unserved or ground.unserved:
             self._first_unserved = min(self._first_unserved, self.moments)
         if not self._fleets_m or not np.array_equal(self._fleets_m[-1], snapshot.drone_xyz_m):
             self._fleets_m.append(snapshot.drone_xyz_m)
@@ -74,6 +77,12 @@ class History:
         starts = np.arange(0, whole, size)[:, None]
         extremes = np.hstack([buckets.argmin(axis=1), buckets.argmax(axis=1)]) + starts
         return rows[np.unique(np.r_[0, extremes.ravel(), whole - 1 : moments])]
+
+    def first_move(self, moments: int, of_all: bool) -> np.ndarray | None:
+        """The rows of the course just before the drones first moved, and just after."""
+        if len(self._moved_at) < 2 or (moved := self._moved_at[1]) >= moments:
+            return None
+        return self._course[moved - 1 : moved + 1, int(of_all)]
 
     def trails_m(self, moments: int) -> np.ndarray:
         """[drone, point, 2], oldest first."""

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..messaging.names import COORDINATOR, DRONE, SITE, drone_name, kind_of, number, site_name
+from ..messaging.names import COORDINATOR, DRONE, SITE, USER, drone_name, kind_of, number, site_name
 from ..radio.fairness import fair_rate
 from ..scenarios.errors import counted, listed
+from ..scenarios.geography import in_words
 from .radio_views import Gains, gains
+from .thoughts import STATE, Thought, state_of, thoughts
 from .view import View
-from .words import digits, duration, share
+from .words import age, digits, share, survey_age
 
 # A capacity binds if 1% more of it gives at least 0.01% more rate.
 _LEAST_GAIN = 0.01
@@ -32,27 +34,30 @@ class Card:
     verdict: str = ""
     facts: list[tuple[str, str]] = field(default_factory=list)
     gauges: list[Gauge] = field(default_factory=list)
+    state: str = ""
+    shown: list[tuple[str, str]] = field(default_factory=list)
+    """What its behaviour shows, but for the state."""
+    thoughts: list[Thought] = field(default_factory=list)
 
 
 def inspect(view: View, name: str) -> Card | None:
     """None if the run has no such agent."""
-    card = _card(view, name)
-    if card and name in view.snapshot.crashed:
+    if not view.has(name):
+        return None
+    describe = {COORDINATOR: _coordinator, SITE: _site, DRONE: _drone, USER: _user}[kind_of(name)]
+    card = describe(view, name)
+    if name in view.snapshot.crashed:
         return Card(name, card.kind, card.own_name, "It is down: it hears and sends nothing.")
-    if card:
-        card.facts += [
-            (key, _text(fact)) for key, fact in view.snapshot.shown.get(name, {}).items()
-        ]
+    card.state, card.thoughts = state_of(view, name), thoughts(view, name)
+    shown = view.snapshot.shown.get(name, {})
+    card.shown = [(key, _text(shown[key])) for key in shown if key != STATE or not card.state]
     return card
 
 
-def _card(view: View, name: str) -> Card | None:
-    if name in view.run_facts.fallible(view.snapshot):
-        return {COORDINATOR: _coordinator, SITE: _site, DRONE: _drone}[kind_of(name)](view, name)
-    is_user = name.startswith("u") and name[1:].isdecimal()
-    return (
-        _user(view, name) if is_user and number(name) < view.run_facts.layout.users.count else None
-    )
+def _add_position(view: View, card: Card, xy_m: np.ndarray) -> None:
+    if projection := view.run_facts.layout.projection:
+        (latitude,), (longitude,) = projection.to_degrees(xy_m)
+        card.facts.append(("Position", in_words((latitude, longitude))))
 
 
 def _text(fact: Any) -> str:
@@ -79,19 +84,22 @@ def _site(view: View, name: str) -> Card:
     site, snapshot = number(name), view.snapshot
     card = _station(view, Card(name, "site", _named(view.run_facts.layout.site_names, site)), site)
     hosted = [drone_name(drone) for drone in np.flatnonzero(snapshot.drone_host == site).tolist()]
-    card.facts.append(("Hosts", listed(hosted, most=6) or "no drone"))
+    card.facts.append(
+        ("Would host" if _planned(view) else "Hosts", listed(hosted, most=6) or "no drone")
+    )
+    _add_position(view, card, view.run_facts.layout.site_xyz_m[site])
     known = snapshot.knowledge.get(name, {})
     if "reports" in known:
         reports = counted(known["reports"], "report")
         if known["reports"]:
-            ages = (_age(view, known[f"{end}_report_s"]) for end in ("newest", "oldest"))
+            ages = (age(view, known[f"{end}_report_s"]) for end in ("newest", "oldest"))
             reports += f", {' to '.join(dict.fromkeys(ages))} old"
         card.facts.append(("Knows", reports))
     if leading := _leader_facts(view, known):
         card.kind = "site, leading"
         card.facts += leading[:2]
     elif "leader" in known:
-        heard = f"{known['leader']}, heard {_age(view, known['leader_heard_s'])} ago"
+        heard = f"{known['leader']}, heard {age(view, known['leader_heard_s'])} ago"
         card.facts.append(("Follows", heard))
     return card
 
@@ -105,21 +113,29 @@ def _drone(view: View, name: str) -> Card:
         band_mhz, sinr_db = snapshot.backhaul_mhz[drone], snapshot.backhaul_sinr_db[drone]
         link = f"{digits(band_mhz)} MHz at {sinr_db:.1f} dB"
         card.facts.append(
-            ("Backhaul", f"{site_name(host)}, {link}" + " (as planned)" * view.anticipates)
+            ("Would use" if _planned(view) else "Backhaul", f"{site_name(host)}, {link}")
         )
     else:
         card.verdict = "It has no backhaul, so it serves nobody."
     backhaul, interference = snapshot.indicators[drone]
-    if not np.isnan(backhaul):
-        card.facts.append(
-            ("Indicators", f"backhaul {share(backhaul)}, interference {share(interference)}")
-        )
-    if "ordered_s" in (known := snapshot.knowledge.get(name, {})):
+    if not np.isnan(backhaul) and not view.supposition:
+        losses = f"backhaul {share(backhaul)}, interference {share(interference)}"
+        card.facts.append(("Indicators", f"{losses}; rated {survey_age(view)}"))
+    if "ordered_s" in (known := snapshot.knowledge.get(name, {})) and not view.supposition:
         ordered_s = known["ordered_s"]
-        order = "no order yet" if ordered_s is None else f"an order {_age(view, ordered_s)} old"
-        given = f"its host is {known['host']}" if known["host"] else "it has no host yet"
+        order = "no order yet" if ordered_s is None else f"an order {age(view, ordered_s)} old"
+        if view.anticipates and (host < 0 or known["host"] != site_name(host)):
+            given = "it is told its host when the search ends"
+        else:
+            given = f"its host is {known['host']}" if known["host"] else "it has no host"
         card.facts.append(("Knows", f"{order}; {given}"))
+    _add_position(view, card, snapshot.drone_xyz_m[drone])
     return card
+
+
+def _planned(view: View) -> bool:
+    """Whether the snapshot's hosts are those that drones would have."""
+    return view.anticipates or view.supposition is not None
 
 
 def _user(view: View, name: str) -> Card:
@@ -143,7 +159,8 @@ def _user(view: View, name: str) -> Card:
     ground_mbps = snapshot.ground_rate_mbps[row]
     card.facts.append(("No drones", f"{digits(ground_mbps)} Mbit/s" if ground_mbps else "unserved"))
     if not np.isnan(reported_s := snapshot.user_reported_s[row]):
-        card.facts.append(("Knows", f"its own signals, reported {_age(view, reported_s)} ago"))
+        card.facts.append(("Knows", f"its own signals, reported {age(view, reported_s)} ago"))
+    _add_position(view, card, snapshot.user_xy_m[row])
     return card
 
 
@@ -196,16 +213,12 @@ def _leader_facts(view: View, known: dict[str, Any]) -> list[tuple[str, str]]:
         return []
     census = counted(known["counted_users"], "user")
     if known["counted_from_s"] is not None:
-        census += f", by reports {_age(view, known['counted_from_s'])} old on average"
+        census += f", by reports {age(view, known['counted_from_s'])} old on average"
     alive = ", ".join(counted(len(known[f"live_{kind}s"]), kind) for kind in ("site", "drone"))
     facts = [("Counts", census), ("Thinks alive", alive), ("Epoch", str(known["epoch"]))]
     if not np.isnan(view.snapshot.planned_mbps):
         facts.append(("Plans for", f"a fair rate of {digits(view.snapshot.planned_mbps)} Mbit/s"))
     return facts
-
-
-def _age(view: View, since_s: float) -> str:
-    return duration(max(view.snapshot.t_s - float(since_s), 0.0))
 
 
 def _named(names: tuple[str, ...] | None, index: int) -> str | None:

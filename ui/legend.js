@@ -3,6 +3,7 @@
 import { SINR_RANGE_DB } from "./map.js";
 import { MARKS, backhaulLink, trailLine } from "./marks.js";
 import { blend, element, plain, rateColour, shape, surface } from "./paint.js";
+import { drawableThoughts } from "./thoughts.js";
 
 const CENTRE = [[10, 9]];
 const ACROSS = [
@@ -13,8 +14,7 @@ const NETWORK_KEYS = [
   ["site", (on) => MARKS.site(on, CENTRE, on.theme.ink, 7)],
   ["drone", (on) => MARKS.drone(on, CENTRE)],
   ["trail", (on) => trailLine(on, ACROSS)],
-  ["backhaul, 5", (on) => backhaulLink(on, ...ACROSS, 5)],
-  ["and 50 Mbit/s", (on) => backhaulLink(on, [4, 9], [16, 9], 50)],
+  ["backhaul (wider carries more)", (on) => backhaulLink(on, [4, 9], [16, 9], 20)],
   ["down", (on) => MARKS.down(on, CENTRE, 5)],
   ["unserved", (on) => MARKS.unserved(on, CENTRE)],
 ];
@@ -23,6 +23,8 @@ const SEARCH_KEYS = [
   ["probe out", (on) => MARKS.tried(on, CENTRE)],
   ["refused", (on) => MARKS.refused(on, CENTRE)],
   ["taken", (on) => MARKS.taken(on, CENTRE, 6.5)],
+];
+const MESSAGE_KEYS = [
   ["message", (on) => MARKS.message(on, [[10, 9, 0]])],
   ["dropped", (on) => MARKS.dropped(on, CENTRE)],
 ];
@@ -40,7 +42,11 @@ function ramp(name, colourAt, low, high) {
 
 export function drawLegend({ scales, keys }, frame, layers, theme) {
   const { knows_signals, no_fly_m } = frame.map;
+  const thoughts = drawableThoughts(frame.trial ? null : frame.card, theme);
+  const searches = Boolean(frame.indicators);
   const state = JSON.stringify([
+    thoughts.map(({ key, colour }) => [key, colour]),
+    searches,
     frame.rate_scale_mbps,
     layers,
     theme.ink,
@@ -73,7 +79,9 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     draw(surface(canvas, theme));
   };
   NETWORK_KEYS.forEach(add);
-  keys.append(element("hr"));
-  SEARCH_KEYS.forEach(add);
+  if (searches) SEARCH_KEYS.forEach(add);
+  MESSAGE_KEYS.forEach(add);
   if (no_fly_m.length) add(NO_FLY);
+  for (const { key, agents, colour } of thoughts)
+    add([key, (on) => MARKS[agents.length ? "named" : "place"](on, CENTRE, colour, 5.5)]);
 }

@@ -2,54 +2,24 @@
 
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
 
-from ..coordinator.strategies.registry import NAMES
+import numpy as np
+
+from ..coordinator.strategies.registry import check_strategy
+from ..engines.memory import check_memory
 from ..engines.model import NetworkModel, StepSize
-from ..results.tables import short_name
+from ..engines.snapshots import supposed_snapshot
+from ..protocols.registry import find_protocol
+from ..results.snapshot import Snapshot
 from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.errors import shown
-from ..scenarios.loading import BUILT_IN
+from ..scenarios.layout import build_layout
+from .earlier_runs import MOST_EARLIER_RUNS, EarlierRun, plugin_versions
+from .film import Film
 from .history import History
+from .launch import Launch
 from .run_facts import RunFacts
 from .view import RECENT_MESSAGES, View
-
-
-@dataclass(frozen=True)
-class Launch:
-    """The scenario that the command was given."""
-
-    name: str
-    settings: Scenario
-
-    @classmethod
-    def tried(cls, name: str, settings: Scenario) -> Self:
-        """Run a few rounds, so that bad input shows at once and the kernels are compiled."""
-        with NetworkModel(settings) as model:
-            for _ in range(3):
-                model.step()
-        return cls(name, settings)
-
-    def controls(self) -> dict[str, dict[str, Any]]:
-        """Mesa's `model_params` for what applies on Reset."""
-        settings, strategy = self.settings, short_name(self.settings.placement.strategy)
-
-        def choice(label: str, value: str, others: tuple[str, ...]) -> dict[str, Any]:
-            values = list(others if value in others else (value, *others))
-            return {"type": "Select", "label": label, "value": value, "values": values}
-
-        def box(label: str, value: float) -> dict[str, Any]:
-            return {"type": "InputText", "label": label, "value": str(value).removesuffix(".0")}
-
-        return {
-            "source": choice("Scenario", self.name, BUILT_IN),
-            "strategy": choice("Strategy", strategy, NAMES),
-            "alpha": box("α", settings.alpha),
-            "drones": box("Drones", settings.drones.count),
-            "users": box("Users", settings.users.count),
-            "seed": box("Seed", settings.seed),
-        }
 
 
 @dataclass(eq=False)
@@ -65,47 +35,55 @@ class Tab:
     """Those of latency, jitter and loss that the viewer has set."""
     step_sizes: dict[bool, StepSize] = field(default_factory=dict)
     """By whether time runs."""
+    source: str = ""
+    """The scenario that `settings` came from, if the controls have made them."""
+    model: "LiveModel | None" = None
+    """The latest."""
+
+    def choose(self, chosen: dict[str, str]) -> None:
+        """Take the controls' settings, or else say why not and keep some that can run."""
+        try:
+            self.settings = _runnable(self.launch.settings_for(chosen, self.links))
+            self.source, problem = chosen["source"], ""
+        except InputError as error:
+            try:
+                _runnable(load_scenario(self.settings))
+                problem = f"{error} The run starts again with its earlier settings."
+            except InputError:  # a file of theirs has been spoilt since
+                self.settings, self.source = load_scenario(), "ppp"
+                problem = f"{error} Until that is mended, the page runs ppp."
+        self.report(problem)
+
+    def earlier_runs(self) -> tuple[EarlierRun, ...]:
+        """For the next model. A run that never took a step is not worth a curve."""
+        view = self.model.view if self.model else None
+        if view is None or view.snapshot.t_s < 1e-6:
+            return view.earlier if view else ()
+        return (*view.earlier, view.as_earlier_run())[-MOST_EARLIER_RUNS:]
 
 
-def typed_number(label: str, text: str, kind: type[int] | type[float] = float) -> Any:
-    try:
-        return kind(str(text).strip().replace("∞", "inf"))
-    except ValueError:
-        wanted = "a whole number" if kind is int else "a number"
-        raise InputError(f"{label} must be {wanted}, not {shown(text)}.") from None
+def _runnable(settings: Scenario) -> Scenario:
+    find_protocol(settings.network.protocol)
+    check_strategy(settings.placement.strategy)
+    check_memory(build_layout(settings), "simulated")
+    return settings
 
 
 class LiveModel(NetworkModel):
     """It never raises at Mesa, whose page would give way to a traceback."""
 
-    def __init__(
-        self, tab: Tab, source: str, strategy: str, alpha: str, drones: str, users: str, seed: str
-    ) -> None:
-        launch = tab.launch
-        own_strategy = launch.settings.placement.strategy
-        try:
-            overrides = {f"network.{key}": value for key, value in tab.links.items()} | {
-                "placement.strategy": own_strategy
-                if strategy == short_name(own_strategy)
-                else strategy,
-                "alpha": typed_number("α", alpha),
-                "drones.count": typed_number("Drones", drones, int),
-                "users.count": typed_number("Users", users, int),
-                "seed": typed_number("Seed", seed, int),
-            }
-            if "latency_ms" in tab.links:
-                overrides["network.latency_file"] = None
-            base = launch.settings if source == launch.name else source
-            tab.settings = load_scenario(base, overrides)
-            tab.report("")
-        except InputError as error:
-            tab.report(f"{error} The run starts again with its earlier settings.")
+    def __init__(self, tab: Tab, **kwargs: str) -> None:
+        """`kwargs`, a name that Mesa insists on, are the values of `Launch.controls`."""
+        tab.choose(kwargs)
         super().__init__(tab.settings, keep_messages=RECENT_MESSAGES)
-        self.tab, self.run_facts = tab, RunFacts(self.settings, run_plugins=True)
+        self.tab, self._earlier = tab, tab.earlier_runs()
+        origin = {"scenario": tab.source or tab.launch.name, **plugin_versions(self.settings)}
+        self.run_facts = RunFacts(self.settings, run_plugins=True, origin=origin)
         usual = self.settings.time.sample_s if self.run_facts.timed else "round"
         self.step_size = tab.step_sizes.get(self.run_facts.timed, usual)
-        self._history, self._broken = History(), False
+        self._history, self._film, self._broken = History(), Film(), False
         self._look()
+        tab.model = self
 
     def step(self) -> None:
         with self._lock:
@@ -123,14 +101,12 @@ class LiveModel(NetworkModel):
         if problem:  # outside the lock: it renders the page, which may be closing this model
             self.tab.report(problem)
 
-    def fail(self, agent: str) -> None:
+    def by_hand(self, action: Callable[..., None], *agents: str) -> None:
+        """Do `fail`, `restore`, `cut_off` or `heal`, and show what came of it."""
         with self._lock:
-            super().fail(agent)
-            self._look()
-
-    def restore(self, agent: str) -> None:
-        with self._lock:
-            super().restore(agent)
+            if not self.running:
+                raise InputError("The run is over; Reset starts it again.")
+            action(*agents)
             self._look()
 
     def change_links(self, **links: float) -> None:
@@ -138,11 +114,29 @@ class LiveModel(NetworkModel):
         with self._lock:
             self.set_links(**links)
             self.tab.links |= links
+            self.view = replace(self.view, settings=self.settings)
+
+    def forget_earlier_runs(self) -> None:
+        with self._lock:
+            self._earlier = ()
+            self.view = replace(self.view, earlier=())
+
+    def supposing(self, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray) -> Snapshot:
+        with self._lock:
+            return supposed_snapshot(self._engine.world, self._engine.recorder, now, fleet_m, host)
+
+    def kept_views(self) -> list[View]:
+        with self._lock:
+            views = self._film.views_until(self.view)
+            return [replace(view, earlier=self._earlier) for view in views]
 
     def _look(self) -> None:
         snapshot, history = self.snapshot(), self._history
         history.add(snapshot)
-        self.view = View(self.run_facts, snapshot, history, history.moments, self.recent_messages())
+        messages = self.recent_messages()
+        moment = (snapshot, history, history.moments, messages)
+        self.view = View(self.run_facts, self.settings, *moment, earlier=self._earlier)
+        self._film.add(self.view)
         # Mesa disables Play for good once a model stops, but a failure can wake a finished run.
         over = self.run_facts.timed and self.clock_s >= self.settings.time.duration_s
         self.running = not (over or self._closed or self._broken)

@@ -1,7 +1,9 @@
 // The map, from the ground up: land, SINR, users, probes, links, messages, stations, names.
 
+import { drawCorner, positionInWords } from "./coordinates.js";
 import { drawLabels } from "./labels.js";
 import { MARKS, backhaulLink, disc, trailLine } from "./marks.js";
+import { drawMessages } from "./messages.js";
 import {
   RATE_SHADES,
   blend,
@@ -13,12 +15,15 @@ import {
   shape,
   surface,
   text,
+  textWidth,
   through,
 } from "./paint.js";
+import { arrow, drawThoughts } from "./thoughts.js";
 
 export const SINR_RANGE_DB = [-5, 25];
 const MARGIN = { top: 30, side: 8, bottom: 26 };
 const MOST_NAMED_SITES = 30;
+const MOST_NAMES = 60;
 
 export class NetworkMap {
   constructor(canvas) {
@@ -58,9 +63,17 @@ export class NetworkMap {
     return stations.length ? stations : near.slice(0, 1);
   }
 
-  draw(frame, layers, theme) {
+  /** In words; none outside the area. */
+  positionAt(map, point) {
+    const [[x, y], [west, south, east, north]] = [this.metresAt(point), map.bounds_m];
+    return west <= x && x <= east && south <= y && y <= north ? positionInWords(map, [x, y]) : "";
+  }
+
+  draw(frame, wanted, theme) {
     const on = surface(this.canvas, theme);
-    const { map } = frame;
+    const { map, card, trial } = frame;
+    // What the agents are doing has no part in a trial.
+    const layers = trial ? { ...wanted, probes: false, messages: false, trails: false } : wanted;
     this.project(on, map);
     this.drawLand(on, map, layers);
     this.drawUsers(on, frame, layers);
@@ -69,21 +82,20 @@ export class NetworkMap {
       MARKS.tried(on, map.tried_m.map(this.at));
     }
     this.drawFlights(on, map, layers);
-    if (layers.messages) this.drawMessages(on, map);
+    if (layers.messages) drawMessages(on, map.messages, this.places, card?.name);
     if (layers.probes) MARKS.taken(on, map.taken_m.map(this.at));
-    this.drawStations(on, frame, layers);
-    this.drawScale(on);
+    for (const [drone, from_m] of trial?.moves ?? []) {
+      MARKS.origin(on, [this.at(from_m)]);
+      arrow(on, this.at(from_m), this.drones[drone], theme.drone);
+    }
+    const thoughts = drawThoughts(on, trial ? null : card, this);
+    this.drawStations(on, frame);
+    this.drawNames(on, frame, layers, thoughts);
+    this.drawMargins(on, frame);
   }
 
   project(on, map) {
-    const xs = [map.area_m[0], map.area_m[2], ...map.sites_m.map((site) => site[0])];
-    const ys = [map.area_m[1], map.area_m[3], ...map.sites_m.map((site) => site[1])];
-    const [west, east, south, north] = [
-      Math.min(...xs),
-      Math.max(...xs),
-      Math.min(...ys),
-      Math.max(...ys),
-    ];
+    const [west, south, east, north] = map.bounds_m;
     const room = [on.width - 2 * MARGIN.side, on.height - MARGIN.top - MARGIN.bottom];
     const fit = Math.min(room[0] / (east - west), room[1] / (north - south));
     const left = MARGIN.side + (room[0] - fit * (east - west)) / 2;
@@ -92,6 +104,10 @@ export class NetworkMap {
     this.at = ([x, y]) => [
       (left + fit * (x - west)) * this.zoom + this.shift[0],
       (top + fit * (north - y)) * this.zoom + this.shift[1],
+    ];
+    this.metresAt = ([x, y]) => [
+      west + ((x - this.shift[0]) / this.zoom - left) / fit,
+      north - ((y - this.shift[1]) / this.zoom - top) / fit,
     ];
     this.corner = [left, top];
     this.sites = map.sites_m.map(this.at);
@@ -165,88 +181,83 @@ export class NetworkMap {
     });
   }
 
-  drawMessages(on, map) {
-    const [routes, heads, reports, dropped] = [[], [], [], []];
-    for (const [sender, receiver, gone] of map.messages) {
-      const [from, to] = [this.places.get(sender), this.places.get(receiver)];
-      if (!from || !to) continue;
-      const along = (share) => from.map((start, axis) => start + (to[axis] - start) * share);
-      const ofUser = sender[0] === "u" || receiver[0] === "u";
-      if (!ofUser) routes.push([from, gone === null ? along(0.5) : to]);
-      if (gone === null) dropped.push(along(0.5));
-      // Kept clear of both ends, where a station would hide it.
-      else
-        (ofUser ? reports : heads).push([
-          ...along(0.2 + 0.65 * gone),
-          Math.atan2(to[1] - from[1], to[0] - from[0]),
-        ]);
-    }
-    shape(on, { stroke: on.theme.blue, alpha: 0.2 }, (pen) =>
-      routes.forEach((ends) => through(pen, ends)),
-    );
-    // A thousand solid arrowheads would hide the users who sent them.
-    shape(on, { stroke: on.theme.blue, alpha: 0.35 }, (pen) =>
-      reports.forEach(([x, y, heading]) =>
-        through(pen, [
-          [x, y],
-          [x - 6 * Math.cos(heading), y - 6 * Math.sin(heading)],
-        ]),
-      ),
-    );
-    MARKS.message(on, heads);
-    MARKS.dropped(on, dropped, dropped.length > 60 ? 2.5 : 4.5);
+  drawStations(on, { map, card, least_fit, trial }) {
+    const placesOf = (names) => names.map((name) => this.places.get(name)).filter(Boolean);
+    MARKS.coordinator(on, placesOf(["coordinator"]));
+    MARKS.site(on, this.sites, on.theme.ink, this.sites.length <= MOST_NAMED_SITES ? 8 : 5);
+    MARKS.drone(on, this.drones);
+    if (least_fit !== null && !trial) MARKS.leastFit(on, [this.drones[least_fit]]);
+    MARKS.down(on, placesOf(map.crashed));
+    MARKS.grouped(on, placesOf(map.group));
+    MARKS.cutOff(on, placesOf(map.cut_off));
+    MARKS.selected(on, placesOf([card?.name]));
   }
 
-  drawStations(on, { map, card, least_fit }, layers) {
+  /** What the inspected agent shows is labelled first, and even without the layer of names. */
+  drawNames(on, { map, card }, layers, { keysOf, labels: placeLabels }) {
     const { theme } = on;
-    const placesOf = (names) => names.map((name) => this.places.get(name)).filter(Boolean);
-    const few = this.sites.length <= MOST_NAMED_SITES;
-    MARKS.coordinator(on, placesOf(["coordinator"]));
-    MARKS.site(on, this.sites, theme.ink, few ? 8 : 5);
-    MARKS.drone(on, this.drones);
-    if (least_fit !== null) MARKS.leastFit(on, [this.drones[least_fit]]);
-    MARKS.down(on, placesOf(map.crashed));
-    MARKS.selected(on, placesOf([card?.name]));
-
-    const label = (name, colour, detail = "") => {
-      const down = map.crashed.includes(name);
-      const leads = name !== "coordinator" && map.leaders.includes(name);
-      const notes = [leads && "leads", map.cut_off.includes(name) && "cut off"];
-      const words = [name, ...(down ? ["down"] : [detail, ...notes])].filter(Boolean).join(" · ");
-      return { name, words, at: this.places.get(name), colour: down ? theme.alarm : colour };
+    const label = (name) => {
+      const [down, isDrone] = [map.crashed.includes(name), name[0] === "d"];
+      const notes = [
+        isDrone && `${Math.round(map.drones_m[name.slice(1)][2])} m`,
+        name !== "coordinator" && map.leaders.includes(name) && "leads",
+        map.cut_off.includes(name) && "cut off",
+        name === card?.name && card.state,
+      ];
+      const words = [name, ...(down ? ["down"] : notes), keysOf.get(name)?.join(", ")];
+      const colour = down ? theme.alarm : isDrone ? theme.drone : theme.ink;
+      return { name, words: words.filter(Boolean).join(" · "), at: this.places.get(name), colour };
     };
-    const drones = map.drones_m.map((xyz, drone) =>
-      label(`d${drone}`, theme.drone, `${Math.round(xyz[2])} m`),
-    );
-    const sites = this.sites.map((_, site) => label(`g${site}`, theme.ink));
-    const named = [
-      ...drones.slice(0, 60),
-      ...sites.filter(({ name, words }) => few || words !== name),
+    const first = [
+      map.has_coordinator && "coordinator",
+      card?.state && card.name,
+      ...keysOf.keys(),
     ];
-    const labels = layers.names ? named : [];
-    if (map.has_coordinator) labels.unshift(label("coordinator", theme.ink));
+    const names = new Set(first.filter((name) => this.places.has(name)).slice(0, MOST_NAMES));
+    if (layers.names) {
+      this.drones.slice(0, MOST_NAMES).forEach((_, drone) => names.add(`d${drone}`));
+      const few = this.sites.length <= MOST_NAMED_SITES;
+      for (const name of this.sites.map((_, site) => `g${site}`))
+        if (few || label(name).words !== name) names.add(name);
+    }
+    const labels = [...placeLabels, ...[...names].map(label)];
     drawLabels(on, labels, [...this.sites, ...this.drones], this.users, this.labelSpots);
   }
 
-  drawScale(on) {
-    const metres = roundStep(60 / this.pixelsPerMetre);
+  /** The scale, a hint at what the pointer can do, and the degrees of a corner. */
+  drawMargins(on, { map, live }) {
+    const metres = roundStep(50 / this.pixelsPerMetre);
     const [left, y] = [this.corner[0] + 1, on.height - 11];
-    const right = left + metres * this.pixelsPerMetre;
-    line(
-      on,
-      { stroke: on.theme.ink, width: 1.5 },
+    const [right, edge] = [left + metres * this.pixelsPerMetre, on.width - this.corner[0]];
+    const bar = [
       [left, y - 4],
       [left, y],
       [right, y],
       [right, y - 4],
-    );
+    ];
+    line(on, { stroke: on.theme.ink, width: 1.5 }, ...bar);
     const words = metres < 1000 ? `${plain(metres)} m` : `${plain(metres / 1000)} km`;
     text(on, words, right + 6, y - 1, { halo: on.theme.paper });
-    const hint =
+    const hints =
       this.zoom > 1
-        ? "Drag to move, double-click for the whole area"
-        : "Click to inspect, scroll to zoom";
-    text(on, hint, on.width - this.corner[0], y - 1, { align: "right", halo: on.theme.paper });
+        ? ["Double-click for the whole area", "drag to move"]
+        : [
+            "Click to inspect",
+            live && "drag a drone",
+            "scroll to zoom",
+            live && "shift-click to group",
+          ];
+    const room = edge - right - textWidth(on, words) - 16;
+    const hint = hints
+      .map((_, dropped) =>
+        hints
+          .slice(0, hints.length - dropped)
+          .filter(Boolean)
+          .join(", "),
+      )
+      .find((some) => textWidth(on, some) < room);
+    text(on, hint ?? "", edge, y - 1, { align: "right", halo: on.theme.paper });
+    drawCorner(on, map, this.metresAt, [edge, this.corner[1]]);
   }
 }
 

@@ -28,6 +28,10 @@ function diamond(pen, x, y, radius) {
   pen.closePath();
 }
 
+function square(pen, x, y, half) {
+  pen.rect(x - half, y - half, 2 * half, 2 * half);
+}
+
 /** Draw one symbol at each of `points`, as a single path. */
 function each(on, points, style, trace, size) {
   shape(on, style, (pen) => points.forEach(([x, y]) => trace(pen, x, y, size)));
@@ -73,8 +77,8 @@ export const MARKS = {
     });
   },
   /** Points are [x, y, heading]. */
-  message(on, points, size = 6) {
-    shape(on, { fill: on.theme.blue, stroke: on.theme.paper, width: 0.6 }, (pen) => {
+  message(on, points, size = 6, colour = on.theme.blue) {
+    shape(on, { fill: colour, stroke: on.theme.paper, width: 0.6 }, (pen) => {
       for (const [x, y, heading] of points) {
         const corner = (turn) => [
           x + size * Math.cos(heading + turn),
@@ -88,6 +92,33 @@ export const MARKS = {
   selected(on, points) {
     each(on, points, { stroke: on.theme.ink, width: 1.5, dash: [3, 4] }, disc, 17);
   },
+  grouped: (on, points) => each(on, points, { stroke: on.theme.ink, dash: [2, 3] }, square, 13),
+  cutOff(on, points, size = 13) {
+    each(on, points, { stroke: on.theme.alarm, width: 1.8 }, square, size);
+  },
+  /** Where a dragged drone really is. */
+  origin: (on, points) => each(on, points, { stroke: on.theme.drone, width: 1.5 }, diamond, 7),
+
+  // What an agent shows: another agent, and a place.
+  named: (on, points, stroke, radius) => each(on, points, { stroke, width: 2 }, disc, radius),
+  place(on, points, stroke, radius = 6) {
+    each(on, points, { stroke, width: 2 }, (pen, x, y) => {
+      disc(pen, x, y, radius);
+      for (const [across, up] of [
+        [1.5 * radius, 0],
+        [0, 1.5 * radius],
+      ])
+        through(pen, [
+          [x - across, y - up],
+          [x + across, y + up],
+        ]);
+    });
+  },
+
+  // The kinds of event on a chart.
+  fault: (on, points, stroke) => each(on, points, { stroke, width: 2 }, cross, 3),
+  repair: (on, points, fill) => each(on, points, { fill }, disc, 3.2),
+  links: (on, points, fill) => each(on, points, { fill }, square, 2.8),
 };
 
 export function backhaulLink(on, from, to, mbps) {

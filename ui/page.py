@@ -9,15 +9,17 @@ import solara
 from mesa.visualization import SolaraViz, solara_viz
 from mesa.visualization.utils import update_counter
 
+from .assets import style
 from .controls import LiveControls
-from .dashboard import Canvas, Dashboard, asset
-from .live import Launch, LiveModel, Tab
+from .dashboard import Canvas, Dashboard
+from .launch import Launch
+from .live import LiveModel, Tab
 from .replay import Recording, ReplayModel
 
 subject: Launch | Recording | None = None
 """What every tab shows. Solara finds the page by this module's name, so the server sets it here."""
 
-_STYLE = "".join(asset(f"{name}.css") for name in ("page", "dashboard", "panels"))
+_STYLE = style("page")
 _PLAY_INTERVAL_MS = 150
 
 # Rendering the page wipes what is being typed in its boxes, and at a short play interval makes
@@ -32,7 +34,13 @@ def Page() -> None:
     shown = subject
     selected: solara.Reactive[str | None] = solara.use_reactive(None)
     problem = solara.use_reactive("")
-    dashboard = solara.use_memo(lambda: Dashboard(selected.set), [])
+    group: solara.Reactive[list[str]] = solara.use_reactive([])
+
+    def toggle(name: str) -> None:
+        others = [member for member in group.value if member != name]
+        group.set(others if name in group.value else [*others, name])
+
+    dashboard = solara.use_memo(lambda: Dashboard(selected.set, toggle), [])
 
     def begin() -> tuple[LiveModel | ReplayModel, dict]:
         if isinstance(shown, Recording):
@@ -56,8 +64,8 @@ def Page() -> None:
         SolaraViz(model, model_params=parameters, name=name, play_interval=_PLAY_INTERVAL_MS)
         if isinstance(current, LiveModel):
             with solara.Sidebar():
-                LiveControls(current, dashboard, selected)
-        DashboardView(current, dashboard, selected, problem)
+                LiveControls(current, dashboard, selected, group)
+        DashboardView(current, dashboard, selected, group, problem)
 
 
 @solara.component
@@ -65,10 +73,11 @@ def DashboardView(
     model: LiveModel | ReplayModel,
     dashboard: Dashboard,
     selected: solara.Reactive[str | None],
+    group: solara.Reactive[list[str]],
     problem: solara.Reactive[str],
 ) -> None:
     solara.use_effect(lambda: update_counter.subscribe(lambda _: dashboard.refresh()), [])
     canvas = Canvas.element()  # pyright: ignore[reportAttributeAccessIssue]
     solara.use_effect(lambda: dashboard.attach(solara.get_widget(canvas)), [])  # pyright: ignore
-    name, text = selected.value, problem.value
-    solara.use_effect(lambda: dashboard.show(model, name, text), [model, name, text])
+    shown = (model, selected.value, group.value, problem.value)
+    solara.use_effect(lambda: dashboard.show(*shown), list(shown))

@@ -17,6 +17,8 @@ const THEMES = {
     rateRange: [0, 0.92],
     sinr: ["#ffffff", "#7fa8d4"],
     stations: ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#a39b00", "#4d4d4d"],
+    runs: ["#0072b2", "#009e73", "#b8569a", "#8a7f00"],
+    keys: ["#0072b2", "#008560", "#8a7f00", "#b8307f", "#6a4fc0", "#2a8fa8", "#a82a2a"],
   },
   dark: {
     paper: "#1b2028",
@@ -33,6 +35,8 @@ const THEMES = {
     rateRange: [0.16, 1],
     sinr: ["#0c0e12", "#44597a"],
     stations: ["#3d95d6", "#e69f00", "#12b886", "#cc79a7", "#a5dcff", "#f0e442", "#b8b8b8"],
+    runs: ["#56b4e9", "#2fd6a5", "#e89ccb", "#f0e442"],
+    keys: ["#56b4e9", "#2fd6a5", "#f0e442", "#ff8ad4", "#b9a5ff", "#7fe0f0", "#ff8a8a"],
   },
 };
 const VIRIDIS = [
@@ -150,6 +154,10 @@ export function ticks(most, count) {
 
 // Made once: toLocaleString makes a formatter at every call, which was a large part of a frame.
 export const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 }).format;
+export const threeDigits = new Intl.NumberFormat("en-US", {
+  minimumSignificantDigits: 3,
+  maximumSignificantDigits: 3,
+}).format;
 export const whole = new Intl.NumberFormat("en-US").format;
 
 /** Names come from users' files, so content is only ever set as text. */

@@ -1,28 +1,35 @@
 // The parts of the dashboard that are text.
 
-import { element, whole } from "./paint.js";
-
-const SEARCH_STEP = { gathering: 0, surveying: 1, probing: 2, "handing over": 3, waiting: 3 };
+import { runStyle } from "./course.js";
+import { element, line, surface, threeDigits, whole } from "./paint.js";
 
 /** Leaves the same text alone, so that a selection in it survives the next frame. */
-function say(target, words) {
+export function say(target, words) {
   if (target.textContent !== words) target.textContent = words;
 }
 
-function fill(target, content, build) {
+/** Builds the children anew only if `content` has changed, and says whether it did. */
+export function fill(target, content, build) {
   const state = JSON.stringify(content);
-  if (target.shown !== state) target.replaceChildren(...build());
+  if (target.shown === state) return false;
+  target.replaceChildren(...build());
   target.shown = state;
+  return true;
 }
 
-export function writeWords(parts, { words, traffic, problem }) {
-  for (const name of ["clock", "headline", "trouble", "setting", "footnote"])
+export function writeWords(parts, { words, traffic, problem, trial, of_all, indicators }) {
+  for (const name of ["clock", "headline", "trouble", "remark", "setting", "footnote", "rated"])
     say(parts[name], words[name]);
-  parts.setting.title = words.setting;
+  for (const name of ["setting", "headline", "trouble", "remark"]) parts[name].title = words[name];
+  parts.untouch.hidden = !trial;
+  parts.remark.hidden = Boolean(words.trouble) && !trial;
+  parts.trouble.hidden = Boolean(trial);
+  say(parts.whose, of_all ? " of all" : "");
+  [parts.losses.hidden, parts.loads.hidden] = [!indicators, Boolean(indicators)];
   say(parts.problem, problem ?? "");
   const row = (tag, [name, ...cells]) =>
     element("tr", "", element("th", "", name), ...cells.map((cell) => element(tag, "", cell)));
-  fill(parts.figures, words.figures, () => [
+  fill(parts.figures, [words.figure_names, words.figures], () => [
     row("th", ["", ...words.figure_names]),
     ...words.figures.map((cells) => row("td", cells)),
   ]);
@@ -30,35 +37,42 @@ export function writeWords(parts, { words, traffic, problem }) {
   say(parts.sent, `${whole(sent)} sent`);
   say(parts.dropped, `${whole(traffic.dropped)} dropped`);
   say(parts.resent, `${whole(traffic.resent)} resent`);
-  parts.guide.dataset.strategy = { padd: "padd", null: "none" }[words.strategy] ?? "other";
-  [...parts.guide.querySelectorAll("li")].forEach((item, step) =>
-    item.classList.toggle("now", step === SEARCH_STEP[words.phase]),
+  writeGuide(parts, words.guide);
+}
+
+function writeGuide(parts, { title, about, steps, now, more }) {
+  say(parts.guideTitle, title);
+  say(parts.about, about);
+  say(parts.more, more);
+  fill(parts.steps, steps, () =>
+    steps.map(([name, words]) => element("li", "", element("b", "", name), ` ${words}`)),
+  );
+  [...parts.steps.children].forEach((item, step) => item.classList.toggle("now", step === now));
+}
+
+/** The key to the runs that are compared, each with its latest fair rate. */
+export function writeRuns(parts, { runs, course, live }, theme) {
+  parts.compared.hidden = !runs.length;
+  parts.forget.hidden = !live;
+  const keys = runs.map(({ number, name }) => [number, name]);
+  if (fill(parts.runs, [keys, theme.ink], () => runs.map(runKey))) {
+    runs.forEach((run, place) => {
+      const on = surface(parts.runs.children[place].firstChild, theme);
+      const style = run.t_s ? runStyle(theme, run) : { stroke: theme.drone, width: 1.8 };
+      line(on, style, [1, on.height / 2], [on.width - 1, on.height / 2]);
+    });
+  }
+  runs.forEach((run, place) =>
+    say(
+      parts.runs.children[place].lastChild,
+      threeDigits((run.fair_mbps ?? course.fair_mbps).at(-1)),
+    ),
   );
 }
 
-export function writeCard(parts, { card }) {
-  parts.guide.hidden = Boolean(card);
-  parts.card.hidden = !card;
-  if (!card) return say(parts.agent, "");
-  if (parts.agent.textContent !== card.name) parts.card.scrollIntoView({ block: "nearest" });
-  say(parts.agent, card.name);
-  say(parts.kind, [card.kind, card.own_name].filter(Boolean).join(" · "));
-  say(parts.verdict, card.verdict);
-  fill(parts.facts, card.facts, () =>
-    card.facts.flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]),
-  );
-  fill(parts.gauges, card.gauges, () =>
-    card.gauges.map(([name, words, used, binds]) => {
-      const bar = element("i");
-      bar.style.width = `${100 * Math.min(used, 1)}%`;
-      const title = element("b", "", binds ? `${name} · binds` : name);
-      return element(
-        "div",
-        binds ? "gauge binds" : "gauge",
-        title,
-        element("div", "bar", bar),
-        words,
-      );
-    }),
-  );
+function runKey({ number, name, t_s }) {
+  const words = Object.assign(element("span", "", `${t_s ? `Run ${number}` : "Now"}: ${name}`), {
+    title: name,
+  });
+  return element("div", "run", element("canvas"), words, element("b"));
 }

@@ -1,5 +1,6 @@
 """A traced run, to be played again. No file of its folder is ever executed."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -30,10 +31,15 @@ class Recording:
                 f"folder's scenario live, name its {SCENARIO_FILE}."
             )
         self.folder, self.name = folder, folder.resolve().name
-        self.run_facts = RunFacts(load_scenario(folder.resolve()), run_plugins=False)
-        self.snapshots, self._history = list(map(self._whole, read_snapshots(folder))), History()
-        if not self.snapshots:
+        settings, stored = load_scenario(folder.resolve()), list(read_snapshots(folder))
+        if not stored:
             raise InputError(f"The trace in {folder} holds no snapshots.")
+        is_dated = not np.isnan([snapshot.surveyed_s for snapshot in stored]).all()
+        self.run_facts = RunFacts(
+            settings, run_plugins=False, has_links=bool(stored[-1].messages), is_dated=is_dated
+        )
+        self.snapshots = list(map(self._whole, stored if is_dated else _dated(stored)))
+        self._history = History()
         first = self.snapshots[0]
         if len(first.on_air) - len(first.drone_xyz_m) != self.run_facts.site_count:
             raise InputError(f"The trace in {folder} was not made from its {SCENARIO_FILE}.")
@@ -43,7 +49,9 @@ class Recording:
     def view(self, place: int, *, messages: bool = True) -> View:
         snapshot = self.snapshots[place]
         records = self._messages_by(snapshot.t_s) if messages else []
-        return View(self.run_facts, snapshot, self._history, place + 1, records)
+        return View(
+            self.run_facts, self.run_facts.settings, snapshot, self._history, place + 1, records
+        )
 
     def _whole(self, snapshot: Snapshot) -> Snapshot:
         """An older trace lacks the fair rate of all users, but has every user's rate."""
@@ -75,6 +83,16 @@ class Recording:
             elif record[ARRIVED_S] > t_s:
                 record[FATE] = "in flight"
         return records
+
+
+def _dated(snapshots: Iterable[Snapshot]) -> Iterator[Snapshot]:
+    """An older trace does not date its indicators. They are newer than the last other ones."""
+    earlier, since_s = None, 0.0
+    for snapshot in snapshots:
+        if earlier and snapshot.indicators.tobytes() != earlier.indicators.tobytes():
+            since_s = earlier.t_s
+        earlier = snapshot
+        yield replace(snapshot, surveyed_s=since_s)
 
 
 class ReplayModel(mesa.Model):

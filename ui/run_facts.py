@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from ..engines.radio_setup import build_system
 from ..messaging.names import COORDINATOR, station_name, station_names
 from ..radio.system import RadioSystem
@@ -11,12 +13,27 @@ from ..scenarios.layout import build_layout
 from ..scenarios.plugins import is_plugin
 from ..scenarios.settings import Radio, Scenario
 
+_DEGREES_SIDE = 7
 _PLUGIN_KEYS = ("attachment", "ground_model", "air_model")
 
 
 class RunFacts:
-    def __init__(self, settings: Scenario, *, run_plugins: bool) -> None:
-        """A replay passes `run_plugins=False`: its folder may have come from anybody."""
+    def __init__(
+        self,
+        settings: Scenario,
+        *,
+        run_plugins: bool,
+        has_links: bool = True,
+        is_dated: bool = True,
+        origin: dict[str, str] | None = None,
+    ) -> None:
+        """A replay passes `run_plugins=False`: its folder may have come from anybody.
+
+        `origin` has the traits of the run that its settings do not show. Unless it `is_dated`,
+        a snapshot's `surveyed_s` is only the earliest that the survey can have been.
+        """
+        self.has_links, self.is_dated, self.origin = has_links, is_dated, origin or {}
+        self.protocol = short_name(settings.network.protocol)
         self.settings, self.layout = settings, build_layout(settings)
         self.site_count = len(self.layout.site_xyz_m)
         self.timed = settings.time.duration_s > 0
@@ -34,6 +51,26 @@ class RunFacts:
         radio = self.settings.radio.model_copy(update=self._stand_ins)
         return build_system(self.settings.model_copy(update={"radio": radio}), self.layout)
 
+    @cached_property
+    def bounds_m(self) -> np.ndarray:
+        """[(south-west, north-east), 2] of the area and the sites."""
+        layout = self.layout
+        corners_m = np.vstack([layout.airspace.low_m, layout.airspace.high_m, layout.site_xyz_m])
+        return np.array([corners_m.min(axis=0), corners_m.max(axis=0)])[:, :2]
+
+    @cached_property
+    def degrees(self) -> list | None:
+        """[row from the south, column, (latitude, longitude)] of a grid over `bounds_m`.
+
+        Longitudes go on past 180°, so that the browser can interpolate.
+        """
+        if self.layout.projection is None:
+            return None
+        xy_m = np.stack(np.meshgrid(*np.linspace(*self.bounds_m, _DEGREES_SIDE).T), axis=-1)
+        latitude, longitude = self.layout.projection.to_degrees(xy_m.reshape(-1, 2))
+        grid = np.column_stack([latitude, np.unwrap(longitude, period=360)])
+        return grid.reshape(xy_m.shape).round(6).tolist()
+
     def station_name(self, station: int) -> str:
         return station_name(station, self.site_count)
 
@@ -43,5 +80,5 @@ class RunFacts:
 
     def title(self, snapshot: Snapshot) -> str:
         settings = self.settings
-        method = self.strategy if snapshot.runs_strategy else short_name(settings.network.protocol)
+        method = self.protocol + f", {self.strategy}" * snapshot.runs_strategy
         return f"{method}, α = {settings.alpha:g}, seed {settings.seed}"

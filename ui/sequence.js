@@ -1,6 +1,7 @@
 // The sequence chart: a lane for each agent, time to the right, and a line for each message.
 // The slant of a line is its latency. sequence.py lays it out.
 
+import { drawEvents } from "./events.js";
 import { MARKS, disc } from "./marks.js";
 import {
   clamp,
@@ -18,24 +19,44 @@ import {
 const ARRIVING = ["delivered", "in flight", "duplicate"];
 const HOPS_AHEAD = 1.4;
 
-/** Returns the lines as drawn, for `messageAt`. */
+/** The middle of each lane. In a low chart the sites move closer, and the others keep their room. */
+function laneHeights(lanes, top, bottom, em) {
+  const sites = lanes.filter((name) => name[0] === "g").length;
+  const pitch = Math.max((bottom - top) / lanes.length, 0.9 * em);
+  const sitePitch = (bottom - top - pitch * (lanes.length - sites)) / sites;
+  let edge = top;
+  return lanes.map((name) => {
+    const room = name[0] === "g" ? sitePitch : pitch;
+    edge += room;
+    return edge - room / 2;
+  });
+}
+
+/** Returns the words for a point that the pointer may be at. */
 export function drawSequence(on, { sequence, card }) {
   const { pen, em, width, height, theme } = on;
   const { lanes, gaps, first, hop_ms } = sequence;
-  const [left, right, top, bottom] = [6.1 * em, width - 2, 1.5 * em, height - 1.4 * em];
+  const [left, right, top, bottom] = [
+    textWidth(on, "coordinator", true) + 7,
+    width - 2,
+    1.5 * em,
+    height - 1.4 * em,
+  ];
   const x = scale(first, HOPS_AHEAD, left, right);
-  const y = (lane) => top + ((lane + 0.5) * (bottom - top)) / lanes.length;
+  const heights = laneHeights(lanes, top, bottom, em);
+  const y = (lane) => heights[lane];
   const inspected = lanes.indexOf(card?.name);
-  const small = { ...on, em: Math.min(em, (0.92 * (bottom - top)) / lanes.length) };
-  lanes.forEach((name, lane) => {
+  const small = { ...on, em: Math.min(em, Math.max((bottom - top) / lanes.length, 0.88 * em)) };
+  const labelled = [];
+  const rank = (lane) => (lane === inspected ? 0 : lanes[lane][0] === "g" ? 2 : 1);
+  for (const lane of [...lanes.keys()].sort((one, other) => rank(one) - rank(other))) {
     const bold = lane === inspected;
     line(on, { stroke: bold ? theme.faint : theme.grid }, [left, y(lane)], [right, y(lane)]);
-    text(small, name, left - 6, y(lane), {
-      align: "right",
-      bold,
-      colour: bold ? theme.ink : theme.muted,
-    });
-  });
+    if (labelled.some((other) => Math.abs(other - y(lane)) < 0.9 * small.em)) continue;
+    labelled.push(y(lane));
+    const colour = bold ? theme.ink : theme.muted;
+    text(small, lanes[lane], left - 6, y(lane), { align: "right", bold, colour });
+  }
   const singledOut = sequence.arrows.some(
     (arrow) => arrow[2] === inspected || arrow[3] === inspected,
   );
@@ -117,7 +138,9 @@ export function drawSequence(on, { sequence, card }) {
     [barEnd, barY - 4],
   );
   text(on, `${plain(barMs)} ms`, barEnd + 5, bottom + 0.8 * em);
-  return arrows;
+  const events = sequence.events.map(([hops, kind, words]) => [x(hops), kind, words]);
+  const eventAt = drawEvents(on, events, { left, right, top, bottom });
+  return (point) => messageAt(arrows, point) || eventAt(point);
 }
 
 /** Above the chart, each type where a burst of it starts. Where room is short, the commonest. */
@@ -145,7 +168,7 @@ function nameTypes(on, arrows, left, right) {
   }
 }
 
-export function messageAt(arrows, [x, y]) {
+function messageAt(arrows, [x, y]) {
   const distance = ({ from, to }) => {
     const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
     const along = clamp(((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy || 1), 0, 1);

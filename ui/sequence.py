@@ -58,12 +58,14 @@ def sequence(view: View, selected: str | None, acks: bool) -> dict[str, Any]:
         for r in records
     )
     arrows, gaps, busy_from_s, cut_s = [], [], now_s, 0.0
+    cuts: list[tuple[float, float]] = []
     for (sent_s, arrived_s, *rest), copies in sorted(
         alike.items(), key=lambda item: -_end_s(item[0], hop_s)
     ):
         end_s = _end_s((sent_s, arrived_s), hop_s)
         if (idle_s := busy_from_s - end_s) > _GAP_HOPS * hop_s:
             gaps.append(((busy_from_s + cut_s - now_s) / hop_s, _GAP_HOPS, duration(idle_s)))
+            cuts.append((busy_from_s, idle_s))
             cut_s += idle_s - _GAP_HOPS * hop_s
         start, end = ((t_s + cut_s - now_s) / hop_s for t_s in (sent_s, end_s))
         if end < -_HOPS_SHOWN or len(arrows) == _MOST_ARROWS:
@@ -75,7 +77,24 @@ def sequence(view: View, selected: str | None, acks: bool) -> dict[str, Any]:
     first = (
         max(-_HOPS_SHOWN, min(arrows[-1].end, -1)) if len(arrows) == _MOST_ARROWS else -_HOPS_SHOWN
     )
-    return {"lanes": lanes, "arrows": arrows, "gaps": gaps, "first": first, "hop_ms": hop_s * 1e3}
+    events = [(_hops_from(now_s, t_s, cuts, hop_s), *rest) for t_s, *rest in view.events]
+    return {
+        "lanes": lanes,
+        "arrows": arrows,
+        "gaps": gaps,
+        "first": first,
+        "hop_ms": hop_s * 1e3,
+        "events": [event for event in events if event[0] >= first],
+    }
+
+
+def _hops_from(now_s: float, t_s: float, cuts: list[tuple[float, float]], hop_s: float) -> float:
+    """Where a time lies on the chart. Each cut is (its end, its length), and has a fixed width."""
+    cut_s = sum(
+        min(max(end_s - t_s, 0), idle_s) * (1 - _GAP_HOPS * hop_s / idle_s)
+        for end_s, idle_s in cuts
+    )
+    return (t_s + cut_s - now_s) / hop_s
 
 
 def on_map(view: View) -> list[tuple[str, str, float | None]]:

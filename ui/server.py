@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from ..scenarios.errors import InputError
 
 if TYPE_CHECKING:
-    from .live import Launch
+    from .launch import Launch
     from .replay import Recording
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8765

@@ -6,7 +6,8 @@ from ..messaging.names import COORDINATOR, drone_name
 from ..radio.service import Figures
 from ..results.comparison import ALL_USERS, floor_text
 from ..scenarios.errors import counted, listed
-from .view import View
+from .thoughts import state_of
+from .view import Supposition, View
 
 
 def digits(value: float) -> str:
@@ -44,11 +45,62 @@ def floor_note(view: View) -> str:
     return f"The fair rate of all {floor}." if view.of_all else ""
 
 
+def footnote(view: View) -> str:
+    outage_mbps = view.settings.radio.outage_mbps
+    notes = ["* Once users have handed over."] * bool(view.anticipates or view.supposition)
+    notes += [f"Outage is the share of users below {outage_mbps:g} Mbit/s.", floor_note(view)]
+    return " ".join(notes).strip()
+
+
+def setting(view: View) -> str:
+    snapshot, everyone = view.snapshot, view.settings.users.count
+    users = counted(everyone, "user")
+    if snapshot.figures.users < everyone:
+        users = f"{snapshot.figures.users:,} of {users} present"
+    parts = [view.run_facts.title(snapshot), users]
+    if snapshot.runs_strategy:
+        parts.append(
+            f"{counted(snapshot.iterations, 'iteration')}, {counted(snapshot.probes, 'probe')}"
+        )
+    elif snapshot.probes:
+        parts.append(counted(snapshot.probes, "probe"))
+    return " · ".join(parts)
+
+
+def age(view: View, since_s: float) -> str:
+    return duration(max(view.snapshot.t_s - float(since_s), 0.0))
+
+
+def survey_age(view: View) -> str:
+    return "≤ " * (not view.run_facts.is_dated) + f"{age(view, view.snapshot.surveyed_s)} ago"
+
+
+def remark(view: View) -> str:
+    """What the figures would not explain by themselves."""
+    if view.supposition:
+        return "This is a trial. The run and its downloads are unchanged."
+    run_facts, move = view.run_facts, view.history.first_move(view.moments, view.of_all)
+    launched = view.snapshot.runs_strategy and run_facts.layout.drone_start_xyz_m is None
+    if move is None or run_facts.timed or not launched:
+        return ""
+    (_, before_mbps), (t_s, after_mbps) = move[:, :2]
+    if after_mbps >= before_mbps or any(e.kind == "fault" and e.t_s < t_s for e in view.events):
+        return ""
+    return (
+        f"The first fall, from {digits(before_mbps)} to {digits(after_mbps)}, is the search's "
+        "rough first guess replacing the launch points above the sites."
+    )
+
+
 def headline(view: View) -> str:
     snapshot, drones = view.snapshot, len(view.snapshot.drone_xyz_m)
+    if view.supposition:
+        return _supposing(view, view.supposition)
+    if snapshot.phase in ("waiting", "running") and (silence := _silence(view)):
+        return silence
     match snapshot.phase:
         case "gathering":
-            return "Users report what they hear, and the sites count them."
+            return "Users report what they hear, and are counted."
         case "surveying":
             return _surveying(view)
         case "probing":
@@ -67,7 +119,7 @@ def headline(view: View) -> str:
         return "The run is over." if view.run_facts.timed else "Done: nothing changes any more."
     if view.run_facts.timed:
         return f"The run is over, after {_effort(view)}."
-    if not drones:
+    if not drones or _silence(view):
         return "Done: the ground network serves its users alone."
     if view.run_facts.strategy == "padd" and view.run_facts.settings.placement.max_probes is None:
         return f"Done after {_effort(view)}: moving the least fit drone gains too little now."
@@ -88,6 +140,25 @@ def trouble(view: View) -> str:
     return " ".join(said)
 
 
+def _supposing(view: View, supposition: Supposition) -> str:
+    name = "all_fair_rate_mbps" if view.of_all else "fair_rate_mbps"
+    then, now = (getattr(each.figures, name) for each in (view.snapshot, supposition.baseline))
+    change = f" ({then / now - 1:+.1%})" if now else ""
+    return f"If {supposition.text}, the fair rate would be {digits(then)} Mbit/s{change}."
+
+
+def _silence(view: View) -> str:
+    """Why no drone serves anybody; empty if one may."""
+    snapshot, sites = view.snapshot, view.run_facts.site_count
+    drones = set(map(drone_name, range(len(snapshot.drone_host))))
+    if not snapshot.on_air[:sites].any():
+        return "Every site is down, so nobody is served."
+    if not drones or snapshot.on_air[sites:].any():
+        return ""
+    cause = "Every drone is down" if drones <= {*snapshot.crashed} else "No drone is on the air"
+    return f"{cause}, so the sites serve their users alone."
+
+
 def _effort(view: View) -> str:
     snapshot = view.snapshot
     return f"{counted(snapshot.iterations, 'iteration')} and {counted(snapshot.probes, 'probe')}"
@@ -101,8 +172,8 @@ def _surveying(view: View) -> str:
             f"rate rises to {digits(snapshot.answered_mbps[-1])} Mbit/s."
         )
     if not len(snapshot.drone_xyz_m):
-        return "The sites work out what they can give their users."
-    return "The sites work out who is served badly, and what holds each drone back."
+        return "A survey finds what the sites can give their users."
+    return "A survey finds who is served badly, and what holds each drone back."
 
 
 def _probing(view: View) -> str:
@@ -133,6 +204,18 @@ def _flying(view: View) -> list[str]:
 
 
 def _running(view: View) -> str:
+    figures = view.snapshot.figures
+    if figures.unserved == figures.users > 0:
+        return "No user has joined a station."
+    by_state: dict[str, list[str]] = {}
+    for name in map(drone_name, range(len(view.snapshot.drone_host))):
+        if state := state_of(view, name).rstrip("."):
+            by_state.setdefault(state, []).append(name)
+    if by_state:
+        return " ".join(
+            f"{listed(names) if len(names) <= 3 else counted(len(names), 'drone')}: {state}."
+            for state, names in list(by_state.items())[:5]
+        )
     flying = _flying(view)
     verb = "is" if len(flying) == 1 else "are"
     on_the_way = f" {listed(flying, most=5)} {verb} on the way." if flying else ""
@@ -154,4 +237,5 @@ def _waiting(view: View) -> str:
         return f"{listed(flying, most=5)} {goal}. {again}"
     if not len(snapshot.drone_xyz_m):
         return "The ground network serves its users alone."
-    return f"The drones hover, and users hand over as signals change. {again}"
+    which = "The" if snapshot.on_air[run_facts.site_count :].all() else "The working"
+    return f"{which} drones hover, and users hand over as signals change. {again}"

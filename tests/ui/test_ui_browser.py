@@ -20,7 +20,10 @@ from playwright.sync_api import expect, sync_playwright
 from support import ROOT, town
 from ui_support import traced
 
+from padd.scenarios import load_scenario
+from padd.scenarios.layout import build_layout
 from padd.scenarios.places import DEFAULT_SITES_M
+from padd.ui.replay_file import write_html
 
 PATIENCE_S = 120  # only a failing test waits so long
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -44,6 +47,21 @@ COUNT_COLOURS = """(canvases) => canvases.map((canvas) => {
     return new Set(new Uint32Array(data.buffer)).size;
 })"""
 
+SPY_ON_TEXTS = """(canvas) => {
+    const [pen, texts] = [canvas.getContext("2d"), []];
+    pen.fillText = (words, x) => {
+        const box = pen.measureText(words);
+        const [left, right] = [box.actualBoundingBoxLeft, box.actualBoundingBoxRight];
+        texts.push([words, x - left >= -1 && x + right <= canvas.clientWidth + 1]);
+    };
+    canvas.closest(".padd-dashboard").dashboard.draw();
+    delete pen.fillText;
+    return texts;
+}"""
+OVERFLOWING = """(boxes) => boxes
+    .filter((b) => b.scrollHeight > b.clientHeight + 1 || b.scrollWidth > b.clientWidth + 1)
+    .map((box) => box.className)"""
+
 
 class Server(NamedTuple):
     url: str
@@ -51,8 +69,14 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(source):
-    command = [sys.executable, "-c", "from padd.cli import main; main()", "ui", str(source)]
+def serving(*arguments):
+    command = [
+        sys.executable,
+        "-c",
+        "from padd.cli import main; main()",
+        "ui",
+        *map(str, arguments),
+    ]
     process = subprocess.Popen(
         [*command, "--port", "0", "--no-browser"],
         stdout=subprocess.PIPE,
@@ -88,7 +112,9 @@ def server(browser, tmp_path_factory):
     rows = [f"{MARKUP}{site},{x_m},{y_m}\n" for site, (x_m, y_m) in enumerate(DEFAULT_SITES_M)]
     (folder / "sites.csv").write_text("name,x_m,y_m\n" + "".join(rows))
     (folder / f"{MARKUP}.toml").write_text(SCENARIO)
-    with serving(folder / f"{MARKUP}.toml") as server:
+    own = f"{ROOT.as_posix()}/examples/my_protocol.py:centroid"
+    flags = ["--protocol", "peer", "--protocol", own, "--set", "network.params.period_s=3"]
+    with serving(folder / f"{MARKUP}.toml", *flags) as server:
         yield server
 
 
@@ -128,10 +154,31 @@ class Tab:
         self.press("Step")
         expect(self.part("clock")).not_to_have_text(before)
 
+    def place_of(self, agent):
+        return dict(zip("xy", self.read(f"dashboard.map.places.get('{agent}')"), strict=True))
+
     def click_on(self, agent):
-        x, y = self.read(f"dashboard.map.places.get('{agent}')")
-        self.part("map").click(position={"x": x, "y": y})
+        self.part("map").click(position=self.place_of(agent))
         expect(self.part("agent")).to_have_text(agent)
+
+    def choose(self, label, value):
+        self.page.locator(".v-select", has_text=label).click()
+        menu = self.page.locator(".menuable__content__active")
+        menu.get_by_text(value, exact=True).click()
+        expect(menu).to_have_count(0)
+
+    def run_with(self, protocol):
+        self.choose("Protocol", protocol)
+        self.insist(lambda: self.press("Reset"), f"frame.words.setting.startsWith('{protocol}')")
+
+    def written_on(self, canvas):
+        """Each text of a new drawing, and whether it lies within the canvas."""
+        return dict(self.part(canvas).evaluate(SPY_ON_TEXTS))
+
+    def download(self, label):
+        with self.page.expect_download() as download:
+            self.press(label)
+        return download.value
 
     def _about_frame(self, expression):
         names = "const {dashboard} = document.querySelector('.padd-dashboard'), {frame} = dashboard"
@@ -165,21 +212,113 @@ def open_tab(browser):
     assert seen == []
 
 
-def test_a_users_own_protocol_with_its_messages_and_what_it_shows(open_tab, tmp_path):
-    protocol = f"{ROOT.as_posix()}/examples/my_protocol.py:centroid"
-    network = f'[network]\nprotocol = "{protocol}"\nparams = {{ period_s = 3 }}\n'
-    (tmp_path / "own.toml").write_text(f"{network}[users]\ncount = 120\n[time]\nduration_s = 60\n")
-    with serving(tmp_path / "own.toml") as server:
-        tab = open_tab(server.url)
-        for _ in range(2):
-            tab.step()
-        tab.click_on("d1")
-        expect(tab.part("facts")).to_contain_text("last_heardd4")
-        expect(tab.part("setting")).to_contain_text("my_protocol.py:centroid")
-        assert tab.read("frame.traffic.by_type.Load") == 20
-        assert "coordinator" not in tab.read("frame.sequence.lanes")
-        tab.page.screenshot(path=tmp_path / "own.png")
-        tab.page.goto("about:blank")
+def test_protocols_are_compared_and_show_their_thinking(server, open_tab, tmp_path):
+    tab = open_tab(server.url)
+    tab.step()
+    expect(tab.part("guide")).to_contain_text("How peer works")
+
+    tab.run_with("my_protocol.py:centroid")
+    for _ in range(2):
+        tab.step()
+    assert tab.read("frame.traffic.by_type.Load") == 6
+    assert "coordinator" not in tab.read("frame.sequence.lanes")
+    tab.choose("Agent", "d1")
+    expect(tab.part("shown")).to_contain_text("last_heardd2")
+    assert any(re.fullmatch("d2 .* last_heard", words) for words in tab.written_on("map"))
+
+    tab.run_with("swarm")
+    expect(tab.part("runs")).to_contain_text(re.compile("Run 1: peer.*Run 2: my_.*Now: swarm"))
+    tab.step()
+    drone = re.search(r"(d\d): yielding", tab.part("headline").inner_text())[1]
+    tab.choose("Agent", drone)
+    expect(tab.part("kind")).to_contain_text("yielding")
+    labels = " ".join(tab.written_on("map"))
+    assert all(key in labels for key in ("view", "claim_m", "claim_host", "yields_to"))
+
+    tab.download("Replay").save_as(tmp_path / "replay.html")
+    tab.press("Forget the earlier runs")
+    expect(tab.part("runs")).to_be_hidden()
+    replay = open_tab((tmp_path / "replay.html").as_uri())
+    replay.step()
+    expect(replay.part("figures")).to_have_text(tab.part("figures").text_content())
+    expect(replay.part("runs")).to_contain_text("Run 1: peer")
+
+
+def test_drag_a_drone_choose_its_host_and_cut_a_partition(server, open_tab):
+    tab = open_tab(server.url)
+    for _ in range(3):
+        tab.step()
+    figures, actual_m = tab.part("figures").text_content(), tab.read("frame.map.drones_m")
+    tab.part("map").hover(position=tab.place_of("d1"))
+    tab.page.mouse.down()
+    tab.part("map").hover(position=tab.place_of("g0"))
+    tab.page.mouse.up()
+    expect(tab.part("headline")).to_contain_text("If d1 moved")
+    assert tab.read("frame.map.drones_m[1]")[:2] == pytest.approx(DEFAULT_SITES_M[0], abs=15)
+    tab.part("host").select_option("g2")
+    expect(tab.part("headline")).to_contain_text("and used g2")
+    tab.part("altitude").fill("9999")
+    tab.part("altitude").press("Enter")
+    expect(tab.part("altitude")).to_have_value("300")
+    tab.press("Back to the run")
+    expect(tab.part("figures")).to_have_text(figures)
+    assert tab.read("frame.map.drones_m") == actual_m
+
+    for count, site in enumerate(("g0", "g2"), start=1):
+        tab.part("map").click(position=tab.place_of(site), modifiers=["Shift"])
+        tab.until(f"frame.map.group.length === {count}")
+    tab.press("Cut off")
+    expect(tab.part("trouble")).to_contain_text("Cut off: g0, g2.")
+    assert "g0, g2 cut off" in tab.written_on("sequence")
+    tab.step()
+    tab.press("Heal")
+    expect(tab.part("trouble")).not_to_contain_text("Cut off")
+    assert {"g0, g2 cut off", "g0, g2 rejoined"} <= tab.written_on("course").keys()
+    scenario = zipfile.ZipFile(tab.download("Scenario").path()).read("scenario.toml").decode()
+    assert 'kind = "partition"' in scenario
+
+
+def test_nothing_is_cut_off_in_small_windows(server, open_tab):
+    tab = open_tab(server.url)
+    for _ in range(3):
+        tab.step()
+    tab.read("frame.traffic.by_type.AVeryLongNameForAMessageOfOnesOwn = 1e6")
+    for width, height in ((1024, 768), (1280, 720)):
+        tab.page.set_viewport_size({"width": width, "height": height})
+        for name in ("headline", "figures", "footnote", "map", "keys", "sequence", "guide"):
+            expect(tab.part(name)).to_be_in_viewport(ratio=1)
+        expect(tab.page.get_by_role("button", name="Replay")).to_be_in_viewport(ratio=1)
+        assert tab.page.locator(".panel, .details").evaluate_all(OVERFLOWING) == []
+        for chart in ("course", "distribution", "drones", "traffic", "sequence"):
+            assert all(tab.written_on(chart).values()), chart
+        assert any(words.startswith("AVery") for words in tab.written_on("traffic"))
+
+
+def test_a_replay_file_plays_from_disk_with_names_as_text(open_tab, tmp_path):
+    name = f"</script>{MARKUP}"
+    rows = [f"{name}{n},{-16.8 + n / 400},{(359.99 + n / 300) % 360 - 180}\n" for n in range(8)]
+    for file, some in (("users", rows[1:7]), ("sites", rows[::7])):
+        (tmp_path / f"{file}.csv").write_text("name,latitude,longitude\n" + "".join(some))
+    files = {f"{file}.file": tmp_path / f"{file}.csv" for file in ("users", "sites")}
+    settings = load_scenario("ppp", files | {"drones.count": 1, "placement.max_probes": 70})
+    summary = traced(tmp_path / MARKUP, settings).summary
+    write_html(tmp_path / MARKUP, tmp_path / "run.html")
+
+    tab = open_tab((tmp_path / "run.html").as_uri())
+    tab.press("▶")
+    expect(tab.part("headline")).to_contain_text(f"{summary['probes']:,} probes")
+    expect(tab.part("figures")).to_contain_text(f"{summary['jain']:.3f}")
+    assert min(tab.page.locator(".panel > canvas").evaluate_all(COUNT_COLOURS)) > 20
+    tab.part("seek").press("Home")
+    expect(tab.part("clock")).to_have_text("0.000 s")
+    tab.click_on("u2")
+    expect(tab.part("kind")).to_contain_text(f"{name}3")
+    assert tab.page.locator("img").count() == 0
+
+    for user, degrees in ((0, "16.7975° S, 179.9933° E"), (5, "16.7850° S, 179.9900° W")):
+        xy_m = build_layout(settings).users.at(0).xy_m[user].tolist()
+        assert tab.read(f"dashboard.map.positionAt(frame.map, dashboard.map.at({xy_m}))") == degrees
+    assert any("° S" in words for words in tab.written_on("map"))
 
 
 def eventually(condition):
@@ -228,11 +367,8 @@ def test_step_play_change_latency_fail_inspect_and_download(server, open_tab):
 
     tab.page.locator("[data-layer=sinr]").check()
     tab.until("frame.map.sinr_db")
-    with tab.page.expect_download() as download:
-        tab.press("Scenario")
-    assert (
-        "latency_ms = 40" in zipfile.ZipFile(download.value.path()).read("scenario.toml").decode()
-    )
+    archive = zipfile.ZipFile(tab.download("Scenario").path())
+    assert "latency_ms = 40" in archive.read("scenario.toml").decode()
     assert tab.page.locator("img[src=x]").count() == 0
 
 

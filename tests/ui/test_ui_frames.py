@@ -34,7 +34,7 @@ def test_watching_changes_no_result(step_size):
         assert unserved == expected[f"{prefix}unserved"]
         assert jain == pytest.approx(expected[f"{prefix}jain"], abs=5e-4)
         assert outage == pytest.approx(100 * expected[f"{prefix}outage"], abs=0.05)
-    assert shown["footnote"] == ""
+    assert shown["footnote"] == "Outage is the share of users below 0.1 Mbit/s."
 
 
 def test_the_headline_names_the_drone_and_the_indicator_of_the_journal():
@@ -76,6 +76,7 @@ def test_every_probe_of_the_last_iteration_is_shown_refused():
         {"placement__strategy": "padd-plus", "placement__relative_to": "utility"},
         {"placement__strategy": "monte-carlo", "network__protocol": "central"},
         {"time__duration_s": 30, "network__loss": 0.2},
+        {"network__protocol": "swarm"},
     ],
     ids=str,
 )
@@ -83,7 +84,7 @@ def test_every_kind_of_run_and_agent_can_be_drawn(overrides):
     with live(town(**overrides)) as model:
         for step in range(8):
             if step == 5:
-                model.fail("g6")
+                model.by_hand(model.fail, "g6")
             for name in [*model.run_facts.fallible(model.view.snapshot), "u0"]:
                 drawn = frame_of(model.view, selected=name, sinr=name == "u0")
                 assert drawn["card"]["name"] == name
@@ -97,7 +98,7 @@ def test_every_kind_of_run_and_agent_can_be_drawn(overrides):
 def test_the_sinr_map_is_what_a_user_at_that_point_gets():
     roomy = town(radio__ground_shadowing_db=0, radio__max_users=100)
     with live(roomy) as model:
-        model.fail("g4")
+        model.by_hand(model.fail, "g4")
         snapshot, system = finish(model).snapshot, model.run_facts.system
     assert best_sinr_db(system, snapshot, snapshot.user_xy_m) == pytest.approx(
         snapshot.user_sinr_db
@@ -218,7 +219,7 @@ def test_a_failure_wakes_a_finished_run():
     with live() as model:
         before = finish(model).snapshot
         assert model.running
-        model.fail("d0")
+        model.by_hand(model.fail, "d0")
         after = finish(model).snapshot
     assert after.t_s > before.t_s
     assert after.figures.users == 120
@@ -239,7 +240,7 @@ def test_a_plug_in_that_raises_stops_the_run_and_says_why(tmp_path):
 def test_downloads_repeat_the_run(tmp_path):
     with live() as model:
         model.step()
-        model.fail("g6")
+        model.by_hand(model.fail, "g6")
         model.change_links(latency_ms=40)
         shown = finish(model).snapshot.figures
         results = zipfile.ZipFile(io.BytesIO(results_archive(model)))

@@ -1,18 +1,22 @@
 """Replays, the GIF, and the command's refusals."""
 
+import gzip
+import json
+import re
 import socket
 import sys
+from base64 import b64decode
 
 import numpy as np
 import pytest
 from PIL import Image
-from support import town
+from support import ROOT, town
 from ui_support import frame_of, traced
 
 from padd.cli import main
 from padd.messaging.traffic import ARRIVED_S, FATE, SENT_S
 from padd.scenarios import InputError
-from padd.ui import animation, server
+from padd.ui import animation, replay_file, server
 from padd.ui.replay import Recording, ReplayModel
 
 
@@ -89,6 +93,38 @@ def test_the_gif_moves_and_needs_no_ui_extra(folder, tmp_path, padd, monkeypatch
         assert (np.array(gif.convert("RGB").crop(the_map)) != first).mean() > 0.005
 
 
+def frames_in(file):
+    packed = json.loads(re.search(r'application/json">(.*?)</script>', file.read_text())[1])
+    return [json.loads(gzip.decompress(b64decode(frame))) for frame in packed["frames"]]
+
+
+def test_a_released_trace_becomes_a_file_without_the_ui_extra(tmp_path, padd, monkeypatch):
+    for module in ("solara", "anywidget"):
+        monkeypatch.setitem(sys.modules, module, None)
+    stored = ROOT / "tests" / "stored" / "1" / "run"
+    assert padd("ui", stored, "--html", tmp_path / "run.html")[0] == 0
+    last, summary = (
+        frames_in(tmp_path / "run.html")[-1],
+        json.loads((stored / "summary.json").read_text()),
+    )
+    assert last["course"]["fair_mbps"][-1] == summary["fair_rate_mbps"]
+    assert dict(last["cards"]["d0"]["facts"])["Indicators"].endswith("rated ≤ 2.00 s ago")
+    assert str(ROOT) not in (tmp_path / "run.html").read_text()
+
+
+def test_a_long_replay_is_thinned_to_its_size_and_says_so(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(replay_file, "FRAMES_BYTES", 100_000)
+    count, snapshots = (
+        replay_file.write_html(folder, tmp_path / "a.html"),
+        Recording(folder).snapshots,
+    )
+    ends = frames_in(tmp_path / "a.html")[:: count - 1]
+    assert [frame["course"]["t_s"][-1] for frame in ends] == [0, snapshots[-1].t_s]
+    assert ends[-1]["events"] == [[0.5, "fault", "g6 down"]]
+    assert f"{count} of the run&#39;s {len(snapshots)} frames" in (tmp_path / "a.html").read_text()
+    assert (tmp_path / "a.html").stat().st_size < 190_000
+
+
 def test_without_the_extra_the_command_says_how_to_install_it(padd, monkeypatch):
     monkeypatch.setitem(sys.modules, "solara", None)
     status, said = padd("ui", "stadium")
@@ -106,6 +142,12 @@ def test_bad_requests_are_explained(folder, tmp_path, padd):
             ([folder, "--gif", tmp_path / "a.png"], "must end in .gif"),
             ([folder, "--gif", tmp_path / "old.gif"], "exists already"),
             ([folder, "--gif", tmp_path / "no" / "a.gif"], "no folder"),
+            (["stadium", "--html", tmp_path / "a.html"], "--html needs"),
+            ([folder, "--html", tmp_path / "old.gif"], "must end in .html"),
+            ([folder, "--set", "seed=1"], "--set cannot change a replay"),
+            (["--set", "drones.cuont=1"], "did you mean"),
+            (["--port", 0, "--protocol", "peer", "--protocol", "swam"], "did you mean swarm"),
+            (["--sites", tmp_path / "no.csv"], "no.csv"),
         ):
             status, said = padd("ui", "--no-browser", *arguments)
             assert status == 2

@@ -8,17 +8,18 @@ from padd.engines import simulate
 from padd.results.folder import TRACE_NAME
 from padd.scenarios.export import export_scenario, unpack_scenario
 from padd.ui.frame import Wishes, frame
-from padd.ui.live import Launch, LiveModel, Tab
+from padd.ui.launch import Launch
+from padd.ui.live import LiveModel, Tab
 
 
 def controls_of(tab):
     return {name: control["value"] for name, control in tab.launch.controls().items()}
 
 
-def new_tab(settings=None):
+def new_tab(settings=None, *protocols):
     """A tab, and the list of the problems that it has shown."""
     settings, problems = settings or town(), []
-    return Tab(Launch("town", settings), settings, problems.append), problems
+    return Tab(Launch("town", settings, protocols), settings, problems.append), problems
 
 
 def live(settings=None):

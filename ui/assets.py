@@ -1,0 +1,37 @@
+"""The scripts, styles and markup that the live page and a replay file share."""
+
+import re
+from pathlib import Path
+
+_SCRIPTS = (
+    "paint",
+    "marks",
+    "labels",
+    "coordinates",
+    "thoughts",
+    "messages",
+    "map",
+    "pointer",
+    "legend",
+    "events",
+    "course",
+    "charts",
+    "sequence",
+    "panels",
+    "card",
+    "dashboard",
+)
+
+
+def asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def script(entry: str) -> str:
+    """One module, so the files are joined and their imports of each other dropped."""
+    joined = "\n".join(asset(f"{name}.js") for name in (*_SCRIPTS, entry))
+    return re.sub(r'^import \{[^}]*\} from "\./\w+\.js";$', "", joined, flags=re.MULTILINE)
+
+
+def style(surroundings: str) -> str:
+    return "".join(asset(f"{name}.css") for name in (surroundings, "dashboard", "panels"))
