@@ -66,7 +66,8 @@ class RunFacts:
         """
         if self.layout.projection is None:
             return None
-        xy_m = np.stack(np.meshgrid(*np.linspace(*self.bounds_m, _DEGREES_SIDE).T), axis=-1)
+        low_m, high_m = self.bounds_m
+        xy_m = np.stack(np.meshgrid(*np.linspace(low_m, high_m, _DEGREES_SIDE).T), axis=-1)
         latitude, longitude = self.layout.projection.to_degrees(xy_m.reshape(-1, 2))
         grid = np.column_stack([latitude, np.unwrap(longitude, period=360)])
         return grid.reshape(xy_m.shape).round(6).tolist()

@@ -34,7 +34,7 @@ def _thoughts(view: View, shown: dict[str, Any]) -> Iterator[Thought]:
     """A key with nothing in it stays, so that the others keep their colours."""
     for key, fact in shown.items():
         single = not isinstance(fact, list) or _is_place(fact)
-        items = [] if fact is None else [fact] if single else fact
+        items: list[Any] = [] if fact is None else [fact] if single else fact
         if key.endswith("_m") and all(map(_is_place, items)):
             yield Thought(key, [], items, single)
         elif key != STATE and all(isinstance(item, str) and view.has(item) for item in items):
