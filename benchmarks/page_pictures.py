@@ -18,7 +18,7 @@ from playwright.sync_api import Page, expect, sync_playwright
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 GIF_SIZE, GIF_COLOURS = (1024, 576), 96
-SEARCH_STEPS, DRAG_STEPS = 18, 5
+SEARCH_STEPS, DRAG_STEPS, SWARM_STEPS = 18, 5, 10
 
 
 def read(page: Page, expression: str) -> Any:
@@ -72,7 +72,8 @@ def write_stills(page: Page) -> None:
     choose(page, "Protocol", "swarm")
     press(page, "Reset")
     headline = page.locator("[data-part=headline]")
-    press(page, "Step")
+    for _ in range(SWARM_STEPS):
+        press(page, "Step")
     while not (yielding := re.search(r"(d\d): yielding", headline.inner_text())):
         press(page, "Step")
     choose(page, "Agent", yielding[1])

@@ -15,14 +15,14 @@ from ..scenarios import InputError
 from .dashboard import Dashboard
 from .downloads import replay_page, results_archive, scenario_archive
 from .launch import typed_number
-from .live import LiveModel
+from .live import STEP_WITHOUT_ROUNDS_S, LiveModel
 
 _DOWNLOADS = {
     "Scenario": ("padd-scenario.zip", scenario_archive),
     "Results": ("padd-results.zip", results_archive),
     "Replay": ("padd-replay.html", replay_page),
 }
-_STEP_SECONDS = (0.1, 1.0, 2.0, 10.0, 60.0)
+_STEP_SECONDS = (0.1, STEP_WITHOUT_ROUNDS_S, 1.0, 2.0, 10.0, 60.0)
 _LINK_LABELS = {"latency_ms": "Latency (ms)", "jitter_ms": "Jitter (ms)", "loss": "Loss (0–1)"}
 
 
@@ -76,7 +76,7 @@ def StepChoice(model: LiveModel) -> None:
     _, redraw = solara.use_state(model.step_size)
 
     def choose(label: str) -> None:
-        model.step_size = model.tab.step_sizes[model.run_facts.timed] = sizes[label]
+        model.step_size = model.tab.step_sizes[model.usual_step_size] = sizes[label]
         redraw(sizes[label])
 
     chosen = next((label for label, size in sizes.items() if size == model.step_size), "")

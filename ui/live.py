@@ -21,6 +21,9 @@ from .launch import Launch
 from .run_facts import RunFacts
 from .view import RECENT_MESSAGES, View
 
+STEP_WITHOUT_ROUNDS_S = 0.25
+"""Short enough to follow drones that move at once, as they do when no time runs."""
+
 
 @dataclass(eq=False)
 class Tab:
@@ -33,8 +36,8 @@ class Tab:
     """Shows a problem; an empty one clears it."""
     links: dict[str, float] = field(default_factory=dict)
     """Those of latency, jitter and loss that the viewer has set."""
-    step_sizes: dict[bool, StepSize] = field(default_factory=dict)
-    """By whether time runs."""
+    step_sizes: dict[StepSize, StepSize] = field(default_factory=dict)
+    """The viewer's choices, by the usual size that each replaces."""
     source: str = ""
     """The scenario that `settings` came from, if the controls have made them."""
     model: "LiveModel | None" = None
@@ -79,8 +82,8 @@ class LiveModel(NetworkModel):
         self.tab, self._earlier = tab, tab.earlier_runs()
         origin = {"scenario": tab.source or tab.launch.name, **plugin_versions(self.settings)}
         self.run_facts = RunFacts(self.settings, run_plugins=True, origin=origin)
-        usual = self.settings.time.sample_s if self.run_facts.timed else "round"
-        self.step_size = tab.step_sizes.get(self.run_facts.timed, usual)
+        self.usual_step_size = self._usual_step_size()
+        self.step_size = tab.step_sizes.get(self.usual_step_size, self.usual_step_size)
         self._history, self._film, self._broken = History(), Film(), False
         self._look()
         tab.model = self
@@ -129,6 +132,11 @@ class LiveModel(NetworkModel):
         with self._lock:
             views = self._film.views_until(self.view)
             return [replace(view, earlier=self._earlier) for view in views]
+
+    def _usual_step_size(self) -> StepSize:
+        if self.run_facts.timed:
+            return self.settings.time.sample_s
+        return "round" if self._engine.world.protocol.runs_strategy else STEP_WITHOUT_ROUNDS_S
 
     def _look(self) -> None:
         snapshot, history = self.snapshot(), self._history

@@ -41,6 +41,8 @@ export function arrow(on, from, to, colour) {
   );
   if (length < 36) return;
   const along = (way) => [from[0] + way * Math.cos(heading), from[1] + way * Math.sin(heading)];
-  line(on, { stroke: colour, width: 1.8, dash: [6, 4] }, along(11), along(length - 20));
+  const ends = [along(11), along(length - 20)];
+  line(on, { stroke: on.theme.paper, width: 4.5, alpha: 0.9 }, ...ends); // to show in a crowd
+  line(on, { stroke: colour, width: 1.8, dash: [6, 4] }, ...ends);
   MARKS.message(on, [[...along(length - 21), heading]], 7, colour);
 }

@@ -213,7 +213,7 @@ def _running(view: View) -> str:
             by_state.setdefault(state, []).append(name)
     if by_state:
         return " ".join(
-            f"{listed(names) if len(names) <= 3 else counted(len(names), 'drone')}: {state}."
+            f"{listed(names) if len(names) <= 6 else counted(len(names), 'drone')}: {state}."
             for state, names in list(by_state.items())[:5]
         )
     flying = _flying(view)

@@ -113,7 +113,7 @@ def server(browser, tmp_path_factory):
     (folder / "sites.csv").write_text("name,x_m,y_m\n" + "".join(rows))
     (folder / f"{MARKUP}.toml").write_text(SCENARIO)
     own = f"{ROOT.as_posix()}/examples/my_protocol.py:centroid"
-    flags = ["--protocol", "peer", "--protocol", own, "--set", "network.params.period_s=3"]
+    flags = ["--protocol", "peer", "--protocol", own, "--set", "network.params.period_s=0.4"]
     with serving(folder / f"{MARKUP}.toml", *flags) as server:
         yield server
 
@@ -228,9 +228,9 @@ def test_protocols_are_compared_and_show_their_thinking(server, open_tab, tmp_pa
 
     tab.run_with("swarm")
     expect(tab.part("runs")).to_contain_text(re.compile("Run 1: peer.*Run 2: my_.*Now: swarm"))
-    tab.step()
-    drone = re.search(r"(d\d): yielding", tab.part("headline").inner_text())[1]
-    tab.choose("Agent", drone)
+    while not (yielding := re.search(r"(d\d): yielding", tab.part("headline").inner_text())):
+        tab.step()
+    tab.choose("Agent", yielding[1])
     expect(tab.part("kind")).to_contain_text("yielding")
     labels = " ".join(tab.written_on("map"))
     assert all(key in labels for key in ("view", "claim_m", "claim_host", "yields_to"))
@@ -239,7 +239,7 @@ def test_protocols_are_compared_and_show_their_thinking(server, open_tab, tmp_pa
     tab.press("Forget the earlier runs")
     expect(tab.part("runs")).to_be_hidden()
     replay = open_tab((tmp_path / "replay.html").as_uri())
-    replay.step()
+    replay.part("seek").press("End")
     expect(replay.part("figures")).to_have_text(tab.part("figures").text_content())
     expect(replay.part("runs")).to_contain_text("Run 1: peer")
 
