@@ -43,6 +43,8 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
         "height_m": ("height_m",),
         "power_dbm": ("power_dbm",),
         "backbone_mbps": ("backbone_(mbps|mbit_s)",),
+        "azimuth_deg": ("azimuth_deg", f"(ant(enna)?_)?(azimuth?|acimut|bearing){_DEGREES}"),
+        "tilt_deg": ("tilt_deg", f"down_?tilt{_DEGREES}"),
     },
     "users": POSITION
     | {
@@ -65,8 +67,11 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
             "alt(_m)?|altitude|z(_m)?|height_m",
             "(alt|altitude|height|z)_(ft|feet)",
         ),
+        "host": ("host", "host_?(site|id|name)|backhaul_(site|host)"),
     },
 }
+OF_SECTORS = ("azimuth_deg", "tilt_deg")
+"""Roles that are read only if sites have the sector antenna."""
 PAIRS = (("latitude", "longitude"), ("x", "y"))
 
 
