@@ -82,7 +82,7 @@ class LiveModel(NetworkModel):
         self.tab, self._earlier = tab, tab.earlier_runs()
         origin = {"scenario": tab.source or tab.launch.name, **plugin_versions(self.settings)}
         self.run_facts = RunFacts(self.settings, run_plugins=True, origin=origin)
-        self.usual_step_size = self._usual_step_size()
+        self.usual_step_size: StepSize = self._usual_step_size()
         self.step_size = tab.step_sizes.get(self.usual_step_size, self.usual_step_size)
         self._history, self._film, self._broken = History(), Film(), False
         self._look()
