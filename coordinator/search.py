@@ -82,6 +82,7 @@ class Search:
         self._hosts = HostRequests(plan_start.participants.sites, public.max_drones, self._misuse)
         self.fair_rate_mbps = np.nan
         self.indicators = np.full((len(self.fleet_m), 2), np.nan)
+        self.surveyed_s = np.nan
         self.batch: Batch | None = None
         """The one that is out now."""
         self.answered: tuple[Batch, np.ndarray, bool] | None = None
@@ -180,7 +181,7 @@ class Search:
         self, fleet_m: np.ndarray, hosts: np.ndarray, demand: bool = False
     ) -> Generator[Survey, Any, Findings]:
         findings = yield Survey(fleet_m, demand, hosts)
-        self.indicators = findings.indicators
+        self.indicators, self.surveyed_s = findings.indicators, self._record.clock_s()
         self._remember(_Scored(fleet_m[None], hosts[None], np.array([findings.fair_rate_mbps])))
         return replace(findings, hosts=self._hosts.as_rows(findings.hosts))
 

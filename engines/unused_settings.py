@@ -67,6 +67,7 @@ _OF_TIME = (
     "radio.ping_pong_s",
     "time.replan_s",
     "time.sample_s",
+    "time.sample_users",
 )
 
 
