@@ -55,6 +55,11 @@ class DroneBehaviour(Behaviour):
         host = self._padd_agent.host
         return site_name(host) if host >= 0 else None
 
+    @optional_property
+    def battery_wh(self) -> float:
+        """The charge of the airframe that is this drone now; inf if the run has no batteries."""
+        return self._padd_agent.flight.battery_wh(self.now_s)
+
     def fly_to(self, xyz_m: Any) -> None:
         """Head for the allowed point nearest to (x, y, altitude)."""
         try:

@@ -12,6 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
+from ..results.airframes import energy_in_words
 from ..results.figure_table import figure_table
 from ..scenarios.errors import counted
 
@@ -99,6 +100,8 @@ def print_table(summary: dict[str, Any]) -> None:
         console.print(
             f"{counted(summary['handovers'], 'handover')}, {summary['flown_m']:,.0f} m flown"
         )
+    if energy := energy_in_words(summary):
+        console.print(energy)
     if live := summary.get("live"):
         trips = ", ".join(f"{link} {ms:.3g} ms" for link, ms in live["round_trip_ms"].items())
         console.print(f"{live['processes']} processes; round trips: {trips or 'none'}")

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import mesa
@@ -22,6 +23,7 @@ from .ending import EndDetector, Ending
 from .faults import Faults
 from .physical_layer import PhysicalLayer
 from .recorder import Recorder, stopped_at
+from .reliefs import Reliefs
 from .snapshots import AgentsState, take_snapshot
 from .world import World
 
@@ -55,6 +57,7 @@ class AgentEngine:
         self._samples_s = deque(recorder.sample_times_s())
         self._traced_round = -1
         self._trace: TraceWriter | None = None
+        self._empty_places, self._relief_s = set[str](), float("inf")
 
     def begin(self, trace: Path | None) -> None:
         if trace:
@@ -63,6 +66,9 @@ class AgentEngine:
         # Reports leave before the coordinator asks for them.
         for agent in (*self.physical.users, *self.fallible.values()):
             self.exchange.start(agent)
+        if reliefs := self.world.reliefs:
+            reliefs.on_replan = partial(self._await_reliefs, reliefs)
+            reliefs.on_replan()
         self._follow_schedule()
 
     def set_network(self, network: Network) -> None:
@@ -179,11 +185,29 @@ class AgentEngine:
 
     def _apply_faults(self) -> None:
         now_s = self.exchange.now_s
-        self.faults.apply(self.exchange, self.fallible)
         crashed = self.faults.crashed(now_s) & self.context.names
-        self.physical.set_faults(crashed, self.exchange.islands)
+        if reliefs := self.world.reliefs:
+            reliefs.hold(crashed, now_s)
+            self._empty_places = reliefs.empty
+        self.faults.apply(self.exchange, self.fallible, self._empty_places)
+        self.physical.set_faults(crashed | self._empty_places, self.exchange.islands)
         self._end_detector.note_change(now_s)
         self._traced_round = -1
+
+    def _await_reliefs(self, reliefs: Reliefs) -> None:
+        """As an event of the exchange, since any order to a drone can bring the time forward."""
+        if reliefs.next_change_s < min(self._relief_s, self._horizon_s()):
+            self._relief_s = t_s = reliefs.next_change_s
+            self.exchange.schedule(t_s, partial(self._follow_reliefs, reliefs), t_s)
+
+    def _follow_reliefs(self, reliefs: Reliefs, t_s: float) -> None:
+        if t_s != self._relief_s:  # an earlier event took its place
+            return
+        reliefs.advance(t_s)
+        if reliefs.empty != self._empty_places:
+            self._apply_faults()
+        self._relief_s = float("inf")
+        self._await_reliefs(reliefs)
 
     def _trace_round(self) -> None:
         """With no duration, a replay has a frame for each round or, without rounds, each sample."""

@@ -25,9 +25,12 @@ class Faults:
         """Groups whose members reach only each other."""
         return [frozenset(fault.targets) for fault in self._active(t_s, "partition")]
 
-    def apply(self, exchange: Exchange, agents: Mapping[str, "Agent"]) -> None:
+    def apply(
+        self, exchange: Exchange, agents: Mapping[str, "Agent"], also_down: Iterable[str] = ()
+    ) -> None:
         """Crash, restart and cut off the agents of one process, as the exchange's time demands."""
-        crashed, exchange.islands = self.crashed(exchange.now_s), self.islands(exchange.now_s)
+        crashed = self.crashed(exchange.now_s).union(also_down)
+        exchange.islands = self.islands(exchange.now_s)
         for name, agent in agents.items():
             port = exchange.ports[name]
             if port.open and name in crashed:

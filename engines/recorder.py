@@ -13,6 +13,7 @@ from ..messaging.traffic import Traffic
 from ..radio.fairness import utility
 from ..radio.service import Figures, Service
 from ..results import tables
+from ..results.airframes import IN_THE_AIR, AirframeRow
 from ..results.run import FORMAT, Run
 from .caveats import caveats, last_fault_s
 from .protocol_notes import protocol_notes
@@ -61,6 +62,7 @@ class Recorder:
         self._columns: list[str] = []
         self._rows = array("d")
         """Each sample's columns and then its fleet, added at one stroke in case of an interrupt."""
+        self._airframes: list[tuple[float, AirframeRow]] = []
 
     def sample_times_s(self) -> list[float]:
         time = self._world.scenario.time
@@ -91,6 +93,8 @@ class Recorder:
         self._columns = list(row)
         self._rows.extend([*row.values(), *self._world.fleet_m(t_s).reshape(-1)])
         self._user_rates.sample(t_s, service)
+        if reliefs := self._world.reliefs:
+            self._airframes += [(t_s, row) for row in reliefs.rows(t_s) if row.state in IN_THE_AIR]
 
     def timeline(self) -> pd.DataFrame | None:
         if not self._rows:
@@ -139,11 +143,11 @@ class Recorder:
         if timeline is not None:
             summary |= {"duration_s": t_s, "handovers": self.handovers}
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
-            flights = tables.flights(
-                layout, timeline["t_s"].to_numpy(), self._samples()[:, len(self._columns) :]
-            )
+            summary |= world.reliefs.summary(t_s) if world.reliefs else {}
+            flights = self._flights(timeline)
         summary["notes"] = caveats(scenario, summary, self.journal, timeline)
         summary["notes"] += setting_notes(world, summary, service)
+        summary["notes"] += world.reliefs.notes() if world.reliefs else ()
         if self._engine != "direct" and not stopped:
             summary["notes"] += protocol_notes(scenario, world.protocol, self.journal, self.traffic)
         if self._engine != "direct" and timeline is not None:
@@ -160,6 +164,13 @@ class Recorder:
             scenario=scenario,
             _layout=layout,
         )
+
+    def _flights(self, timeline: pd.DataFrame) -> pd.DataFrame:
+        layout = self._world.layout
+        if self._world.reliefs:
+            return tables.airframe_flights(layout, self._airframes)
+        positions_m = self._samples()[:, len(self._columns) :]
+        return tables.flights(layout, timeline["t_s"].to_numpy(), positions_m)
 
     def _samples(self) -> np.ndarray:
         return np.array(self._rows).reshape(-1, len(self._columns) + 3 * self._world.drone_count)
@@ -191,6 +202,8 @@ class Recorder:
         return rows[-1].fair_rate_mbps if rows and rows[-1].plan >= 0 else None
 
     def _flown_m(self, t_s: float) -> float:
+        if self._world.reliefs:
+            return self._world.reliefs.flown_m(t_s)
         return sum(flight.flown_m(t_s) for flight in self._world.flights)
 
 

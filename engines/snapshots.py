@@ -61,6 +61,8 @@ def take_snapshot(
         runs_strategy=world.protocol.runs_strategy,
         about=str(world.protocol.about),
         user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
+        airframes=world.reliefs.rows(t_s) if world.reliefs else (),
+        empty_changed_s=world.reliefs.empty_changed_s if world.reliefs else 0.0,
     )
 
 

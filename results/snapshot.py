@@ -1,11 +1,14 @@
 """One moment of a run: all that the page or a replay needs to draw it."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
+from ..messaging.names import drone_name
 from ..radio.service import Figures
+from .airframes import IN_PLACE, AirframeRow
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +75,16 @@ class Snapshot:
     """The protocol's own words on how it works."""
     surveyed_s: float = np.nan
     """When `indicators` were found."""
+    airframes: Sequence[AirframeRow] = ()
+    """Only with batteries. A place that none of them fills is among the `crashed`."""
+    empty_changed_s: float = 0.0
+    """When a place last became empty, or ceased to be."""
+
+    @property
+    def empty_places(self) -> list[str]:
+        filled = {row.drone for row in self.airframes if row.state in IN_PLACE}
+        places = map(drone_name, range(len(self.drone_host) if self.airframes else 0))
+        return [place for place in places if place not in filled]
 
 
 def to_plain(snapshot: Snapshot) -> dict[str, Any]:
@@ -96,4 +109,5 @@ def from_plain(plain: dict[str, Any]) -> Snapshot:
             dtype, shape, data = value
             value = np.frombuffer(data, dtype).reshape(shape)
         values[each.name] = Figures(**plain[each.name]) if each.type is Figures else value
+    values["airframes"] = [AirframeRow(*row) for row in plain.get("airframes", ())]
     return Snapshot(**values)

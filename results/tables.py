@@ -12,6 +12,7 @@ from ..radio.channels import decibels
 from ..radio.indoors import Buildings
 from ..radio.service import Service
 from ..scenarios.layout import Layout
+from .airframes import AirframeRow
 
 
 def short_name(strategy: str) -> str:
@@ -106,6 +107,16 @@ def flights(layout: Layout, times_s: np.ndarray, positions_m: np.ndarray) -> pd.
     )
     _add_degrees(table, layout)
     return table
+
+
+def airframe_flights(layout: Layout, samples: Sequence[tuple[float, AirframeRow]]) -> pd.DataFrame:
+    """The columns of `flights`, and then those that batteries add."""
+    whole = pd.DataFrame(
+        [(t_s, *row) for t_s, row in samples], columns=["t_s", *AirframeRow._fields]
+    ).rename(columns={"drone": "id"})
+    table = whole.reindex(columns=["t_s", "id", "x_m", "y_m", "altitude_m"])
+    _add_degrees(table, layout)
+    return table.join(whole[["battery_wh", "state", "airframe"]])
 
 
 def _named(numbers: np.ndarray, names: Sequence[str]) -> list[str | None]:

@@ -25,6 +25,15 @@ class Flight:
             return self.target_m
         return np.array([np.interp(covered_m, self._along_m, axis) for axis in self._route_m.T])
 
+    def way_m(self, t_s: float) -> np.ndarray:
+        """Its position, and the waypoints that lie ahead."""
+        ahead = self._along_m > self._covered_m(t_s)
+        return np.vstack([self.position_m(t_s), self._route_m[ahead]])
+
+    def battery_wh(self, t_s: float) -> float:
+        """It never tires."""
+        return np.inf
+
     def flown_m(self, t_s: float) -> float:
         return self._flown_before_m + self._covered_m(t_s)
 

@@ -198,3 +198,14 @@ class Drones(Source):
     power_dbm: float = setting(25.0, "Transmit power of a drone.", ge=-30, le=90)
     altitude_m: tuple[Altitude, Altitude] = setting((40.0, 300.0), "Lowest and highest altitude.")
     speed_mps: float = setting(15.0, "Flying speed.", gt=0, le=1000)
+    battery_wh: float | None = setting(
+        None, "Energy of a full battery. Left out: drones never tire.", gt=0, le=1e6
+    )
+    reserve: float = setting(0.1, "Share of the battery that is left on landing.", ge=0, le=0.9)
+    radio_w: float = setting(2.0, "Power that the radio draws in the air.", ge=0, le=1e4)
+    turnaround_s: float = setting(180.0, "Time on the ground until it is full.", ge=0, le=1e6)
+    spares: int = setting(0, "Further airframes that wait at the depot.", ge=0, le=MAX_DRONES)
+    depot_m: Point | None = setting(
+        None, "Where drones recharge, as x, y. Left out: at the most central site."
+    )
+    depot: Degrees | None = setting(None, "In place of depot_m: latitude and longitude.")
