@@ -1,6 +1,6 @@
 """The `direct` engine: no messages, plans that take no time, and failures known at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +55,7 @@ class _Direct:
         last_change_s = max(changes_s, default=0.0)
         samples_s = set(recorder.sample_times_s())
         plans_s = set(ticks_s(time.replan_s, time.duration_s)) - {time.duration_s} | {0.0}
-        for self._t_s in sorted(plans_s | samples_s | changes_s):
+        for self._t_s in self._with_reliefs(sorted(plans_s | samples_s | changes_s)):
             if self._crash(faults.crashed(self._t_s)) or self._t_s in plans_s:
                 self._plan()
             if self._t_s in samples_s:
@@ -74,9 +74,20 @@ class _Direct:
         service = self._world.ideal(t_s)
         return self._recorder.finish(t_s, service, down, stopped_at(t_s), stopped=True)
 
+    def _with_reliefs(self, times_s: list[float]) -> Iterator[float]:
+        """These times, and between them those at which an airframe's state changes."""
+        reliefs = self._world.reliefs
+        for t_s in times_s:
+            while reliefs and reliefs.next_change_s < t_s:
+                yield reliefs.next_change_s
+            yield t_s
+
     def _crash(self, crashed: set[str]) -> bool:
         """True if anything changed. There is no coordinator to fail, and no link to cut."""
         world = self._world
+        if world.reliefs:
+            world.reliefs.hold(crashed, self._t_s)
+            crashed = crashed | world.reliefs.empty
         names = station_names(world.site_count, world.drone_count)
         before, self._crashed = self._crashed, crashed & set(names)
         world.on_air[:] = [name not in crashed for name in names]

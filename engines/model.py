@@ -141,7 +141,7 @@ class NetworkModel(MesaBase):
     def fail(self, agent: str) -> None:
         """Crash a site, a drone or the coordinator now."""
         with self._lock:
-            if self._fallible(agent) not in self._engine.physical.crashed:
+            if self._fallible(agent) not in self._engine.faults.crashed(self.clock_s):
                 crash = Fault(kind="crash", targets=(agent,), at_s=self._next_s(), until_s=None)
                 self._set_faults([*self.settings.faults, crash])
 

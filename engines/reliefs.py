@@ -23,7 +23,12 @@ class Place(Flight):
     """It moves as its protocol says, whether an airframe fills it or not."""
 
     def __init__(
-        self, reliefs: "Reliefs", index: int, airspace: Airspace, start_m: np.ndarray, speed_mps: float
+        self,
+        reliefs: "Reliefs",
+        index: int,
+        airspace: Airspace,
+        start_m: np.ndarray,
+        speed_mps: float,
     ) -> None:
         super().__init__(airspace, start_m, speed_mps)
         self._reliefs, self.index, self.name = reliefs, index, drone_name(index)

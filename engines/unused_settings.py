@@ -9,6 +9,7 @@ from typing import Any
 from ..protocols.registry import find_protocol
 from ..radio import BY_RULE
 from ..radio.losses import DRAWN_SIGHT, PowerLaw, ground_losses
+from ..scenarios.depot import has_batteries
 from ..scenarios.layout import Layout
 from ..scenarios.plugins import is_plugin
 from ..scenarios.readers.files import read_positions
@@ -36,7 +37,17 @@ _OF_FLIGHT = (
     "drones.altitude_m",
     "drones.speed_mps",
 )
+_OF_BATTERIES = (
+    "drones.battery_wh",
+    "drones.reserve",
+    "drones.radio_w",
+    "drones.turnaround_s",
+    "drones.spares",
+    "drones.depot_m",
+    "drones.depot",
+)
 _OF_DRONES = (
+    *_OF_BATTERIES,
     *_OF_FLIGHT,
     *OF_A_SEARCH,
     *_LINE_OF_SIGHT,
@@ -59,6 +70,7 @@ _OF_DRONES = (
 )
 _OF_LOCAL_HANDOVERS = ("users.measure_s", "radio.time_to_trigger_s")
 _OF_TIME = (
+    *_OF_BATTERIES,
     "users.movement",
     "users.speed_mps",
     "drones.speed_mps",
@@ -128,6 +140,8 @@ class _Rules:
         yield self._drones == 0, "there are no drones", _OF_DRONES
         yield self._layout.drone_count == 0, "there are no drones", ("placement.strategy",)
         yield not self._timed, "time.duration_s is 0", _OF_TIME
+        tireless = self._scenario.drones.battery_wh is None
+        yield tireless, "drones.battery_wh is left out", _OF_BATTERIES
         yield from self._of_places()
         yield from self._of_users()
         yield from self._of_radio()
@@ -230,7 +244,8 @@ class _Rules:
     def _of_placement(self) -> Iterator[Rule]:
         scenario, strategy, placement = self._scenario, self._strategy, self._scenario.placement
         still = 'the strategy "fixed" moves no drone'
-        yield strategy == "fixed", still, (*_OF_FLIGHT, *OF_A_SEARCH, "placement.max_probes")
+        yield strategy == "fixed", still, (*OF_A_SEARCH, "placement.max_probes")
+        yield strategy == "fixed" and not has_batteries(scenario, self._layout), still, _OF_FLIGHT
         named = strategy == "fixed" and BY_RULE not in self._layout.drone_hosts
         yield named and not scenario.faults, "drones.file names every host", ("placement.backhaul",)
         yield placement.max_probes == 0, "placement.max_probes is 0", OF_A_SEARCH

@@ -1,5 +1,6 @@
 """The ground truth. It serves physics, metrics and drawing; no agent reads it as a whole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +16,13 @@ from ..radio.service import Service, serve
 from ..radio.shadowing import Shadowing, hashed_normals
 from ..radio.system import Participants
 from ..radio.user_signals import UserSignals
+from ..scenarios.depot import has_batteries, sites_from_centre
 from ..scenarios.flight import Flight
 from ..scenarios.layout import build_layout
 from ..scenarios.settings import Scenario
 from ..scenarios.streams import stream
 from .radio_setup import build_system
+from .reliefs import Reliefs
 
 # Shadowing is worked out in slices, since it needs several temporaries of their size.
 _LINKS_AT_ONCE = 1 << 20
@@ -48,7 +51,13 @@ class World:
         self.chosen_hosts = np.array(self.public.named_hosts, np.int32)
         """By drone: what the drones file or the last plan chose, for the ideal service."""
         speed_mps = scenario.drones.speed_mps if self.timed else np.inf
-        self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
+        launch_m, tiring = self._launch_m(), has_batteries(scenario, layout)
+        self.reliefs = Reliefs(scenario, layout, launch_m) if tiring else None
+        self.flights: Sequence[Flight] = (
+            self.reliefs.places
+            if self.reliefs
+            else [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in launch_m]
+        )
         self.on_air = np.ones(self.site_count + self.drone_count, bool)
         """By station."""
         shadowing_key = int(stream(scenario.seed, "shadowing").integers(2**63))
@@ -187,9 +196,6 @@ class World:
         airspace, drones = self.layout.airspace, np.arange(self.drone_count)
         if self.layout.drone_start_xyz_m is not None:
             return self.layout.drone_start_xyz_m[drones]
-        site_xyz_m, middle_m = self.system.site_xyz_m, (airspace.low_m + airspace.high_m) / 2
-        off_centre_m = np.linalg.norm((site_xyz_m - middle_m)[:, :2], axis=1)
-        central = np.argsort(off_centre_m.round(3), kind="stable")  # rounding must break no tie
-        launch_m = site_xyz_m[central[drones % self.site_count]]
-        launch_m[:, 2] = middle_m[2]
+        launch_m = self.system.site_xyz_m[sites_from_centre(self.layout)[drones % self.site_count]]
+        launch_m[:, 2] = (airspace.low_m[2] + airspace.high_m[2]) / 2
         return airspace.confine(launch_m)

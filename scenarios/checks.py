@@ -7,6 +7,7 @@ from ..radio import FLOOR_HEIGHT_M
 from ..radio.losses import ENVIRONMENTS, ground_losses
 from . import limits
 from .antenna_heights import check_antenna_heights
+from .depot import check_batteries
 from .errors import InputError, check_limit, counted, shown, suggestion
 from .layout import Layout
 from .links import class_links, network_at, pair_links
@@ -86,6 +87,7 @@ def check_against_layout(scenario: Scenario, layout: Layout) -> None:
     _check_floors(scenario, layout)
     _check_bands(scenario, users, drones)
     _check_grids(scenario, layout)
+    check_batteries(scenario, layout)
     stations = {"g": sites, "d": drones}
     for number, fault in enumerate(scenario.faults):
         for target in fault.targets:

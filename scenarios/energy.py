@@ -12,7 +12,9 @@ _TIP_SPEED_MPS, _INDUCED_SPEED_MPS = 120.0, 4.03
 _DRAG_RATIO, _AIR_KG_PER_M3, _SOLIDITY, _ROTOR_DISC_M2 = 0.6, 1.225, 0.05, 0.503
 
 
-def flight_power_w(level_mps: np.ndarray | float, climb_mps: np.ndarray | float = 0.0) -> np.ndarray:
+def flight_power_w(
+    level_mps: np.ndarray | float, climb_mps: np.ndarray | float = 0.0
+) -> np.ndarray:
     """At a speed over the ground and one upwards. A descent gives nothing back."""
     level_mps = np.asarray(level_mps, float)
     half_square = (level_mps / _INDUCED_SPEED_MPS) ** 2 / 2

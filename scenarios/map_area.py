@@ -97,7 +97,7 @@ def settle_map_area(
             )
         return map_area
     if needs_centre and (area.centre is None or (in_degrees and area.size_m is None)):
-        degrees = in_degrees[0].file if in_degrees else "A crowd or a no-fly zone"
+        degrees = in_degrees[0].file if in_degrees else "A crowd, the depot or a no-fly zone"
         metres = next((file.file for file in files if not file.geographic), "sites.positions_m")
         raise InputError(
             f"{degrees} is in degrees and {metres} in metres; give both in the same way, or set "
@@ -181,7 +181,9 @@ def _crowd_reach_m(
 def _mentions_degrees(scenario: Scenario) -> bool:
     crowds = () if scenario.users.file else scenario.crowds
     zones = scenario.area.no_fly or scenario.area.no_fly_file
-    return bool(zones) or any(crowd.centre or crowd.from_degrees for crowd in crowds)
+    return bool(zones or scenario.drones.depot) or any(
+        crowd.centre or crowd.from_degrees for crowd in crowds
+    )
 
 
 def _checked_size_m(size_m: np.ndarray) -> Pair:
