@@ -1,6 +1,7 @@
 """The `direct` engine: no messages, plans that take no time, and failures known at once."""
 
 from collections.abc import Callable, Iterator
+from math import nextafter
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,8 @@ class _Direct:
         last_change_s = max(changes_s, default=0.0)
         samples_s = set(recorder.sample_times_s())
         plans_s = set(ticks_s(time.replan_s, time.duration_s)) - {time.duration_s} | {0.0}
-        for self._t_s in self._with_reliefs(sorted(plans_s | samples_s | changes_s)):
+        times_s = self._with_reliefs(sorted(plans_s | samples_s | changes_s))
+        for self._t_s in times_s:
             if self._crash(faults.crashed(self._t_s)) or self._t_s in plans_s:
                 self._plan()
             if self._t_s in samples_s:
@@ -79,7 +81,8 @@ class _Direct:
         reliefs = self._world.reliefs
         for t_s in times_s:
             while reliefs and reliefs.next_change_s < t_s:
-                yield reliefs.next_change_s
+                # A plan can make a change due at once, and no instant may come twice.
+                yield max(reliefs.next_change_s, nextafter(self._t_s, t_s))
             yield t_s
 
     def _crash(self, crashed: set[str]) -> bool:

@@ -10,7 +10,7 @@ from ..scenarios.airspace import Airspace
 from ..scenarios.layout import Layout
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
-VERMILION, BLUE, PINK = "#D55E00", "#0072B2", "#CC79A7"
+VERMILION, BLUE, PINK, GREEN = "#D55E00", "#0072B2", "#CC79A7", "#009E73"
 _MOST_LABELS = 20
 _LABEL_POINTS = 9
 _HALF_WEDGE_DEG = 18

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ..scenarios.airspace import Airspace
+from .battery_parts import draw_charges, mark_depot
 from .comparison import SERVED_USERS, compare_with_ground, floor_text
 from .map_parts import (
     BLUE,
@@ -35,6 +36,10 @@ def draw_overview(run: RunData, airspace: Airspace) -> Figure:
         figure.add_axes((0.665, 0.56, 0.32, 0.31)),
         figure.add_axes((0.665, 0.09, 0.32, 0.32)),
     )
+    if _tires(run):
+        course.set_position((0.665, 0.69, 0.32, 0.18))
+        rates.set_position((0.665, 0.08, 0.32, 0.2))
+        draw_charges(figure.add_axes((0.665, 0.41, 0.32, 0.19), sharex=course), run)
     if run.timeline is not None:
         _draw_timeline(course, run)
     elif run.summary["strategy"]:
@@ -46,7 +51,13 @@ def draw_overview(run: RunData, airspace: Airspace) -> Figure:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
         axes.legend(frameon=False, fontsize=9)
+    if _tires(run):
+        course.set_xlabel("")
     return figure
+
+
+def _tires(run: RunData) -> bool:
+    return "energy_wh" in run.summary
 
 
 def _title(run: RunData) -> str:
@@ -85,15 +96,18 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
         style = {"marker": "x", "lw": 0.8, "label": "unserved"}
         axes.scatter(unserved["x_m"], unserved["y_m"], size, _UNSERVED, **style)
     if run.flights is not None:
-        for number, (_, flight) in enumerate(run.flights.groupby("id")):
+        flights = run.flights.groupby("airframe" if _tires(run) else "id")
+        for number, (_, flight) in enumerate(flights):
             label = None if number else "flight"
             axes.plot(flight["x_m"], flight["y_m"], color=_DRONES, lw=0.7, alpha=0.45, label=label)
     frame_map(axes, airspace, np.asarray(stations[_XYZ]))
     _draw_stations(axes, run)
+    if _tires(run):
+        mark_depot(axes, run)
     figure.legend(
         loc="lower center",
         bbox_to_anchor=(0.285, 0.005),
-        ncols=7,
+        ncols=5 if _tires(run) else 7,
         frameon=False,
         columnspacing=1,
         handletextpad=0.4,

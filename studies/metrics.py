@@ -40,14 +40,15 @@ OF_EVERY_RUN = {
     "search_wall_s": ("Search wall time", "s"),
     "run_wall_s": ("Run wall time", "s"),
 }
-OF_RUNS_IN_TIME = {f"mean_{key}": words for key, words in _SAMPLED.items()} | _MOVEMENT
-OF_BATTERIES = {
+_OF_BATTERIES = {
     "energy_wh": ("Energy spent", "Wh"),
     "reliefs": ("Reliefs", ""),
     "short_of_drones_s": ("Time short of drones", "s"),
     "mean_empty_places": ("Empty places", ""),
     "lost_airframes": ("Airframes lost", ""),
 }
+_MEANS = {f"mean_{key}": words for key, words in _SAMPLED.items()}
+OF_RUNS_IN_TIME = _MEANS | _MOVEMENT | _OF_BATTERIES
 OF_HOSTS = {
     "hosts_ratio": ("Fair worth", "exact ÷ GAP-knap"),
     "hosts_worst_ratio": ("Fair worth, worst", "exact ÷ GAP-knap"),
@@ -56,7 +57,7 @@ OF_HOSTS = {
     "hosts_optimal": ("GAP-knap optimal", "share"),
 }
 OF_TIMELINES = _SAMPLED | _USERS | _MOVEMENT | {"messages": ("Messages", "")}
-WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_BATTERIES | OF_HOSTS | OF_TIMELINES
+WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_HOSTS | OF_TIMELINES
 """Name and unit."""
 
 

@@ -16,8 +16,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
 from ..messaging.names import station_names
+from ..results.map_parts import GREEN
 from ..scenarios.errors import counted
 from . import words
+from .batteries import airframe_in, charge, in_transit
 from .output_file import check_new_file, write_whole
 from .replay import Recording
 from .view import View
@@ -130,6 +132,9 @@ class _Picture:
             ("least fit", "o", 230, hollow | {"edgecolors": _DRONE, "lw": 1.8}),
             ("down", "x", 110, {"color": _ALARM, "lw": 2.5}),
         )
+        if depot := last.run_facts.depot:
+            axes.scatter(*depot.xyz_m[:2], 260, "none", marker="s", edgecolors=GREEN, label="depot")
+            looks += (("in transit", "D", 30, {"color": GREEN}),)
         self._marks = {
             name: axes.scatter([], [], area, marker=marker, label=name, **look)
             for name, marker, area, look in looks
@@ -218,6 +223,10 @@ class _Picture:
             "down": np.vstack([self._sites_m, drones_m])[down],
         }.items():
             self._marks[name].set_offsets(points_m)
+        if view.run_facts.depot:
+            transit_m = np.array([(row.x_m, row.y_m) for row in in_transit(view)])
+            self._marks["in transit"].set_offsets(transit_m.reshape(-1, 2))
         for drone, name in enumerate(self._names):
             name.xy = tuple(drones_m[drone])
-            name.set_text(f"d{drone}")
+            row = airframe_in(view, f"d{drone}")
+            name.set_text(f"d{drone}" + (f" {charge(view, row):.0%}" if row else ""))

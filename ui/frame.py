@@ -8,6 +8,7 @@ from pydantic_core import to_json
 
 from ..scenarios.errors import counted
 from . import words
+from .batteries import batteries_on_map
 from .earlier_runs import names_of
 from .guide import guide
 from .history import COURSE_COLUMNS
@@ -133,6 +134,7 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "refused_m": _rounded(view.history.refused_m(view.moments)),
         "taken_m": _rounded(view.taken_m),
         "crashed": snapshot.crashed,
+        "batteries": batteries_on_map(view),
         "cut_off": [name for island in snapshot.islands for name in island],
         "group": wishes.group,
         "leaders": snapshot.leaders,

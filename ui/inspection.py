@@ -9,6 +9,7 @@ from ..messaging.names import COORDINATOR, DRONE, SITE, USER, drone_name, kind_o
 from ..radio.fairness import fair_rate
 from ..scenarios.errors import counted, listed
 from ..scenarios.geography import in_words
+from .batteries import airframe_in, charge, spare_in_words
 from .radio_views import Gains, gains
 from .thoughts import STATE, Thought, state_of, thoughts
 from .view import View
@@ -46,6 +47,9 @@ def inspect(view: View, name: str) -> Card | None:
         return None
     describe = {COORDINATOR: _coordinator, SITE: _site, DRONE: _drone, USER: _user}[kind_of(name)]
     card = describe(view, name)
+    if name in view.snapshot.empty_places:
+        verdict = f"No airframe fills this place, and {spare_in_words(view, name)}."
+        return Card(name, "empty place", card.own_name, verdict)
     if name in view.snapshot.crashed:
         return Card(name, card.kind, card.own_name, "It is down: it hears and sends nothing.")
     card.state, card.thoughts = state_of(view, name), thoughts(view, name)
@@ -117,6 +121,10 @@ def _drone(view: View, name: str) -> Card:
         )
     else:
         card.verdict = "It has no backhaul, so it serves nobody."
+    if row := airframe_in(view, name):
+        text = f"{digits(row.battery_wh)} of {run_facts.settings.drones.battery_wh:g} Wh"
+        card.gauges.append(Gauge("battery", text, charge(view, row), False))
+        card.facts.append(("Airframe", f"{row.airframe}; {spare_in_words(view, name)}"))
     backhaul, interference = snapshot.indicators[drone]
     if not np.isnan(backhaul) and not view.supposition:
         losses = f"backhaul {share(backhaul)}, interference {share(interference)}"

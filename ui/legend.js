@@ -28,6 +28,12 @@ const MESSAGE_KEYS = [
   ["message", (on) => MARKS.message(on, [[10, 9, 0]])],
   ["dropped", (on) => MARKS.dropped(on, CENTRE)],
 ];
+const BATTERY_KEYS = [
+  ["depot", (on) => MARKS.depot(on, CENTRE, 6)],
+  ["charge", (on) => MARKS.battery(on, CENTRE[0], 0.6)],
+  ["in transit", (on) => MARKS.inTransit(on, CENTRE)],
+  ["empty place", (on) => MARKS.emptyPlace(on, CENTRE)],
+];
 const NO_FLY = [
   "no-fly",
   (on) => shape(on, { stroke: on.theme.muted, dash: [3, 3] }, (pen) => pen.rect(3, 3, 14, 12)),
@@ -41,7 +47,7 @@ function ramp(name, colourAt, low, high) {
 }
 
 export function drawLegend({ scales, keys }, frame, layers, theme) {
-  const { knows_signals, no_fly_m } = frame.map;
+  const { knows_signals, no_fly_m, batteries } = frame.map;
   const thoughts = drawableThoughts(frame.trial ? null : frame.card, theme);
   const searches = Boolean(frame.indicators);
   const state = JSON.stringify([
@@ -51,6 +57,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     layers,
     theme.ink,
     no_fly_m.length,
+    Boolean(batteries),
     devicePixelRatio,
   ]);
   if (keys.dataset.state === state) return;
@@ -79,6 +86,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     draw(surface(canvas, theme));
   };
   NETWORK_KEYS.forEach(add);
+  if (batteries) BATTERY_KEYS.forEach(add);
   if (searches) SEARCH_KEYS.forEach(add);
   MESSAGE_KEYS.forEach(add);
   if (no_fly_m.length) add(NO_FLY);

@@ -185,9 +185,23 @@ export class NetworkMap {
     const placesOf = (names) => names.map((name) => this.places.get(name)).filter(Boolean);
     MARKS.coordinator(on, placesOf(["coordinator"]));
     MARKS.site(on, this.sites, on.theme.ink, this.sites.length <= MOST_NAMED_SITES ? 8 : 5);
-    MARKS.drone(on, this.drones);
+    const { empty = [], charges = {}, in_transit = [], depot_m } = map.batteries ?? {};
+    if (depot_m) MARKS.depot(on, [this.at(depot_m)]);
+    MARKS.inTransit(
+      on,
+      in_transit.map(({ at_m }) => this.at(at_m)),
+    );
+    MARKS.drone(
+      on,
+      this.drones.filter((_, drone) => !empty.includes(`d${drone}`)),
+    );
+    MARKS.emptyPlace(on, placesOf(empty));
+    for (const [name, share] of Object.entries(charges)) {
+      const [x, y] = this.places.get(name);
+      MARKS.battery(on, [x, y + 12], share);
+    }
     if (least_fit !== null && !trial) MARKS.leastFit(on, [this.drones[least_fit]]);
-    MARKS.down(on, placesOf(map.crashed));
+    MARKS.down(on, placesOf(map.crashed.filter((name) => !empty.includes(name))));
     MARKS.grouped(on, placesOf(map.group));
     MARKS.cutOff(on, placesOf(map.cut_off));
     MARKS.selected(on, placesOf([card?.name]));
@@ -196,15 +210,18 @@ export class NetworkMap {
   /** What the inspected agent shows is labelled first, and even without the layer of names. */
   drawNames(on, { map, card }, layers, { keysOf, labels: placeLabels }) {
     const { theme } = on;
+    const { empty = [], charges = {} } = map.batteries ?? {};
     const label = (name) => {
       const [down, isDrone] = [map.crashed.includes(name), name[0] === "d"];
       const notes = [
         isDrone && `${Math.round(map.drones_m[name.slice(1)][2])} m`,
+        name in charges && `${Math.round(100 * charges[name])}%`,
         name !== "coordinator" && map.leaders.includes(name) && "leads",
         map.cut_off.includes(name) && "cut off",
         name === card?.name && card.state,
       ];
-      const words = [name, ...(down ? ["down"] : notes), keysOf.get(name)?.join(", ")];
+      const absence = empty.includes(name) ? "empty" : "down";
+      const words = [name, ...(down ? [absence] : notes), keysOf.get(name)?.join(", ")];
       const colour = down ? theme.alarm : isDrone ? theme.drone : theme.ink;
       return { name, words: words.filter(Boolean).join(" · "), at: this.places.get(name), colour };
     };
@@ -221,6 +238,12 @@ export class NetworkMap {
         if (few || label(name).words !== name) names.add(name);
     }
     const labels = [...placeLabels, ...[...names].map(label)];
+    if (layers.names && map.batteries) {
+      const { depot_m, depot_words, in_transit } = map.batteries;
+      const depot = { name: "depot", words: depot_words, at_m: depot_m };
+      for (const { name, words, at_m } of [depot, ...in_transit.slice(0, MOST_NAMES)])
+        labels.push({ name, words, at: this.at(at_m), colour: theme.blue });
+    }
     drawLabels(on, labels, [...this.sites, ...this.drones], this.users, this.labelSpots);
   }
 

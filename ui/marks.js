@@ -99,6 +99,19 @@ export const MARKS = {
   /** Where a dragged drone really is. */
   origin: (on, points) => each(on, points, { stroke: on.theme.drone, width: 1.5 }, diamond, 7),
 
+  depot: (on, points, half = 13) =>
+    each(on, points, { stroke: on.theme.blue, width: 2 }, square, half),
+  inTransit: (on, points) => each(on, points, solid(on, on.theme.blue), diamond, 6),
+  emptyPlace(on, points) {
+    each(on, points, { stroke: on.theme.alarm, width: 2, dash: [3, 2] }, diamond, 8);
+  },
+  /** A bar that is filled to the share of charge. */
+  battery(on, [x, y], share) {
+    const bar = (style, width) => shape(on, style, (pen) => pen.rect(x - 8, y - 2, width, 4));
+    bar({ fill: on.theme.paper, stroke: on.theme.ink }, 16);
+    bar({ fill: on.theme.ink }, 16 * share);
+  },
+
   // What an agent shows: another agent, and a place.
   named: (on, points, stroke, radius) => each(on, points, { stroke, width: 2 }, disc, radius),
   place(on, points, stroke, radius = 6) {

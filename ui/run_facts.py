@@ -9,6 +9,7 @@ from ..messaging.names import COORDINATOR, station_name, station_names
 from ..radio.system import RadioSystem
 from ..results.snapshot import Snapshot
 from ..results.tables import short_name
+from ..scenarios.depot import Depot, has_batteries
 from ..scenarios.layout import build_layout
 from ..scenarios.plugins import is_plugin
 from ..scenarios.settings import Radio, Scenario
@@ -50,6 +51,11 @@ class RunFacts:
     def system(self) -> RadioSystem:
         radio = self.settings.radio.model_copy(update=self._stand_ins)
         return build_system(self.settings.model_copy(update={"radio": radio}), self.layout)
+
+    @cached_property
+    def depot(self) -> Depot | None:
+        tiring = has_batteries(self.settings, self.layout)
+        return Depot(self.settings, self.layout) if tiring else None
 
     @cached_property
     def bounds_m(self) -> np.ndarray:

@@ -129,8 +129,11 @@ def headline(view: View) -> str:
 def trouble(view: View) -> str:
     """Failures under way; empty if there are none."""
     snapshot, said = view.snapshot, []
-    if snapshot.crashed:
-        said.append(f"Down: {listed(snapshot.crashed, most=6)}.")
+    empty = snapshot.empty_places
+    if down := [name for name in snapshot.crashed if name not in empty]:
+        said.append(f"Down: {listed(down, most=6)}.")
+    if empty:
+        said.append(f"Waiting for a spare: {listed(empty, most=6)}.")
     said += [f"Cut off: {listed(island, most=6)}." for island in snapshot.islands]
     if snapshot.has_coordinator and snapshot.leaders not in ([], [COORDINATOR]):
         verb = "leads" if len(snapshot.leaders) == 1 else "each lead"
@@ -155,7 +158,8 @@ def _silence(view: View) -> str:
         return "Every site is down, so nobody is served."
     if not drones or snapshot.on_air[sites:].any():
         return ""
-    cause = "Every drone is down" if drones <= {*snapshot.crashed} else "No drone is on the air"
+    down = {*snapshot.crashed} - {*snapshot.empty_places}
+    cause = "Every drone is down" if drones <= down else "No drone is on the air"
     return f"{cause}, so the sites serve their users alone."
 
 

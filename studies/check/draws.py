@@ -10,6 +10,9 @@ import pandas as pd
 from ...engines.world import World
 from ...messaging.names import COORDINATOR
 from ...scenarios import Scenario, load_scenario
+from ...scenarios.depot import least_battery
+from ...scenarios.energy import J_PER_WH, flight_power_w
+from ...scenarios.layout import Layout
 from .rules import grace_s
 
 _FAULTS_BEGIN_BY_S = 40.0
@@ -36,11 +39,27 @@ def drawn_scenario(base: Scenario, seed: int, folder: Path) -> Scenario:
     if not timed:
         return load_scenario(scenario, {"network.settle_s": min(base.network.settle_s, _SETTLE_S)})
     last_s = max(fault.until_s or fault.at_s for fault in scenario.faults)
+    if base.drones.battery_wh and world.drone_count and seed % 3 == 1:
+        scenario, flight_s = _with_small_batteries(scenario, world.layout)
+        last_s = max(last_s, flight_s)
     # The last plan that the rules look at has had time to begin, end and be flown.
     duration_s = 5 * np.ceil((last_s + grace_s(scenario)) / 5) + scenario.time.replan_s + 15
     time = {"time.duration_s": duration_s, "time.sample_s": duration_s}
     scenario = load_scenario(scenario, time)
     return _with_turnover(scenario, rng, folder) if rng.random() < 0.4 else scenario
+
+
+def _with_small_batteries(scenario: Scenario, layout: Layout) -> tuple[Scenario, float]:
+    """Real batteries outlast these short runs. Also returns how long the small ones can hover."""
+    rng = np.random.default_rng([scenario.seed, 1])  # the other draws are as without batteries
+    battery_wh = round(least_battery(scenario, layout)[0] * rng.uniform(1.05, 1.6) + 0.01, 2)
+    drones = {
+        "battery_wh": battery_wh,
+        "spares": int(rng.integers(0, 2 * layout.drone_count + 1)),
+        "turnaround_s": int(rng.choice([0, 10, 60])),
+    }
+    flight_s = battery_wh * J_PER_WH / (float(flight_power_w(0.0)) + scenario.drones.radio_w)
+    return load_scenario(scenario, {"drones": drones}), flight_s
 
 
 def _faults(rng: np.random.Generator, world: World) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
 from ...scenarios.layout import build_layout
 from ...scenarios.links import network_at
+from .battery_rule import BatteryRule
 
 RECOVERED_SHARE = 0.5
 MUCH_STRONGER_DB = 20.0
@@ -51,11 +52,14 @@ class Judge:
         self.grace_s = grace_s(scenario)
         self._since_s: dict[tuple[str, int], float] = {}
         self._before: Snapshot | None = None
+        self._battery_rule = BatteryRule(scenario)
 
     def breaches(self, now: Snapshot, ended: bool) -> Iterator[Breach]:
         for detail in self._broken_limits(now):
             yield Breach("limits", now.t_s, detail)
         yield from self._of_flights(now)
+        for detail in self._battery_rule.breaches(now):
+            yield Breach("battery", now.t_s, detail)
         self._before = now
         if self._world.timed or ended:
             yield from self._of_service(now)
@@ -101,6 +105,10 @@ class Judge:
         outside_m = np.linalg.norm(world.layout.airspace.confine(xyz_m) - xyz_m, axis=1)
         for drone in np.flatnonzero(outside_m > 1e-3).tolist():
             yield Breach("air space", now.t_s, f"{drone_name(drone)} is outside it")
+        for row in now.airframes:
+            above_m = np.array([row.x_m, row.y_m, world.layout.airspace.low_m[2]])
+            if np.linalg.norm(world.layout.airspace.confine(above_m) - above_m) > 1e-3:
+                yield Breach("air space", now.t_s, f"{row.airframe} is outside it")
         if not (before and world.timed):
             return
         flown_m = np.linalg.norm(xyz_m - before.drone_xyz_m, axis=1)
@@ -112,6 +120,7 @@ class Judge:
     def _of_service(self, now: Snapshot) -> Iterator[Breach]:
         """A wrong counts once it has lasted the grace time since the last change of faults."""
         calm_s = max((t_s for t_s in self._fault_changes_s if t_s <= now.t_s), default=0.0)
+        calm_s = max(calm_s, now.empty_changed_s)
         wrongs = dict(self._wrongs(now))
         self._since_s = {key: self._since_s.get(key, now.t_s) for key in wrongs}
         for (rule, user), detail in wrongs.items():
@@ -161,7 +170,7 @@ class Judge:
 
     def _unmet_plan(self, run: Run, last: Snapshot) -> Iterator[str]:
         rows, replan_s = run.search.to_dict("records"), self._world.scenario.time.replan_s
-        calm_s = max(self._fault_changes_s, default=0.0) + self.grace_s
+        calm_s = max([*self._fault_changes_s, last.empty_changed_s]) + self.grace_s
         if last.t_s < calm_s or not (last.drone_host >= 0).any() or len(last.user_ids) == 0:
             return
         latest_s = rows[-1]["t_s"] if rows else 0.0

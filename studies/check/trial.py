@@ -16,6 +16,8 @@ class _Observed(NamedTuple):
     breach: Breach | None
     times_s: list[float]
     rates_mbps: list[float]
+    was_short: bool = False
+    """Whether a place in the fleet was ever empty."""
 
 
 def first_breach(scenario: Scenario) -> Breach | None:
@@ -23,7 +25,8 @@ def first_breach(scenario: Scenario) -> Breach | None:
     seen = _observe(scenario, judge)
     ends_s = [fault.until_s or np.inf for fault in scenario.faults]
     healed_s = max(ends_s, default=np.inf) + judge.grace_s * bool(scenario.time.duration_s)
-    if seen.breach or healed_s > seen.times_s[-1]:
+    # A fault shifts the times at which batteries leave places empty, so no rate can be expected.
+    if seen.breach or seen.was_short or healed_s > seen.times_s[-1]:
         return seen.breach
     reference = _observe(load_scenario(scenario, {"faults": []}), None)
     since_s = healed_s if scenario.time.duration_s else np.inf
@@ -78,6 +81,7 @@ def _observe(scenario: Scenario, judge: Judge | None) -> _Observed:
             # With no duration only the end counts, and the way there can be long.
             model.step_size = look_s if scenario.time.duration_s else 10 * look_s
             now = model.snapshot()
+            seen = seen._replace(was_short=now.empty_changed_s > 0)
             seen.times_s.append(now.t_s)
             seen.rates_mbps.append(now.figures.all_fair_rate_mbps)
             if judge and now.phase != "failed":
