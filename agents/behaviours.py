@@ -120,8 +120,13 @@ class UserBehaviour(Behaviour):
         station = self._padd_agent.station
         return station_name(station, self.public.sizes.sites) if station >= 0 else None
 
+    @optional_property
+    def indoors(self) -> np.ndarray:
+        """Its height in metres and its building's loss in dB. Empty in a run without buildings."""
+        return self._padd_agent.indoors()
+
     def measure(self) -> Measurement | None:
-        """None while the user is away. When time runs, it is that of the last report time."""
+        """None while the user is away. When time runs, it is the last that the user took."""
         latest = self._padd_agent.measure()
         return latest and Measurement(
             latest.t_s, latest.xy_m.copy(), latest.snr.copy(), latest.outages

@@ -28,6 +28,7 @@ class PublicFacts:
     max_drones: int
     speed_mps: float
     report_s: float
+    measure_s: float
     compute_s: float
     """The time to solve one site's program once."""
     reported_stations: int
@@ -69,6 +70,7 @@ class PublicFacts:
         """An empty table, for a behaviour that collects reports to start from."""
         return Reports.of([], [], np.empty((0, self.sizes.stations)), self.sizes.sites)
 
-    def rank(self, snr: np.ndarray, stations: np.ndarray) -> np.ndarray:
-        """What users and stations order links by: the SNR, unless there is an attachment rule."""
-        return self._system.rank(snr, stations >= self.sizes.sites)
+    def rank(self, snr: np.ndarray, stations: np.ndarray, serving: int = -1) -> np.ndarray:
+        """What users and stations order links by. Hysteresis favours the `serving` station."""
+        is_serving = stations == serving if self._system.hysteresis > 1 else None
+        return self._system.rank(snr, stations >= self.sizes.sites, is_serving)

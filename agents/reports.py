@@ -1,13 +1,13 @@
 """Users' reports as a table, in memory and on the wire."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..messaging.effects import Unpackable
-from ..messaging.fields import Floats, FloatTable, Ints, Shorts, form_of
+from ..messaging.fields import OMITTED, Floats, FloatTable, Ints, Shorts, form_of
 from ..messaging.vetting import Sizes, finite, not_negative, within
 
 GONE = -2
@@ -31,6 +31,17 @@ class Reports:
     """[user, drone]."""
     rest_snr: np.ndarray
     """[user, (sites, drones)]: the sum of the signals that are not named."""
+    indoors: np.ndarray = field(default_factory=lambda: OMITTED)
+    """[user, (height in m, loss of its building in dB)]; no columns in a run without buildings."""
+
+    def __post_init__(self) -> None:
+        if self.indoors is OMITTED:
+            self.indoors = np.empty((len(self.ids), 0))
+
+    @property
+    def spots(self) -> np.ndarray:
+        """All that a prediction needs to know of where the users are."""
+        return np.hstack([self.xy_m, self.indoors])
 
     @classmethod
     def of(cls, ids: Sequence[int], rows: Sequence[Any], snr: np.ndarray, sites: int) -> "Reports":
@@ -46,6 +57,7 @@ class Reports:
             snr[:, :sites],
             snr[:, sites:],
             np.zeros((len(rows), 2)),
+            np.array([getattr(row, "indoors", ()) for row in rows], float) if rows else OMITTED,
         )
 
     @staticmethod
@@ -96,6 +108,11 @@ class _Sent(NamedTuple):
     """How many `stations` each row names. Empty if each names them all."""
     stations: Shorts
     snr: Floats
+    indoors: Floats = OMITTED
+
+
+def is_indoors_of_one(indoors: np.ndarray, sizes: Sizes) -> bool:
+    return len(indoors) == sizes.indoor_values and not_negative(indoors)
 
 
 class ReportsForm:
@@ -108,13 +125,14 @@ class ReportsForm:
         if not isinstance(value, Reports):
             raise Unpackable(f" must be Reports, not {type(value).__name__}")
         snr = np.hstack([value.site_snr, value.drone_snr])
-        named, stations = (snr != 0).sum(axis=1), snr.any(axis=0).nonzero()[0]
+        named, stations = (snr != 0).sum(axis=1), np.flatnonzero(snr.any(axis=0))
         if (named == len(stations)).all():
             signals = (named[:0], stations, snr[:, stations].ravel())
         else:
             signals = (named, snr.nonzero()[1], snr[snr != 0])
         head = (value.ids, value.serials, value.measured_s, value.station, value.xy_m)
-        sent = _Sent(*head, value.rest_snr if value.rest_snr.any() else np.empty((0, 2)), *signals)
+        rest_snr = value.rest_snr if value.rest_snr.any() else np.empty((0, 2))
+        sent = _Sent._make((*head, rest_snr, *signals, value.indoors.ravel()))
         if not self._is_sound(sent):
             raise Unpackable(" holds reports whose columns are out of range or do not fit together")
         return self._sent.pack(sent)
@@ -131,7 +149,8 @@ class ReportsForm:
             snr[:, sent.stations] = sent.snr.reshape(len(snr), len(sent.stations))
         head = (sent.ids, sent.serials, sent.measured_s, sent.station, sent.xy_m)
         rest_snr = sent.rest_snr if len(sent.rest_snr) else np.zeros((len(snr), 2))
-        return Reports(*head, snr[:, :sites], snr[:, sites:], rest_snr)
+        indoors = sent.indoors.reshape(len(snr), self._sizes.indoor_values).copy()
+        return Reports(*head, snr[:, :sites], snr[:, sites:], rest_snr, indoors)
 
     def _is_sound(self, sent: _Sent) -> bool:
         sizes, count = self._sizes, len(sent.ids)
@@ -145,6 +164,8 @@ class ReportsForm:
                 if len(sent.named)
                 else count * len(sent.stations) == len(sent.snr)
             )
+            and len(sent.indoors) == count * sizes.indoor_values
+            and not_negative(sent.indoors)
             and within(sent.ids, 0, sizes.users)
             and within(sent.station, GONE, sizes.stations)
             and within(sent.stations, 0, sizes.stations)

@@ -12,11 +12,13 @@ from .agent import Agent
 from .behaviour import Behaviour
 from .context import Context
 from .environment import Environment, Measurement
+from .handover_count import HandoverCount
 from .local.user import LocalUser
 
 
 class UserAgent(Agent):
-    """While time runs it measures at each report time, and when it arrives."""
+    """While time runs it measures at each report time, when it arrives, and for local handovers
+    every `users.measure_s`."""
 
     local_kind = LocalUser
 
@@ -33,10 +35,14 @@ class UserAgent(Agent):
         self._environment = environment
         self.station = station
         """Sites first, then drones; -1 for none."""
-        self.handovers = 0
+        self.handover_count = HandoverCount(context.public.radio.ping_pong_s)
         self.changed_s = 0.0
         """When it last changed its station."""
         self._measurement: Measurement | None = None
+
+    @property
+    def handovers(self) -> int:
+        return self.handover_count.handovers
 
     @property
     def rate_mbps(self) -> float:
@@ -48,6 +54,9 @@ class UserAgent(Agent):
         """NaN while it is unserved or away."""
         return self._observed().sinr_db[self.index].item()
 
+    def indoors(self) -> np.ndarray:
+        return self._environment.indoors(self.index)
+
     def measure(self) -> Measurement | None:
         if not self.context.timeouts.timed:
             self._measure_at(self.now_s)
@@ -55,7 +64,7 @@ class UserAgent(Agent):
 
     def attach(self, station: int) -> None:
         if station != self.station:
-            self.handovers += UNSERVED not in (station, self.station)
+            self.handover_count.note(self.index, self.station, station, self.now_s)
             self.station, self.changed_s = station, self.now_s
 
     def _measure_at(self, t_s: float) -> None:
@@ -67,6 +76,9 @@ class UserAgent(Agent):
         self._measure_at(0.0)
         super()._boot(restarts)
         self._await_arrival(0.0)
+        public = self.context.public
+        if self.local and self.context.timeouts.timed and public.measure_s < public.report_s:
+            self._await_measurement(0.0)
 
     def _keeps_report_times(self) -> bool:
         return self.context.timeouts.timed or super()._keeps_report_times()
@@ -75,6 +87,17 @@ class UserAgent(Agent):
         if self.context.timeouts.timed:
             self._measure_at(t_s)
         super()._at_report_time(t_s)
+
+    def _await_measurement(self, after_s: float) -> None:
+        measure_s = self.context.public.measure_s
+        t_s = round((int(after_s / measure_s + 1e-6) + 1) * measure_s, 9)
+        self.effects.append(Wait(t_s - after_s, partial(self._measure_between_reports, t_s)))
+
+    def _measure_between_reports(self, t_s: float) -> None:
+        if t_s != self._report_time_s(round(t_s / self.context.public.report_s)):
+            self._measure_at(t_s)
+            self._running[0][0].call(self.local.on_measurement)
+        self._await_measurement(max(self.now_s, t_s))
 
     def _await_arrival(self, after_s: float) -> None:
         t_s = self._environment.arrival_s(self.index, after_s)

@@ -120,8 +120,9 @@ def signals_of(
     if (_checked(reports).ids[1:] <= reports.ids[:-1]).any():
         reports = Reports.join([reports])
     drone_snr = reports.drone_snr[:, participants.drones] if measured else None
-    site_snr = _with_unnamed_sites(system, reports)
-    return UserSignals(system, participants, reports.ids, reports.xy_m, site_snr, drone_snr)
+    users = (reports.ids, reports.spots, _with_unnamed_sites(system, reports))
+    serving = reports.station if measured else None
+    return UserSignals(system, participants, *users, drone_snr, serving)
 
 
 def _with_unnamed_sites(system: RadioSystem, reports: Reports) -> np.ndarray:
@@ -134,7 +135,7 @@ def _with_unnamed_sites(system: RadioSystem, reports: Reports) -> np.ndarray:
         return reports.site_snr
     named, rest = reports.site_snr[rows], reports.rest_snr[rows, :1]
     unnamed = named == 0
-    gain = system.ground.site_gain(system.site_xyz_m, reports.xy_m[rows])
+    gain = system.ground.site_gain(system.site_xyz_m, reports.spots[rows])
     expected = gain * system.site_power_over_noise * unnamed
     by_loss = expected * (rest / expected.sum(axis=1, keepdims=True))
     even = rest / unnamed.sum(axis=1, keepdims=True)

@@ -93,7 +93,7 @@ def against_crrm() -> None:
         def ours(world: World = world, state: Any = (fleet_m, participants, walked_m)) -> None:
             fleet_m, participants, walked_m = state
             for step, xy_m in enumerate(places_m):
-                snr = world.site_snr(everyone, xy_m, walked_m + 5 * step)
+                snr = world.ground_links.snr(everyone, xy_m, walked_m + 5 * step)
                 signals = UserSignals(world.system, participants, everyone, xy_m, snr)
                 Evaluator(signals).scores(Batch.of_one(fleet_m))
 

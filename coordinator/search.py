@@ -247,7 +247,8 @@ class Search:
         now_s = self._record.clock_s()
         row = (now_s, self._plan, self._iteration, drone, *indicators)
         effort = (self._probes, self._speculative, moved)
-        outcome = (*to_m, self.fair_rate_mbps, now_s - self.plan_start.measured_s)
+        rate_mbps = self._public.system.as_rate_mbps(self.fair_rate_mbps)
+        outcome = (*to_m, rate_mbps, now_s - self.plan_start.measured_s)
         scope = (self.plan_start.users, self._record.name)
         self._record.iteration(Iteration._make(row + effort + outcome + scope))
         self.fleet_m, self.chosen_hosts = fleet_m, hosts

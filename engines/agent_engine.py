@@ -46,7 +46,7 @@ class AgentEngine:
             exchange.out_of_range = self.physical.out_of_range
         self.fallible: dict[str, Agent] = {drone.name: drone for drone in self.physical.drones}
         """The agents in this process that can crash."""
-        self.faults = Faults(world.scenario.faults)
+        self.faults = Faults(world.scenario.faults, world.layout)
         self.ending: Ending | None = None
         self._end_detector = EndDetector(self.physical, context)
         self._changes_s = deque(self.faults.changes_s())
@@ -74,7 +74,7 @@ class AgentEngine:
 
     def set_faults(self, faults: list[Fault]) -> None:
         """Likewise. They wake a placement that has ended."""
-        self.faults = Faults(faults)
+        self.faults = Faults(faults, self.world.layout)
         self._changes_s = deque(t_s for t_s in self.faults.changes_s() if t_s > self.exchange.now_s)
         if not (self._over_time() or (self.ending and self.ending.stopped)):
             self.ending = None
@@ -98,7 +98,7 @@ class AgentEngine:
         return take_snapshot(self.world, self.recorder, self._clock_s(), self.service(), state)
 
     def result(self, scenario: Scenario) -> Run:
-        self.recorder.handovers = self.physical.handovers()
+        self.recorder.count_handovers(self.physical.handover_counts())
         ending = self.ending or Ending(stopped_at(self._clock_s()), stopped=True)
         down = sorted(self.physical.crashed)
         run = self.recorder.finish(
@@ -172,7 +172,8 @@ class AgentEngine:
             self._changes_s.popleft()
             self._apply_faults()
         while self._samples_s and self._samples_s[0] <= self._clock_s():
-            t_s, self.recorder.handovers = self._samples_s.popleft(), self.physical.handovers()
+            t_s = self._samples_s.popleft()
+            self.recorder.count_handovers(self.physical.handover_counts())
             self.recorder.sample(t_s, self.service(t_s))
             if self._trace:
                 self._trace.snapshot(self.snapshot())

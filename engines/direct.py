@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..agents.handover_count import HandoverCount
 from ..agents.journal import Record
 from ..coordinator.search import PlanStart, Search
 from ..coordinator.strategies.seam import Move, Survey
 from ..messaging.names import COORDINATOR, station_names
 from ..radio.evaluator import Evaluator
+from ..radio.service import Service
 from ..radio.system import Batch
 from ..results.run import Run
 from ..results.tables import short_name
@@ -46,11 +48,12 @@ class _Direct:
         self._recorder = Recorder(world, "direct")
         self._t_s, self._crashed = 0.0, set[str]()
         self._search: Search | None = None
-        self._last_station = np.full(world.user_count, -1)
+        self._seats = np.full(world.user_count, -1)
+        self._count = HandoverCount(world.scenario.radio.ping_pong_s)
 
     def run(self) -> Run:
         world, recorder, time = self._world, self._recorder, self._world.scenario.time
-        faults = Faults(world.scenario.faults)
+        faults = Faults(world.scenario.faults, world.layout)
         changes_s = {t_s for t_s in faults.changes_s() if not world.timed or t_s <= time.duration_s}
         last_change_s = max(changes_s, default=0.0)
         samples_s = set(recorder.sample_times_s())
@@ -67,12 +70,14 @@ class _Direct:
         if not recorder.journal.plans:
             failure = failure or "No plan was made, since no user was there at a planning time."
         self._write_snapshot("failed" if failure else "done")
-        return recorder.finish(self._t_s, world.ideal(self._t_s), sorted(self._crashed), failure)
+        return recorder.finish(self._t_s, self._service(), sorted(self._crashed), failure)
 
     def stopped_run(self) -> Run:
         t_s, down = self._t_s, sorted(self._crashed)
-        service = self._world.ideal(t_s)
-        return self._recorder.finish(t_s, service, down, stopped_at(t_s), stopped=True)
+        return self._recorder.finish(t_s, self._service(), down, stopped_at(t_s), stopped=True)
+
+    def _service(self) -> Service:
+        return self._world.ideal(self._t_s, seats=self._seats)
 
     def _crash(self, crashed: set[str]) -> bool:
         """True if anything changed. There is no coordinator to fail, and no link to cut."""
@@ -107,6 +112,7 @@ class _Direct:
         def on_request(request: Batch | Survey | Move) -> None:
             self._report(self._recorder.progress(t_s))
             if isinstance(request, Move):
+                assert request.hosts is not None
                 world.chosen_hosts[participants.drones] = request.hosts
                 for flight, target_m in zip(flights, request.fleet_m, strict=True):
                     flight.head_for(target_m, t_s)
@@ -117,11 +123,12 @@ class _Direct:
 
     def _sample(self) -> None:
         world, t_s = self._world, self._t_s
-        service, station = world.ideal(t_s), np.full(world.user_count, -1)
-        station[world.population(t_s).ids] = service.station
-        changed = (station != self._last_station) & (station >= 0) & (self._last_station >= 0)
-        self._recorder.handovers += int(changed.sum())
-        self._last_station = station
+        service, seats = self._service(), np.full(world.user_count, -1)
+        seats[world.population(t_s).ids] = service.seat
+        for user in np.flatnonzero(seats != self._seats).tolist():
+            self._count.note(user, int(self._seats[user]), int(seats[user]), t_s)
+        self._seats = seats
+        self._recorder.count_handovers([self._count])
         self._recorder.sample(t_s, service)
         self._write_snapshot("waiting")
 
@@ -130,5 +137,5 @@ class _Direct:
             world, t_s = self._world, self._t_s
             agents_state = AgentsState(phase, self._crashed, search=self._search)
             self._trace.snapshot(
-                take_snapshot(world, self._recorder, t_s, world.ideal(t_s), agents_state)
+                take_snapshot(world, self._recorder, t_s, self._service(), agents_state)
             )

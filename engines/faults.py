@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from ..messaging.exchange import Exchange
+from ..scenarios.layout import Layout
 from ..scenarios.settings import Fault
 
 if TYPE_CHECKING:
@@ -11,8 +12,12 @@ if TYPE_CHECKING:
 
 
 class Faults:
-    def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = list(faults)
+    def __init__(self, faults: Iterable[Fault], layout: Layout) -> None:
+        """A mast among the targets gives way to its sites."""
+        self.faults = [
+            fault.model_copy(update={"targets": layout.agents_named(fault.targets)})
+            for fault in faults
+        ]
 
     def changes_s(self) -> list[float]:
         times_s = {t_s for fault in self.faults for t_s in (fault.at_s, fault.until_s)}
@@ -36,17 +41,18 @@ class Faults:
             elif not port.open and name not in crashed:
                 exchange.start(agent)
 
-    def healed(self, agent: str, t_s: float) -> list[Fault]:
-        """The same faults, but with any crash of `agent` that is under way ending at `t_s`."""
+    def healed(self, agents: tuple[str, ...], t_s: float) -> list[Fault]:
+        """The same faults, but with any crash of `agents` that is under way ending at `t_s`."""
         faults, crashes = [], self._active(t_s, "crash")
         for fault in self.faults:
-            if fault not in crashes or agent not in fault.targets:
+            healed = tuple(name for name in fault.targets if name in agents)
+            if fault not in crashes or not healed:
                 faults.append(fault)
                 continue
-            if others := tuple(name for name in fault.targets if name != agent):
+            if others := tuple(name for name in fault.targets if name not in agents):
                 faults.append(fault.model_copy(update={"targets": others}))
             if t_s > fault.at_s:
-                faults.append(fault.model_copy(update={"targets": (agent,), "until_s": t_s}))
+                faults.append(fault.model_copy(update={"targets": healed, "until_s": t_s}))
         return faults
 
     def rejoined(self, t_s: float) -> list[Fault]:

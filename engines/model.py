@@ -139,9 +139,9 @@ class NetworkModel(MesaBase):
                 self._show_last_step_to_batch()
 
     def fail(self, agent: str) -> None:
-        """Crash a site, a drone or the coordinator now."""
+        """Crash a site, a mast, a drone or the coordinator now."""
         with self._lock:
-            if self._fallible(agent) not in self._engine.physical.crashed:
+            if not self._engine.physical.crashed.issuperset(self._fallible(agent)):
                 crash = Fault(kind="crash", targets=(agent,), at_s=self._next_s(), until_s=None)
                 self._set_faults([*self.settings.faults, crash])
 
@@ -151,9 +151,9 @@ class NetworkModel(MesaBase):
             self._set_faults(self._engine.faults.healed(self._fallible(agent), self._next_s()))
 
     def cut_off(self, *agents: str) -> None:
-        """From now on these sites, drones or the coordinator reach only each other."""
+        """From now on these sites, masts, drones or the coordinator reach only each other."""
         with self._lock:
-            targets = tuple(dict.fromkeys(map(self._fallible, agents)))
+            targets = self._fallible(*agents)
             if not targets:
                 raise InputError("Name the agents to cut off.")
             if frozenset(targets) not in self._engine.physical.islands:
@@ -259,10 +259,12 @@ class NetworkModel(MesaBase):
             )
         return lambda: False, start_s + float(size)
 
-    def _fallible(self, agent: str) -> str:
-        if agent not in self._engine.fallible:
-            raise InputError(f"There is no site, drone or coordinator named {agent!r}.")
-        return agent
+    def _fallible(self, *names: str) -> tuple[str, ...]:
+        agents = self._engine.world.layout.agents_named(names)
+        for agent in agents:
+            if agent not in self._engine.fallible:
+                raise InputError(f"There is no site, drone or coordinator named {agent!r}.")
+        return agents
 
     def _set_faults(self, faults: list[Fault]) -> None:
         self.settings = self.settings.model_copy(update={"faults": tuple(faults)})

@@ -6,6 +6,7 @@ import numpy as np
 from ..agents import DroneAgent, UserAgent
 from ..agents.context import Context
 from ..agents.environment import Measurement
+from ..agents.handover_count import HandoverCount
 from ..messaging.names import DRONE, drone_name, kind_of, number, site_name
 from ..radio import BY_RULE
 from ..radio.service import Service
@@ -26,7 +27,7 @@ class PhysicalLayer:
         station, host = np.full(world.user_count, -1), np.full(world.drone_count, -1)
         if world.timed:  # the network was running before the clock starts
             service = world.ideal(0.0)
-            station[world.population(0.0).ids], host = service.station, service.host
+            station[world.population(0.0).ids], host = service.seat, service.host
         # With no duration drones ask for themselves, unless one could take a named drone's seat.
         if world.protocol.local_handovers and (world.timed or (world.chosen_hosts >= 0).any()):
             host = self._named_or_nearest_hosts()
@@ -50,6 +51,9 @@ class PhysicalLayer:
         row = self._measurements.get(user)
         return None if row is None else Measurement(t_s, row[:2], row[2:], self._outages)
 
+    def indoors(self, user: int) -> np.ndarray:
+        return self.world.ground_links.indoors[user].copy()
+
     def arrival_s(self, user: int, after_s: float) -> float:
         return self.world.layout.users.arrival_s(user, after_s)
 
@@ -57,7 +61,7 @@ class PhysicalLayer:
         return bool(self.world.on_air[site])
 
     def audible_sites(self, xyz_m: np.ndarray) -> list[int]:
-        order = np.square(self.world.system.site_xyz_m - xyz_m).sum(axis=1).argsort(kind="stable")
+        order = self.world.system.backhaul.nearest_first(xyz_m)
         return order[self.world.on_air[order]].tolist()
 
     def drones_in_range(self, drone: int, t_s: float) -> list[int]:
@@ -99,8 +103,8 @@ class PhysicalLayer:
         self.world.chosen_hosts[:] = [number(site) if site else BY_RULE for site in chosen]
         return self.world.ideal(t_s)
 
-    def handovers(self) -> int:
-        return sum(user.handovers for user in self.users)
+    def handover_counts(self) -> list[HandoverCount]:
+        return [user.handover_count for user in self.users]
 
     def drones_changed_s(self) -> float:
         return max((drone.changed_s for drone in self.drones), default=0.0)

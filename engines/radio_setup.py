@@ -103,9 +103,8 @@ def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) 
     if chances := layout.indoor_chances:
         kinds = (users.floors, users.high_loss_share, users.height_m)
         buildings = Buildings.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
-    return GroundLinks(
-        system, layout.site_masts, radio.ground_shadowing_db, draws(key()), sight, buildings
-    )
+    shadowing = (radio.ground_shadowing_db, draws(key()))
+    return GroundLinks(system, layout.users.count, layout.site_masts, *shadowing, sight, buildings)
 
 
 def is_tied_to_place(scenario: Scenario, layout: Layout) -> bool:

@@ -1,6 +1,7 @@
 """Keep the timeline while a run goes, and make its result when it ends."""
 
 from array import array
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..agents.handover_count import HandoverCount
 from ..agents.journal import Journal
 from ..messaging.traffic import Traffic
 from ..radio.fairness import utility
@@ -23,7 +25,8 @@ from .world import World
 
 _WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
 _WITH_GROUND += ("all_fair_rate_mbps",)
-_COUNTS = ["users", "unserved", "ground_unserved", "stranded", "handovers", "messages"]
+_COUNTS = ["users", "unserved", "ground_unserved", "stranded", "messages"]
+_COUNTS += ["handovers", "ping_pongs"]
 _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
 
 
@@ -54,7 +57,7 @@ class Recorder:
         self._duration_s = world.scenario.time.duration_s or last_fault_s(world.scenario)
         self.journal = Journal()
         self.traffic = Traffic()
-        self.handovers = 0
+        self._handovers = self._ping_pongs = 0
         self.time_average = TimeAverage(world.scenario)
         """Only the engines with agents fill it."""
         self._user_rates = UserRates(world)
@@ -76,6 +79,11 @@ class Recorder:
         radio = scenario.radio
         return service.figures(scenario.alpha, radio.outage_mbps, radio.rate_floor_mbps)
 
+    def count_handovers(self, counts: Sequence[HandoverCount]) -> None:
+        """All that there have been so far."""
+        self._handovers = sum(count.handovers for count in counts)
+        self._ping_pongs = sum(count.ping_pongs for count in counts)
+
     def sample(self, t_s: float, service: Service) -> None:
         plan = None if self._planned_mbps() is None else self.journal.iterations[-1]
         row = {
@@ -84,9 +92,10 @@ class Recorder:
             "stranded": self._world.stranded(service),
             "planned_fair_rate_mbps": plan.fair_rate_mbps if plan else np.nan,
             "information_age_s": t_s - plan.t_s + plan.information_age_s if plan else np.nan,
-            "handovers": self.handovers,
+            "handovers": self._handovers,
             "flown_m": self._flown_m(t_s),
             "messages": self.traffic.sent,
+            "ping_pongs": self._ping_pongs,
         }
         self._columns = list(row)
         self._rows.extend([*row.values(), *self._world.fleet_m(t_s).reshape(-1)])
@@ -137,7 +146,8 @@ class Recorder:
         }
         flights = None
         if timeline is not None:
-            summary |= {"duration_s": t_s, "handovers": self.handovers}
+            summary |= {"duration_s": t_s, "handovers": self._handovers}
+            summary |= {"ping_pongs": self._ping_pongs}
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
             flights = tables.flights(
                 layout, timeline["t_s"].to_numpy(), self._samples()[:, len(self._columns) :]
@@ -149,10 +159,11 @@ class Recorder:
         if self._engine != "direct" and timeline is not None:
             summary |= self.time_average.summary()
             summary["notes"] += self.time_average.notes(summary)
+        buildings = world.ground_links.buildings
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),
-            users=tables.users(layout, people.ids, people.xy_m, service, ground),
+            users=tables.users(layout, people.ids, people.xy_m, service, ground, buildings),
             search=tables.search(self.journal),
             timeline=timeline,
             flights=flights,

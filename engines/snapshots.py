@@ -87,6 +87,7 @@ def supposed_snapshot(
 def _service_state(recorder: Recorder, service: Service) -> dict[str, Any]:
     return {
         "user_station": service.station,
+        "user_seat": service.seat if (service.seat != service.station).any() else service.seat[:0],
         "user_sinr_db": decibels(service.sinr),
         "user_bandwidth_mhz": service.bandwidth_mhz,
         "user_rate_mbps": service.rate_mbps,

@@ -8,21 +8,17 @@ from ..agents.public import PublicFacts
 from ..coordinator.strategies.registry import check_strategy
 from ..messaging.vetting import Sizes
 from ..protocols.registry import find_protocol
-from ..radio.channels import linear
 from ..radio.evaluator import Evaluator
 from ..radio.hosts import standing_hosts
 from ..radio.service import Service, serve
-from ..radio.shadowing import Shadowing, hashed_normals
+from ..radio.shadowing import hashed_normals
 from ..radio.system import Participants
 from ..radio.user_signals import UserSignals
 from ..scenarios.flight import Flight
 from ..scenarios.layout import build_layout
 from ..scenarios.settings import Scenario
 from ..scenarios.streams import stream
-from .radio_setup import build_system
-
-# Shadowing is worked out in slices, since it needs several temporaries of their size.
-_LINKS_AT_ONCE = 1 << 20
+from .radio_setup import build_ground_links, build_system
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +27,7 @@ class Population:
 
     ids: np.ndarray
     xy_m: np.ndarray
+    spots: np.ndarray
     site_snr: np.ndarray
     """As if every site were on the air."""
 
@@ -41,6 +38,7 @@ class World:
         self.scenario, self.protocol = scenario, find_protocol(scenario.network.protocol)
         self.layout = layout = build_layout(scenario)
         self.system = build_system(scenario, layout)
+        self.ground_links = build_ground_links(scenario, layout, self.system)
         self.timed = scenario.time.duration_s > 0
         self.site_count, self.user_count = self.system.site_count, layout.users.count
         self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
@@ -51,8 +49,6 @@ class World:
         self.flights = [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in self._launch_m()]
         self.on_air = np.ones(self.site_count + self.drone_count, bool)
         """By station."""
-        shadowing_key = int(stream(scenario.seed, "shadowing").integers(2**63))
-        self._shadowing = Shadowing(shadowing_key, self.user_count, self.site_count)
         self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
         self._population: tuple[float, Population] | None = None
         self._ground: tuple[tuple[float, bytes], Service] | None = None
@@ -73,22 +69,10 @@ class World:
             everyone = self.layout.users.at(t_s)
             ids = np.flatnonzero(everyone.present)
             xy_m = np.ascontiguousarray(everyone.xy_m[ids], float)
-            site_snr = self.site_snr(ids, xy_m, everyone.walked_m[ids])
-            self._population = (t_s, Population(ids, xy_m, site_snr))
+            spots = self.ground_links.spots(ids, xy_m)
+            site_snr = self.ground_links.snr(ids, xy_m, everyone.walked_m[ids])
+            self._population = (t_s, Population(ids, xy_m, spots, site_snr))
         return self._population[1]
-
-    def site_snr(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
-        system, radio = self.system, self.scenario.radio
-        snr = np.empty((len(ids), self.site_count))
-        step = max(_LINKS_AT_ONCE // self.site_count, 1)
-        for part in (slice(first, first + step) for first in range(0, len(ids), step)):
-            gain = system.ground.site_gain(system.site_xyz_m, xy_m[part])
-            if radio.ground_shadowing_db:
-                walked = walked_m[part] / radio.decorrelation_m
-                fading = self._shadowing.at(self.layout.user_keys[ids[part]], walked)
-                gain *= linear(-radio.ground_shadowing_db * fading)
-            np.multiply(gain, system.site_power_over_noise, out=snr[part])
-        return snr
 
     def reported_xy_m(self, t_s: float) -> np.ndarray:
         """Where the users who are present believe that they are; drawn anew for each report."""
@@ -104,7 +88,7 @@ class World:
         return snr if on_air.all() else snr * on_air
 
     def heard_from_drones(self, t_s: float) -> np.ndarray:
-        snr = self.system.drone_snr(self.fleet_m(t_s), self.population(t_s).xy_m)
+        snr = self.system.drone_snr(self.fleet_m(t_s), self.population(t_s).spots)
         return snr.T * self.on_air[self.site_count :]
 
     def participants(self) -> Participants:
@@ -116,13 +100,23 @@ class World:
         self, t_s: float, participants: Participants, reported: bool = False
     ) -> UserSignals:
         people = self.population(t_s)
-        xy_m = self.reported_xy_m(t_s) if reported else people.xy_m
-        return UserSignals(self.system, participants, people.ids, xy_m, self.heard_from_sites(t_s))
+        spots = people.spots
+        if reported:
+            spots = self.ground_links.spots(people.ids, self.reported_xy_m(t_s))
+        return UserSignals(self.system, participants, people.ids, spots, self.heard_from_sites(t_s))
 
-    def ideal(self, t_s: float, participants: Participants | None = None) -> Service:
-        """The service if attachments and hosts followed the truth at once."""
+    def ideal(
+        self, t_s: float, participants: Participants | None = None, seats: np.ndarray | None = None
+    ) -> Service:
+        """The service if attachments and hosts followed the truth at once.
+
+        Hysteresis favours the `seats` that all users had before.
+        """
         participants = participants or self.participants()
         signals, fleet_m = self.signals(t_s, participants), self.fleet_m(t_s)[participants.drones]
+        if seats is not None and self.system.hysteresis > 1:
+            drone_snr = self.heard_from_drones(t_s)[:, participants.drones]
+            signals = signals.as_measured(drone_snr, seats[signals.user_ids])
         chosen = self.chosen_hosts[participants.drones]
         hosts = standing_hosts(chosen, participants.sites, self.system.max_drones)
         service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts))
@@ -146,7 +140,7 @@ class World:
             self.system,
             Participants(sites, np.arange(self.drone_count)),
             people.ids,
-            people.xy_m,
+            people.spots,
             self.heard_from_sites(t_s),
             self.heard_from_drones(t_s),
         )
@@ -154,10 +148,10 @@ class World:
         return serve(signals, self.fleet_m(t_s), station[people.ids], host)
 
     def stranded(self, service: Service) -> int:
-        """The unserved for whom the live stations would have had room."""
+        """Those without a seat for whom the live stations would have had room."""
         participants, users = self.participants(), len(service.station)
         room = (len(participants.sites) + len(participants.drones)) * self.system.max_users
-        return min(users, room) - int((service.station >= 0).sum())
+        return min(users, room) - int((service.seat >= 0).sum())
 
     def _public_facts(self) -> PublicFacts:
         scenario = self.scenario
@@ -165,7 +159,11 @@ class World:
             alpha=scenario.alpha,
             seed=scenario.seed,
             sizes=Sizes(
-                self.site_count, self.drone_count, self.user_count, scenario.placement.batch
+                self.site_count,
+                self.drone_count,
+                self.user_count,
+                scenario.placement.batch,
+                indoor_values=self.ground_links.indoors.shape[1],
             ),
             users_at_start=int(self.layout.users.at(0.0).present.sum()),
             radio=scenario.radio,
@@ -174,6 +172,7 @@ class World:
             max_drones=scenario.sites.max_drones,
             speed_mps=scenario.drones.speed_mps,
             report_s=scenario.users.report_s,
+            measure_s=scenario.users.measure_s or scenario.users.report_s,
             compute_s=scenario.network.compute_ms / 1e3,
             reported_stations=scenario.network.reported_stations,
             drones_placed=self.placed_by_file,
@@ -183,13 +182,13 @@ class World:
         )
 
     def _launch_m(self) -> np.ndarray:
-        """Without starting positions, drones wait above the sites, the most central first."""
+        """Without starting positions, drones wait above the masts, the most central first."""
         airspace, drones = self.layout.airspace, np.arange(self.drone_count)
         if self.layout.drone_start_xyz_m is not None:
             return self.layout.drone_start_xyz_m[drones]
-        site_xyz_m, middle_m = self.system.site_xyz_m, (airspace.low_m + airspace.high_m) / 2
-        off_centre_m = np.linalg.norm((site_xyz_m - middle_m)[:, :2], axis=1)
+        mast_xyz_m, middle_m = self.layout.mast_xyz_m, (airspace.low_m + airspace.high_m) / 2
+        off_centre_m = np.linalg.norm((mast_xyz_m - middle_m)[:, :2], axis=1)
         central = np.argsort(off_centre_m.round(3), kind="stable")  # rounding must break no tie
-        launch_m = site_xyz_m[central[drones % self.site_count]]
+        launch_m = mast_xyz_m[central[drones % len(central)]]
         launch_m[:, 2] = middle_m[2]
         return airspace.confine(launch_m)

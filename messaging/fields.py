@@ -21,6 +21,8 @@ Floats = Annotated[np.ndarray, np.dtype("<f8"), 1]
 FloatTable = Annotated[np.ndarray, np.dtype("<f8"), 2]
 FloatCube = Annotated[np.ndarray, np.dtype("<f8"), 3]
 """An array annotated with its dtype and its dimensions travels without them."""
+OMITTED = np.empty(0)
+"""As the default of a last field of `Floats`: while that field is empty, it takes no bytes."""
 
 _SCALARS: dict[type, tuple[type | tuple[type, ...], str]] = {
     bool: ((bool, np.bool_), "true or false"),
@@ -156,6 +158,27 @@ class Record:
         return tuple.__new__(self._kind, plain)
 
 
+class Shortened:
+    """A record whose last field is `OMITTED` while it is empty."""
+
+    def __init__(self, kind: type, names: Sequence[str], forms: Sequence[Form]) -> None:
+        self._kind, self._short_length = kind, len(forms) - 1
+        self._whole, self._short = Record(kind, names, forms), Record(tuple, names, forms[:-1])
+
+    def pack(self, value: Any) -> Any:
+        if type(value) is self._kind and np.size(value[-1]) == 0:
+            return self._short.pack(value[:-1])
+        return self._whole.pack(value)
+
+    def fits(self, plain: Any) -> bool:
+        return self._short.fits(plain) or self._whole.fits(plain)
+
+    def unpack(self, plain: Any) -> tuple:
+        if len(plain) == self._short_length:
+            return tuple.__new__(self._kind, (*self._short.unpack(plain), OMITTED))
+        return self._whole.unpack(plain)
+
+
 class Anything:
     """A field whose annotation says too little. What is no scalar or tuple goes as a tagged map."""
 
@@ -237,7 +260,9 @@ def form_of(hint: Any, known: dict[type, Form], within: tuple[type, ...] = ()) -
         return Scalar(hint)
     if is_named_tuple(hint):
         names, hints = getattr(hint, "_fields"), _hints(hint)  # noqa: B009
-        return Record(hint, [f".{name}" for name in names], [inner(hints(name)) for name in names])
+        defaults = [*getattr(hint, "_field_defaults").values()]  # noqa: B009
+        record = Shortened if defaults and defaults[-1] is OMITTED else Record
+        return record(hint, [f".{name}" for name in names], [inner(hints(name)) for name in names])
     return known.get(hint) or Anything(known)
 
 

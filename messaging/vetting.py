@@ -20,6 +20,8 @@ class Sizes(NamedTuple):
     drones: int
     users: int
     batch: int
+    indoor_values: int = 0
+    """How many a user's report has: 2 in a run with buildings, and otherwise none."""
 
     @property
     def stations(self) -> int:

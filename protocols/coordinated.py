@@ -22,12 +22,14 @@ from ..coordinator.messages import (
 from ..coordinator.rounds import Census, Count, Rounds
 from ..coordinator.solitary import solitary_batch_size
 from ..coordinator.terms import HANDOVER, PLAN, RoundId
+from ..messaging.fields import OMITTED
 from ..messaging.vetting import Rules, Sizes, finite, not_negative, within
 from .protocol import Protocol
 
 __all__ = [
     "FROM_LEADER",
     "HANDOVER",
+    "OMITTED",
     "PLAN",
     "TO_LEADER",
     "Beacon",

@@ -45,6 +45,7 @@ class GroundLinks:
     def __init__(
         self,
         system: RadioSystem,
+        users: int,
         site_masts: np.ndarray,
         shadowing_db: float,
         shadowing: WalkDraws | PlaceDraws,
@@ -55,14 +56,16 @@ class GroundLinks:
         self._system, self._shadowing_db = system, shadowing_db
         self._shadowing, self._sight, self.buildings = shadowing, sight, buildings
         self._masts = slice(None) if system.ground.sectors is None else site_masts
+        self.indoors = np.empty((users, 0))
+        """By user: its height, and its building's loss on the drones' carrier, if there are any."""
         if buildings:
             self._wall_gain = linear(-buildings.loss_db(system.ground.carrier_mhz))
             air_loss_db = buildings.loss_db(system.air.carrier_mhz)
-            self._indoors = np.column_stack([buildings.height_m, air_loss_db])
+            self.indoors = np.column_stack([buildings.height_m, air_loss_db])
 
     def spots(self, ids: np.ndarray, xy_m: np.ndarray) -> np.ndarray:
         """Of these users, if they are at `xy_m`."""
-        return np.hstack([xy_m, self._indoors[ids]]) if self.buildings else xy_m
+        return np.hstack([xy_m, self.indoors[ids]]) if self.buildings else xy_m
 
     def snr(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
         """[user, site]."""

@@ -96,6 +96,11 @@ class RadioSystem:
     def site_count(self) -> int:
         return len(self.site_xyz_m)
 
+    @property
+    def bands_overlap(self) -> bool:
+        """If so, sites' users hear the drones, and drones' users the sites."""
+        return self.band_overlap[0] > 0
+
     def participants(
         self, sites: np.ndarray | list[int], drones: np.ndarray | list[int]
     ) -> Participants:
@@ -109,6 +114,10 @@ class RadioSystem:
     def efficiency(self, sinr: np.ndarray) -> np.ndarray:
         """Of access links and of backhaul, in bit/s/Hz. It is 0 only below a least SINR."""
         return self.truncation(sinr) if self.truncation else efficiency(sinr)
+
+    def as_rate_mbps(self, score: float) -> float:
+        """The fair rate that a score stands for. Only at α = ∞ can a score lie below the floor."""
+        return max(score, self.floor_mbps) if self.truncation else score
 
     def rank(
         self, snr: np.ndarray, is_drone: np.ndarray | bool, is_serving: np.ndarray | None = None

@@ -70,6 +70,11 @@ class UserSignals:
         participants = Participants(self.participants.sites, self.participants.drones[:0])
         return UserSignals(self.system, participants, self.user_ids, self.spots, self._site_snr)
 
+    def as_measured(self, drone_snr: np.ndarray, serving: np.ndarray) -> "UserSignals":
+        """The same users as a handover sees them."""
+        users = (self.user_ids, self.spots, self._site_snr)
+        return UserSignals(self.system, self.participants, *users, drone_snr, serving)
+
     def in_probes(self, batch: Batch) -> "ProbeSignals":
         """Valid until the next call."""
         if not self._measured:

@@ -57,8 +57,8 @@ def mark_sectors(axes: Axes, layout: Layout, own_names: list[str] | None = None)
     """A wedge for each sector. Returns a label for each mast if they are few, with its sites."""
     assert layout.sectors
     mast_m, few = layout.mast_xyz_m[:, :2], len(layout.mast_keys) <= _MOST_LABELS
-    style = {"edgecolors": "white", "linewidths": 0.6, "zorder": 3}
-    wedges = axes.scatter(*layout.site_xyz_m[:, :2].T, 400 if few else 150, "black", **style)
+    (x_m, y_m, _), size = layout.site_xyz_m.T, 400 if few else 150
+    wedges = axes.scatter(x_m, y_m, size, "black", edgecolors="white", lw=0.6, zorder=3)
     wedges.set_paths([_wedge(azimuth_deg) for azimuth_deg in layout.sectors.azimuth_deg])  # pyright: ignore
     axes.scatter([], [], 300, "black", marker=_wedge(0), lw=0, label="sector")  # pyright: ignore
     labels = []

@@ -72,6 +72,13 @@ class Snapshot:
     """The protocol's own words on how it works."""
     surveyed_s: float = np.nan
     """When `indicators` were found."""
+    user_seat: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
+    """Empty if it equals `user_station`; `seats` fills that in."""
+
+    @property
+    def seats(self) -> np.ndarray:
+        """As `user_station`, but also for those who are unserved below the least SINR."""
+        return self.user_seat if len(self.user_seat) else self.user_station
 
 
 def to_plain(snapshot: Snapshot) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A scenario's places as arrays: what the engines start from."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -69,6 +70,15 @@ class Layout:
     @property
     def mast_xyz_m(self) -> np.ndarray:
         return self.site_xyz_m[np.unique(self.site_masts, return_index=True)[1]]
+
+    def agents_named(self, names: Iterable[str]) -> tuple[str, ...]:
+        """The same names, but with a mast's sites in place of the mast."""
+        agents = []
+        for name in names:
+            mast = re.fullmatch(r"m(0|[1-9][0-9]{0,8})", str(name))
+            sites = np.flatnonzero(self.site_masts == int(mast[1])) if mast else ()
+            agents += [f"g{site}" for site in sites] or [name]
+        return tuple(dict.fromkeys(agents))
 
 
 def build_layout(scenario: Scenario) -> Layout:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..radio.channels import decibels, efficiency, linear
+from ..radio.channels import decibels, linear
 from ..radio.grouping import group_by_cell
 from ..radio.programs import Programs
 from ..radio.system import Batch, Participants, RadioSystem
@@ -65,10 +65,10 @@ def gains(system: RadioSystem, snapshot: Snapshot, station: int, user: int | Non
     programs = Programs(
         system,
         np.array([station if station < sites else host[station - sites]], np.int64),
-        efficiency(linear(snapshot.user_sinr_db[links].astype(float))),
+        system.efficiency(linear(snapshot.user_sinr_db[links].astype(float))),
         start,
         host[None],
-        efficiency(linear(snapshot.backhaul_sinr_db.astype(float)))[None],
+        system.efficiency(linear(snapshot.backhaul_sinr_db.astype(float)))[None],
     )
 
     def rate_mbps(solved: Programs) -> float:

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...messaging.fields import Floats, Ints, Shorts
+from ...messaging.fields import OMITTED, Floats, Ints, Shorts
 from ...messaging.names import DRONE, SITE, USER
 from ...messaging.vetting import Rules, finite, not_negative, within
-from ..reports import Reports
+from ..reports import Reports, is_indoors_of_one
 
 
 class MeasurementReport(NamedTuple):
@@ -22,6 +22,7 @@ class MeasurementReport(NamedTuple):
     snr: Floats
     rest_of_sites_snr: float
     rest_of_drones_snr: float
+    indoors: Floats = OMITTED
 
 
 class HandoverRequest(NamedTuple):
@@ -90,6 +91,7 @@ LOCAL_RULES = Rules(
         "station": lambda station, sizes: -1 <= station < sizes.stations,
         "stations": lambda stations, sizes: within(stations, 0, sizes.stations),
         "users": lambda users, sizes: within(users, 0, sizes.users),
+        "indoors": is_indoors_of_one,
         **dict.fromkeys(("measured_s", "x_m", "y_m"), finite),
         **dict.fromkeys(("snr", "ranks", "rest_of_sites_snr", "rest_of_drones_snr"), not_negative),
     },

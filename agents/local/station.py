@@ -141,7 +141,7 @@ class LocalStation(Behaviour):
         return True
 
     def _take_report(self, user: int, report: m.MeasurementReport) -> None:
-        rank = self.public.rank(report.snr, report.stations)
+        rank = self.public.rank(report.snr, report.stations, report.station)
         ranks = dict(zip(report.stations.tolist(), rank.tolist(), strict=True))
         own_rank = ranks.get(self._index, 0.0)
         if self._apply(user, (report.serial, 0), own_rank, self.timeouts.forget_s):

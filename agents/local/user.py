@@ -9,6 +9,7 @@ from ..behaviours import UserBehaviour
 from ..environment import Measurement
 from ..runner import Timer
 from . import messages as m
+from .preference import Preference
 from .station import answer_wait_s
 
 
@@ -26,14 +27,24 @@ class LocalUser(UserBehaviour):
         self._reported: tuple = ()
         self._retry: Timer | None = None
         self._will_release = False
+        self._ranking, self._indoors = Preference(self.public), self.indoors
+        self._favoured = -1
+        """The seat that it had when it last ranked the stations."""
+        self._reported_wishes: set[int] = set()
         if self.station:  # the network was running before the clock starts
-            self._granted.add(station_number(self.station, self._sites))
+            self._favoured = station_number(self.station, self._sites)
+            self._granted.add(self._favoured)
         self._look()
         self._follow_grants(must_report=True)
 
     def on_report_time(self) -> None:
         self._look()
         self._follow_grants(self.timeouts.timed or self._news() != self._reported)
+
+    def on_measurement(self) -> None:
+        """Between report times it reports only if it wants other stations than it did."""
+        self._look()
+        self._follow_grants(must_report=set(self._wanted()) != self._reported_wishes)
 
     def on_arrival(self) -> None:
         self._look()
@@ -64,10 +75,12 @@ class LocalUser(UserBehaviour):
         if heard is None:
             self._preference = []
             return
-        self._rank = self.public.rank(heard.snr, np.arange(len(heard.snr)))
-        order = np.argsort(-self._rank, kind="stable")
-        self._preference = order[: np.count_nonzero(self._rank)].tolist()
+        self._ranking.note(heard)
         self._granted = {station for station in self._granted if heard.snr[station] > 0}
+        self._put_in_order()
+
+    def _put_in_order(self) -> None:
+        self._rank, self._preference = self._ranking.of(self._favoured)
         for station, until_s in list(self._silent_until_s.items()):
             if until_s <= self.now_s:
                 del self._silent_until_s[station]
@@ -84,6 +97,12 @@ class LocalUser(UserBehaviour):
 
     def _follow_grants(self, must_report: bool) -> None:
         seat = self._seat()
+        if seat != self._favoured and self._ranking.depends_on_seat:
+            self._favoured = seat
+            if self._heard:
+                self._put_in_order()
+            if self._seat() != seat:  # a granted station has long led the new one too
+                return self._follow_grants(must_report)
         if seat >= 0:
             self.attach(station_name(seat, self._sites))
             self._named = self._few
@@ -117,6 +136,7 @@ class LocalUser(UserBehaviour):
         if self._reported_to not in (to, -1):
             self._release()
         self._reported_to, self._reported = to, self._news()
+        self._reported_wishes = set(self._wanted())
         if to >= 0 and self._heard:
             self._serial, self._reported_s = self._serial + 1, self._heard.t_s
             self.send(station_name(to, sites), self._new_report(self._heard, seat))
@@ -152,9 +172,8 @@ class LocalUser(UserBehaviour):
         rest[stations] = 0
         x_m, y_m = heard.xy_m.tolist()
         rests = (float(rest[:sites].sum()), float(rest[sites:].sum()))
-        return m.MeasurementReport(
-            self._serial, heard.t_s, seat, x_m, y_m, stations, heard.snr[stations], *rests
-        )
+        signals = (stations, heard.snr[stations], *rests)
+        return m.MeasurementReport(self._serial, heard.t_s, seat, x_m, y_m, *signals, self._indoors)
 
     def _news(self) -> tuple:
         """What a report is worth sending for: an outage, or a change among the wanted stations."""

@@ -17,7 +17,7 @@ class FollowingUser(UserBehaviour):
     """While time runs it reports at every report time, and otherwise only after a change."""
 
     def on_start(self) -> None:
-        self._sites = self.public.sizes.sites
+        self._sites, self._indoors = self.public.sizes.sites, self.indoors
         self._serial, self._reported_s = 0, -np.inf
         self._obeyed = (0, 0.0)
         self._recent: deque[tuple[float, int]] = deque()
@@ -32,9 +32,9 @@ class FollowingUser(UserBehaviour):
         self._report()
 
     def on_arrival(self) -> None:
-        """A newcomer takes its strongest station without waiting for the next handover."""
+        """A newcomer takes its first choice without waiting for the next handover."""
         if heard := self.measure():
-            self._join(int(heard.snr.argmax()))
+            self._join(int(self.public.rank(heard.snr, np.arange(len(heard.snr))).argmax()))
         self._report()
 
     def on_report_time(self) -> None:
@@ -143,4 +143,5 @@ class FollowingUser(UserBehaviour):
             self._homes = {site: at_s for site, at_s in self._homes.items() if at_s >= oldest_s}
             former_homes = tuple(site for site in self._homes if site != home)
         x_m, y_m = heard.xy_m.tolist()
-        return Report(number(self.name), serial, t_s, station, x_m, y_m, heard.snr, former_homes)
+        head = (number(self.name), serial, t_s, station, x_m, y_m)
+        return Report(*head, heard.snr, former_homes, self._indoors)

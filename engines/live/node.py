@@ -74,7 +74,7 @@ class _Node:
         warm_up(world.scenario.network.protocol)
         sockets.trust(welcome.trusted)
         self._wire = TcpWire(sockets, welcome.inbox_host or connection.own_host())
-        self._journal, self._faults = Journal(), Faults(world.scenario.faults)
+        self._journal, self._faults = Journal(), Faults(world.scenario.faults, world.layout)
         self._exchange = WallExchange(
             world, self._wire, self._journal, Traffic(), welcome.speed, welcome.process
         )

@@ -18,6 +18,7 @@ class Delivery:
 
     def __init__(self, agent: SiteBehaviour, reports: Reports) -> None:
         self._agent, self._reports, self._sizes = agent, reports, agent.public.sizes
+        self._bands_overlap = agent.public.system.bands_overlap
         self._ids = np.ascontiguousarray(reports.ids, np.int32)
         self._sent: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(reports), np.int8))
         self._steady: dict[int, np.ndarray] = {}
@@ -44,9 +45,13 @@ class Delivery:
         return messages
 
     def _unsent(self, site: int, keys: np.ndarray, rows: np.ndarray) -> tuple[Reports, ...]:
-        """A site needs its own users' signals, and only the positions of its drones' users."""
+        """A site needs its own users' signals, and only the positions of its drones' users.
+
+        Where the bands overlap, those hear the sites too.
+        """
         sent, tables = self._sent[site], []
-        needed = np.where(keys < self._sizes.sites * self._sizes.users, _SIGNALS, _POSITION)
+        hears_sites = (keys < self._sizes.sites * self._sizes.users) | self._bands_overlap
+        needed = np.where(hears_sites, _SIGNALS, _POSITION)
         missing = sent[rows] < needed
         for level in (_SIGNALS, _POSITION) if missing.any() else ():
             new = np.unique(rows[missing & (needed == level) & (sent[rows] < level)])

@@ -94,11 +94,11 @@ class Matching:
             own_keys, own_rows = keys[part], rows[part]
             rank = signals.rank[own_rows, own_keys // self._users]
             # A moving drone has no rank here. Its keeper works it out for every probe.
-            xy_m = signals.xy_m[own_rows[rank == 0]]
+            spots = signals.spots[own_rows[rank == 0]]
             tokens = self._tokens.make()
             yield (
                 keeper,
-                Offers(self._round_id, tokens, own_keys, masks[part], rank[rank > 0], xy_m),
+                Offers(self._round_id, tokens, own_keys, masks[part], rank[rank > 0], spots),
             )
 
     def _add_offers(self, home: int, offers: Offers) -> None:
@@ -125,14 +125,14 @@ class Matching:
         system, station = self._signals.system, offers.keys // self._users
         moves = station[:, None] == self._movers
         moving = moves.any(axis=1)
-        fits = len(offers.xy_m) == moving.sum() == len(station) - len(offers.rank)
+        fits = len(offers.spots) == moving.sum() == len(station) - len(offers.rank)
         if not (fits and len(station) and station.max() < self._signals.stations):
             raise Malformed("offers do not fit the batch")
         rank = np.empty((len(self._batch), len(station)))
         rank[:, ~moving] = offers.rank
         for mover in moves.any(axis=0).nonzero()[0].tolist():
-            xy_m = offers.xy_m[moves[moving, mover]]
-            snr = system.drone_snr(np.ascontiguousarray(self._batch.moved_m[:, mover]), xy_m)
+            spots = offers.spots[moves[moving, mover]]
+            snr = system.drone_snr(np.ascontiguousarray(self._batch.moved_m[:, mover]), spots)
             rank[:, moves[:, mover]] = system.rank(snr, True)
         return rank
 

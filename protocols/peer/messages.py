@@ -7,6 +7,7 @@ import numpy as np
 from .. import Floats, FloatTable, Ints, IntTable, LongTable, Reports, Rules
 from ..coordinated import (
     FROM_LEADER,
+    OMITTED,
     TO_LEADER,
     Beacon,
     Count,
@@ -76,7 +77,7 @@ class Offers(NamedTuple):
     masks: Masks
     rank: Floats
     """Of each link to a station that stands still."""
-    xy_m: FloatTable
+    spots: FloatTable
     """Of the user of each link to a drone that moves."""
 
 
@@ -100,7 +101,7 @@ class Loads(NamedTuple):
 
 
 class Hosts(NamedTuple):
-    """Coordinator to a site: solve your program. It is told of moves only if it hosts a drone."""
+    """Coordinator to a site: solve your program. It is told only of moves that can matter to it."""
 
     round_id: RoundId
     wanted: int
@@ -146,6 +147,8 @@ class Part(NamedTuple):
     hosted_mbps: Floats
     indicators: FloatTable
     demand: LongTable
+    at_floor: Floats = OMITTED
+    """With a least SINR: how many users of each of those cells its fair rate leaves out."""
 
 
 class Commit(NamedTuple):
@@ -192,11 +195,11 @@ RULES = Rules(
         "hosts": lambda hosts, sizes: (
             _is_table_of_counts(hosts, sizes) and within(hosts, 0, sizes.sites)
         ),
-        **dict.fromkeys(("rank", "probe"), not_negative),
-        "xy_m": lambda xy_m, _: xy_m.shape[1] == 2 and finite(xy_m),
+        **dict.fromkeys(("rank", "probe", "at_floor"), not_negative),
+        "spots": lambda spots, sizes: spots.shape[1] == 2 + sizes.indoor_values and finite(spots),
         "keepers": lambda keepers, sizes: within(keepers, 0, sizes.sites),
         "superseded": lambda rows, _: rows.shape[1] == 2,
-        "backhaul_efficiency": lambda values, _: within(values, 1e-300, np.inf),
+        "backhaul_efficiency": lambda values, _: within(values, 0, np.inf),
     },
     messages={
         Probes: lambda m, sizes: _is_batch(m, sizes) and len(m.keepers) == len(m.drones),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...radio.evaluator import Findings
-from ...radio.fairness import network_fair_rates
+from ...radio.objective import Cells, network_scores
 from ...radio.system import Batch, Participants
 from ..coordinated import Census, Round, Rounds
 from . import messages as m
@@ -21,6 +21,7 @@ class _Evaluated(NamedTuple):
     load: np.ndarray
     host: np.ndarray
     fair_mbps: np.ndarray
+    at_floor: np.ndarray
 
 
 class PeerRounds(Rounds):
@@ -39,7 +40,9 @@ class PeerRounds(Rounds):
         self._last: _Evaluated | None = None
         tallies = dict(sorted((yield from self._until_quiet(m.Tally, sites)).items()))
         counts = [tally.at_home for tally in tallies.values()]
-        return Census.of(counts, {site: tally.beacons for site, tally in tallies.items()})
+        census = Census.of(counts, {site: tally.beacons for site, tally in tallies.items()})
+        self._users = census.users
+        return census
 
     def scores(self, participants: Participants, batch: Batch) -> Round[np.ndarray]:
         evaluated, _ = yield from self._evaluate(participants, batch, m.SCORES)
@@ -108,11 +111,12 @@ class PeerRounds(Rounds):
         nothing_moves = (batch.movers[:0], moved_m[:, :0], hosts, backhaul[:0, :0].ravel())
         for site in conversation.sites:
             drones = nothing_moves
-            if guests[site]:
+            if guests[site] or system.bands_overlap:
                 drones = (batch.movers, moved_m, hosts, backhaul[host == site])
             conversation.send(site, m.Hosts(*question, *drones, int(links[site])))
         parts = yield from conversation.from_every_site(m.Part, conversation.sites)
-        self._last = _with_parts(_Evaluated(batch, load, host, np.zeros(load.shape)), parts)
+        empty = _Evaluated(batch, load, host, np.zeros(load.shape), np.zeros_like(load))
+        self._last = _with_parts(empty, parts)
         return self._last, parts
 
     def _last_probe_like(
@@ -123,25 +127,32 @@ class PeerRounds(Rounds):
         if last is None or last.batch.base_m.shape != batch.base_m.shape:
             return None
         for probe in (last.batch.fleets_m() == batch.base_m).all(axis=(1, 2)).nonzero()[0].tolist():
-            load, host, fair_mbps = (column[[probe]] for column in last[1:])
+            load, host, *cells = (column[[probe]] for column in last[1:])
             if (self.agent.public.system.hosts(participants, batch, load) == host).all():
-                return probe, _Evaluated(batch, load, host, fair_mbps)
+                return probe, _Evaluated(batch, load, host, *cells)
         return None
 
     def _review(
         self, participants: Participants, probe: int, known: _Evaluated
     ) -> Round[tuple[_Evaluated, dict[int, m.Part]]]:
-        """Only hosts have indicators to add."""
+        """Only hosts have indicators to add.
+
+        Where the bands overlap, the others' rates can differ from the probe's in their last bits.
+        """
         conversation, host = self.conversation, known.host
         backhaul = self.agent.public.system.backhaul_efficiency(participants, known.batch, host)
-        round_id, hosts = conversation.next_batch(), sorted(set(host[0].tolist()))
-        for site in hosts:
+        round_id, sites = conversation.next_batch(), sorted(set(host[0].tolist()))
+        if self.agent.public.system.bands_overlap:
+            sites = conversation.sites
+        for site in sites:
             conversation.send(site, m.Review(round_id, probe, backhaul[host == site]))
-        parts = yield from conversation.from_every_site(m.Part, hosts)
+        parts = yield from conversation.from_every_site(m.Part, sites)
         return _with_parts(known, parts), parts
 
     def _scores(self, evaluated: _Evaluated) -> np.ndarray:
-        return network_fair_rates(evaluated.fair_mbps, evaluated.load, self.agent.public.alpha)
+        system = self.agent.public.system
+        cells = Cells(evaluated.fair_mbps, evaluated.at_floor if system.truncation else None)
+        return network_scores(system, cells, evaluated.load, self._users)
 
     def _until_quiet(self, kind: type, sites: list[int]) -> Round[dict[int, Any]]:
         """Each site's last word, once no message between sites is left unanswered."""
@@ -156,9 +167,15 @@ class PeerRounds(Rounds):
 
 
 def _with_parts(evaluated: _Evaluated, parts: dict[int, m.Part]) -> _Evaluated:
-    fair_mbps, host = evaluated.fair_mbps, evaluated.host
+    host, probes = evaluated.host, len(evaluated.host)
+
+    def fill(cells: np.ndarray, site: int, own: np.ndarray, hosted: np.ndarray) -> None:
+        cells[:, site] = own
+        if len(hosted):
+            cells[:, -host.shape[1] :][host == site] = hosted
+
     for site, part in parts.items():
-        fair_mbps[:, site] = part.own_mbps
-        if len(part.hosted_mbps):
-            fair_mbps[:, -host.shape[1] :][host == site] = part.hosted_mbps
+        fill(evaluated.fair_mbps, site, part.own_mbps, part.hosted_mbps)
+        if len(part.at_floor):
+            fill(evaluated.at_floor, site, part.at_floor[:probes], part.at_floor[probes:])
     return evaluated

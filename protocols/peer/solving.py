@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...radio.channels import efficiency
 from ...radio.demand import tally
 from ...radio.system import Batch, Participants
 from ...radio.user_signals import UserSignals
@@ -83,19 +82,27 @@ class Solving:
         )
         if mine.sum() != len(question.backhaul_efficiency):
             raise Malformed("backhaul links do not fit the hosts")
+        if not signals.system.truncation and (question.backhaul_efficiency < 1e-300).any():
+            raise Malformed("without a least SINR, every backhaul link carries something")
         shape = (len(question.hosts), signals.stations, sizes.users, sizes.sites)
         station, links, start, of_drones = by_cell(steady, keys, masks, signals.user_ids, *shape)
         snr, sinr = self._link_signals(signals, question, links, station, of_drones)
         backhaul = np.ones(mine.shape)
         backhaul[mine] = question.backhaul_efficiency
+        efficiency = signals.system.efficiency
         programs = self._agent.solve(efficiency(sinr), start, question.hosts, backhaul)
-        fair_mbps, indicators, demand = programs.fair_mbps(), _NO_INDICATORS, _NO_DEMAND
+        (fair_mbps, at_floor), indicators, demand = programs.cells(), _NO_INDICATORS, _NO_DEMAND
         if question.wanted >= INDICATORS and len(question.backhaul_efficiency):
             indicators = programs.indicators(efficiency(snr))[mine[0]]
         if question.wanted >= DEMAND:
             demand = tally(signals.squares[:0], signals.squares[links], programs.rates_mbps)
         hosted_mbps = fair_mbps[:, sizes.sites :][mine]
-        return Part(question.round_id, fair_mbps[:, self._site], hosted_mbps, indicators, demand)
+        part = Part(question.round_id, fair_mbps[:, self._site], hosted_mbps, indicators, demand)
+        if at_floor is None:
+            return part
+        return part._replace(
+            at_floor=np.r_[at_floor[:, self._site], at_floor[:, sizes.sites :][mine]]
+        )
 
     def _signals_for(self, question: Hosts) -> UserSignals:
         signals = self._signals
@@ -113,13 +120,14 @@ class Solving:
         station: np.ndarray,
         of_drones: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Only drones' users hear the drones."""
+        """Only drones' users hear the drones, unless the bands overlap."""
         batch = _batch(question)
-        if len(of_drones) == 0:
+        hearers = np.arange(len(signals.user_ids)) if signals.system.bands_overlap else of_drones
+        if len(hearers) == 0:
             return signals.link_signals(links, station, batch.movers[:0], np.empty((1, 0, 0)))
         moved_snr = np.empty((len(batch), len(batch.movers), len(signals.user_ids)))
-        heard = signals.system.drone_snr(batch.moved_m.reshape(-1, 3), signals.xy_m[of_drones])
-        moved_snr[:, :, of_drones] = heard.reshape(*moved_snr.shape[:2], len(of_drones))
+        heard = signals.system.drone_snr(batch.moved_m.reshape(-1, 3), signals.spots[hearers])
+        moved_snr[:, :, hearers] = heard.reshape(*moved_snr.shape[:2], len(hearers))
         probe_signals = replace(signals.in_probes(batch.part(0, 0)), moved_snr=moved_snr)
         return probe_signals.link_signals(links, station)
 

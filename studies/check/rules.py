@@ -10,7 +10,7 @@ from ...engines.faults import Faults
 from ...engines.link_setup import link_plan, timeouts_of
 from ...engines.world import World
 from ...messaging.names import drone_name, number, station_names, user_name
-from ...radio.channels import efficiency, linear
+from ...radio.channels import linear
 from ...results.run import Run
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
@@ -34,11 +34,12 @@ class Breach(NamedTuple):
 
 
 def grace_s(scenario: Scenario) -> float:
-    """How long a wrong may last: one and a half times the patience, on the slowest links."""
+    """How long a wrong may last: 1.5 times the patience on the slowest links, and the trigger."""
     network, layout = scenario.network, build_layout(scenario)
     times_s = [0.0, *(change.at_s for change in network.changes)]
     plans = [link_plan(network_at(network, t_s), layout) for t_s in times_s]
-    return 1.5 * max(timeouts_of(scenario, plan).patience_s for plan in plans)
+    patience_s = max(timeouts_of(scenario, plan).patience_s for plan in plans)
+    return 1.5 * patience_s + scenario.radio.time_to_trigger_s
 
 
 class Judge:
@@ -47,7 +48,7 @@ class Judge:
     def __init__(self, scenario: Scenario) -> None:
         self._world = world = World(scenario)
         self._names = station_names(world.site_count, world.drone_count)
-        self._fault_changes_s = Faults(scenario.faults).changes_s()
+        self._fault_changes_s = Faults(scenario.faults, world.layout).changes_s()
         self.grace_s = grace_s(scenario)
         self._since_s: dict[tuple[str, int], float] = {}
         self._before: Snapshot | None = None
@@ -71,17 +72,22 @@ class Judge:
 
     def _broken_limits(self, now: Snapshot) -> Iterator[str]:
         system, names, sites = self._world.system, self._names, self._world.site_count
-        bands, host = system.bands, now.drone_host
+        bands, host, efficiency = system.bands, now.drone_host, system.efficiency
 
         def by_station(values: np.ndarray | None) -> np.ndarray:
-            return np.bincount(now.user_station + 1, values, len(names) + 1)[1:]
+            return np.bincount(now.seats + 1, values, len(names) + 1)[1:]
 
         def by_host(values: np.ndarray | None) -> np.ndarray:
             return np.bincount(host + 1, values, sites + 1)[1:]
 
         carried_mbps = by_station(now.user_rate_mbps)
-        link_mbps = now.user_bandwidth_mhz * efficiency(linear(np.nan_to_num(now.user_sinr_db)))
-        backhaul_mbps = now.backhaul_mhz * efficiency(linear(np.nan_to_num(now.backhaul_sinr_db)))
+        # The slack keeps a link at the least SINR from being rounded below it.
+        link_sinr, backhaul_sinr = (
+            linear(np.nan_to_num(sinr_db)) * _SLACK
+            for sinr_db in (now.user_sinr_db, now.backhaul_sinr_db)
+        )
+        link_mbps = now.user_bandwidth_mhz * efficiency(link_sinr)
+        backhaul_mbps = now.backhaul_mhz * efficiency(backhaul_sinr)
         band_mhz = np.where(np.arange(len(names)) < sites, bands.ground_mhz, bands.drone_mhz)
         backbone_mbps = carried_mbps[:sites] + by_host(carried_mbps[sites:])
         for what, used, limit, first in (
@@ -127,22 +133,20 @@ class Judge:
         up = np.array([name not in now.crashed for name in names])
         if not up[:sites].any():
             return
-        snr = np.hstack(
-            [world.population(now.t_s).site_snr, system.drone_snr(now.drone_xyz_m, now.user_xy_m).T]
-        )
-        snr *= up
-        rank = system.rank(snr, np.arange(len(names)) >= sites)
+        people, stations = world.population(now.t_s), np.arange(len(names))
+        snr = np.hstack([people.site_snr, system.drone_snr(now.drone_xyz_m, people.spots).T]) * up
+        rank = system.rank(snr, stations >= sites, now.seats[:, None] == stations)
         side = np.array(
             [sum(1 << n for n, cut in enumerate(now.islands) if a in cut) for a in names]
         )
-        load = np.bincount(now.user_station + 1, minlength=len(names) + 1)[1:]
+        load = np.bincount(now.seats + 1, minlength=len(names) + 1)[1:]
         has_seat = up & (load < system.max_users)
         serving = np.r_[up[:sites], host >= 0]
         can_host = up[:sites] & (np.bincount(host + 1, minlength=sites + 1)[1:] < system.max_drones)
         could_serve = serving | (
             np.isin(side, side[:sites][can_host]) & (np.arange(len(up)) >= sites)
         )
-        for row, (user, station) in enumerate(zip(now.user_ids, now.user_station, strict=True)):
+        for row, (user, station) in enumerate(zip(now.user_ids, now.seats, strict=True)):
             # A path leads from a user's station, or else its strongest site, to its own side.
             near = side == side[station if station >= 0 else snr[row, :sites].argmax()]
             offered = rank[row] * (near & has_seat & (could_serve if station < 0 else serving))
@@ -154,7 +158,8 @@ class Judge:
                 yield ("handover", int(user)), detail
 
     def _unmet_placement(self, run: Run, last: Snapshot) -> Iterator[str]:
-        planned, delivered = run.summary["planned_fair_rate_mbps"], run.summary["fair_rate_mbps"]
+        aim = "all_fair_rate_mbps" if self._world.system.truncation else "fair_rate_mbps"
+        planned, delivered = run.summary["planned_fair_rate_mbps"], run.summary[aim]
         has_drones = last.on_air[self._world.site_count :].any()
         if has_drones and planned and abs(delivered / planned - 1) > 1e-6:
             yield f"users get {delivered:.4g} Mbit/s, and the last plan was for {planned:.4g}"

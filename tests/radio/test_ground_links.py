@@ -66,7 +66,7 @@ def test_the_rates_of_tr_36_942():
 
 @pytest.mark.parametrize("shadowing", ["walk", "place"])
 def test_sight_is_drawn_for_each_mast_at_the_chance_of_the_report(shadowing):
-    layout, xy_m, buildings, snr_db = world = heard(
+    _, _, buildings, _ = world = heard(
         radio__ground_shadowing_db=0, radio__shadowing=shadowing, radio__decorrelation_m=2
     )
     clear, blocked, ground_m = sight_of(*world)
