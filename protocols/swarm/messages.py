@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import Reports, Rules
+from .. import Ints, Reports, Rules
 
 
 class Post(NamedTuple):
@@ -14,11 +14,13 @@ class Post(NamedTuple):
     drone: int
     target_m: tuple[float, float, float]
     host: int
+    below: int
+    """The site nearest to its target."""
     gain: float
     """What it claims that its next move would bring; 0 if it has none in mind."""
     valid_s: float
     known: int
-    """The checksum of the reports that it has from this site."""
+    """The serial of the last board that it has from this site, or -1."""
 
 
 class Board(NamedTuple):
@@ -26,12 +28,14 @@ class Board(NamedTuple):
 
     serial: int
     posts: tuple[Post, ...]
-    """The other drones'."""
+    """Of the other drones that this site hosts, or that are above it."""
     turn: int
     """The drone that may move, or -1."""
-    checksum: int
-    reports: tuple[Reports, ...]
-    """Empty if the drone has them."""
+    whole: bool
+    """If not, the rest tells what has changed since the `known` board."""
+    gone: Ints
+    reports: Reports
+    """Of the users of this site and of its drones."""
 
 
 class Leave(NamedTuple):
@@ -42,8 +46,8 @@ class Leave(NamedTuple):
 
 def _is_sound(post: Post, sizes: Any) -> bool:
     numbers = (*post.target_m, post.gain, post.valid_s)
-    known = 0 <= post.drone < sizes.drones and 0 <= post.host < sizes.sites
-    return known and bool(np.isfinite(numbers).all())
+    sites_exist = all(0 <= site < sizes.sites for site in (post.host, post.below))
+    return sites_exist and 0 <= post.drone < sizes.drones and bool(np.isfinite(numbers).all())
 
 
 RULES = Rules(

@@ -44,7 +44,10 @@ def _jumps(
     """To about where users are, with one of the nearest hosts."""
     rng, airspace = drone.rng, drone.public.airspace
     altitude_m = rng.uniform(airspace.low_m[2], airspace.high_m[2], (count, 1))
-    xy_m = rng.normal(rng.choice(view.reports.xy_m, count), altitude_m * 0.5)
+    # A user who is only seated here may stand where the drone sees nothing else.
+    local = np.isin(view.reports.site_snr.argmax(axis=1), view.sites)
+    users_m = view.reports.xy_m[local] if local.any() else view.reports.xy_m
+    xy_m = rng.normal(rng.choice(users_m, count), altitude_m * 0.5)
     xyz_m = np.hstack([xy_m, altitude_m])
     gaps_m = np.linalg.norm(xyz_m[:, None] - drone.public.site_xyz_m[free], axis=2)
     choice = rng.integers(min(_NEAR_HOSTS, len(free)), size=count)

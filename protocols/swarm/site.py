@@ -1,9 +1,10 @@
 """A site under `swarm`: it keeps the posts of the drones around, and gives them turns."""
 
 from typing import Any
-from zlib import crc32
 
-from .. import SiteBehaviour, number
+import numpy as np
+
+from .. import Reports, SiteBehaviour, number
 from .messages import Board, Post
 
 
@@ -12,6 +13,8 @@ class SwarmSite(SiteBehaviour):
         self.serials: dict[int, int] = {}
         self.posts: dict[int, tuple[Post, float]] = {}
         """By drone, with the time at which each expires."""
+        self.told: dict[int, tuple[int, np.ndarray]] = {}
+        """By drone: its last board's serial, and what that said of each user."""
         self.turn = -1
         """It lasts until that drone's next post, which tells of its move."""
 
@@ -26,6 +29,7 @@ class SwarmSite(SiteBehaviour):
         if isinstance(message, Post):
             self.answer(sender, message)
             self.posts[drone] = (message, self.now_s + message.valid_s)
+        self.told = {drone: told for drone, told in self.told.items() if drone in self.posts}
 
     def answer(self, sender: str, post: Post) -> None:
         others = tuple(other for other, _ in self.posts.values())
@@ -33,12 +37,23 @@ class SwarmSite(SiteBehaviour):
         if turn < 0 and greatest.gain > 0:
             turn = greatest.drone
             self.turn = turn if greatest is post else -1
+        own = tuple(other for other in others if number(self.name) in (other.host, other.below))
+        self.send(sender, Board(post.serial, own, turn, *self.news_for(post)))
+
+    def news_for(self, post: Post) -> tuple[bool, np.ndarray, Reports]:
         reports, unserved = self.reports, self.unserved_reports
         reports = reports + unserved if len(unserved) else reports
-        reports.drone_snr[:] = 0  # the what-if predicts them, so they need not travel
         # A handover gives a user's report a new serial, and tells a search nothing new.
-        checksum = crc32(
-            reports.ids.tobytes() + reports.xy_m.tobytes() + reports.site_snr.tobytes()
+        heard = (reports.site_snr.sum(axis=1) + reports.rest_snr[:, 0]).astype(np.float32)
+        rows = np.column_stack([reports.ids, reports.xy_m, heard])
+        serial, told = self.told.get(post.drone, (-1, rows[:0]))
+        told, self.told[post.drone] = (
+            told if serial == post.known else rows[:0],
+            (post.serial, rows),
         )
-        news = () if checksum == post.known else (reports,)
-        self.send(sender, Board(post.serial, others, turn, checksum, news))
+        if np.array_equal(told, rows):
+            return len(told) == 0, np.empty(0, np.int32), self.public.no_reports()
+        known = set(map(tuple, told.tolist()))
+        news = reports[np.array([tuple(row) not in known for row in rows.tolist()], bool)]
+        news.drone_snr[:] = 0  # the what-if predicts them, so they need not travel
+        return len(told) == 0, np.setdiff1d(told[:, 0], reports.ids).astype(np.int32), news

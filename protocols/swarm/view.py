@@ -41,9 +41,10 @@ class Viewer(DroneBehaviour):
         self.send([f"g{site}" for site in before if site not in self.sites], Leave(self.serial))
         self.boards = {site: board for site, board in self.boards.items() if site in self.sites}
         wait_s, target_m = self.timeouts.patience_s, tuple(self.target_m)
-        self.own = Post(self.serial, number(self.name), target_m, host, 0.0, wait_s + busy_s, -1)
+        place = (target_m, host, *self.nearest(self.sites, target_m, 1))
+        self.own = Post(self.serial, number(self.name), *place, 0.0, wait_s + busy_s, -1)
         for site in self.sites:
-            known = self.boards[site].checksum if site in self.boards else -1
+            known = self.boards[site].serial if site in self.boards else -1
             self.send(f"g{site}", self.own._replace(gain=gains.get(site, 0.0), known=known))
         self.awaited, self.deadline = set(self.sites), self.call_after(wait_s, self.give_up)
 
@@ -56,24 +57,31 @@ class Viewer(DroneBehaviour):
         usable = [site for site in audible if self.silent_until_s.get(site, 0) <= self.now_s]
         near = {*self.nearest(usable, self.target_m, self.view_sites)}
         near.update(self.nearest(usable, aim_m, self.view_sites // 2))
-        above = [p for p in self.neighbours() if near & {*self.nearest(usable, p.target_m, 1)}]
-        return sorted({host, *near, *(post.host for post in above if post.host in usable)})
+        hosts = {post.host for post in self.neighbours() if post.below in near}
+        return sorted({host, *near, *hosts.intersection(usable)})
 
     def nearest(self, sites: list[int], xyz_m: Any, count: int) -> list[int]:
         gaps_m = np.linalg.norm(self.public.site_xyz_m[sites] - xyz_m, axis=1)
         return [sites[at] for at in gaps_m.argsort(kind="stable")[:count]]
 
     def neighbours(self) -> list[Post]:
-        """The newest post of every drone that shares a site with this one."""
+        """The newest post of every drone on the boards."""
         posts = sorted(post for board in self.boards.values() for post in board.posts)
         return sorted({post.drone: post for post in posts}.values(), key=lambda post: post.drone)
 
     def on_message(self, sender: str, message: Board) -> None:
         site = number(sender)
         if message.serial == self.serial and site in self.awaited:
-            reports = message.reports or self.boards[site].reports
-            self.boards[site] = message._replace(reports=reports)
+            self.boards[site] = message._replace(reports=self.updated(site, message))
             self.stop_waiting_for(site)
+
+    def updated(self, site: int, board: Board) -> Reports:
+        if board.whole:
+            return board.reports
+        known = self.boards[site].reports
+        if len(board.gone) or len(board.reports):
+            return known[~np.isin(known.ids, [*board.gone, *board.reports.ids])] + board.reports
+        return known
 
     def on_silence(self, peer: str) -> None:
         if (site := number(peer)) in self.awaited:
@@ -103,5 +111,5 @@ class Viewer(DroneBehaviour):
             drones=[post.drone for post in fleet],
             fleet_m=np.array([post.target_m for post in fleet]),
             hosts=np.array([post.host for post in fleet]),
-            reports=Reports.join(self.boards[site].reports[0] for site in sorted(self.boards)),
+            reports=Reports.join(self.boards[site].reports for site in sorted(self.boards)),
         )
