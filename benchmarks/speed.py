@@ -136,6 +136,19 @@ def ten_times() -> None:
     )
 
 
+def standard_radio() -> None:
+    """30 sectors, buildings, truncated rates, a bias, and then also a shared carrier."""
+    shared = {"radio.drone_carrier_mhz": 1815.1}
+    for engine in ("direct", "simulated"):
+        for words, settings in (("", {}), (" on one carrier", shared)):
+            cost_ratio(
+                f"stadium-3gpp{words} against stadium: a {engine} probe",
+                probe_cost("stadium-3gpp", engine, **settings),
+                probe_cost("stadium", engine),
+                3,
+            )
+
+
 def on_the_wire(name: str) -> None:
     totals = []
     for protocol in ("peer", "central"):
@@ -180,6 +193,7 @@ if __name__ == "__main__":
                 probe_cost(name),
                 3,
             )
+    standard_radio()
     ten_times()
     with TemporaryDirectory() as folder:
         start_up(folder)

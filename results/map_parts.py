@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
@@ -53,14 +54,20 @@ def mark_stations(axes: Axes, kind: str, names: list[str], xyz_m: np.ndarray) ->
     ]
 
 
-def mark_sectors(axes: Axes, layout: Layout, own_names: list[str] | None = None) -> list[Label]:
-    """A wedge for each sector. Returns a label for each mast if they are few, with its sites."""
+def draw_sectors(axes: Axes, layout: Layout, zorder: float = 3) -> PathCollection:
+    """A wedge for each sector."""
     assert layout.sectors
-    mast_m, few = layout.mast_xyz_m[:, :2], len(layout.mast_keys) <= _MOST_LABELS
-    (x_m, y_m, _), size = layout.site_xyz_m.T, 400 if few else 150
-    wedges = axes.scatter(x_m, y_m, size, "black", edgecolors="white", lw=0.6, zorder=3)
+    (x_m, y_m, _), size = layout.site_xyz_m.T, 400 if len(layout.mast_keys) <= _MOST_LABELS else 150
+    wedges = axes.scatter(x_m, y_m, size, "black", edgecolors="white", lw=0.6, zorder=zorder)
     wedges.set_paths([_wedge(azimuth_deg) for azimuth_deg in layout.sectors.azimuth_deg])  # pyright: ignore
     axes.scatter([], [], 300, "black", marker=_wedge(0), lw=0, label="sector")  # pyright: ignore
+    return wedges
+
+
+def mark_sectors(axes: Axes, layout: Layout, own_names: list[str] | None = None) -> list[Label]:
+    """Draws them, and returns a label for each mast if they are few, with its sites."""
+    draw_sectors(axes, layout)
+    mast_m, few = layout.mast_xyz_m[:, :2], len(layout.mast_keys) <= _MOST_LABELS
     labels = []
     for mast in range(len(mast_m) if few else 0):
         first, last = np.flatnonzero(layout.site_masts == mast)[[0, -1]]

@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
 from ..messaging.names import station_names
+from ..results.map_parts import draw_sectors
 from ..scenarios.errors import counted
 from . import words
 from .output_file import check_new_file, write_whole
@@ -131,7 +132,9 @@ class _Picture:
             ("down", "x", 110, {"color": _ALARM, "lw": 2.5}),
         )
         self._marks = {
-            name: axes.scatter([], [], area, marker=marker, label=name, **look)
+            name: draw_sectors(axes, layout, zorder=1)
+            if name == "site" and layout.sectors
+            else axes.scatter([], [], area, marker=marker, label=name, **look)
             for name, marker, area, look in looks
         }
         self._names = [

@@ -109,7 +109,7 @@ def _trial(view: View) -> dict[str, Any] | None:
 
 def _map(view: View, wishes: Wishes) -> dict[str, Any]:
     snapshot, run_facts = view.snapshot, view.run_facts
-    airspace, sinr_db = run_facts.layout.airspace, None
+    airspace, sectors, sinr_db = run_facts.layout.airspace, run_facts.layout.sectors, None
     if wishes.sinr and run_facts.knows_signals:
         exact_db = sinr_map_db(run_facts.system, snapshot, airspace.low_m, airspace.high_m)
         sinr_db = _rounded(exact_db)
@@ -119,6 +119,7 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "degrees": run_facts.degrees,
         "no_fly_m": [_rounded(outline_m) for outline_m in airspace.no_fly],
         "sites_m": _rounded(run_facts.layout.site_xyz_m[:, :2]),
+        "azimuths_deg": sectors and _rounded(sectors.azimuth_deg),
         "user_ids": snapshot.user_ids.tolist(),
         "user_x_m": _rounded(snapshot.user_xy_m[:, 0]),
         "user_y_m": _rounded(snapshot.user_xy_m[:, 1]),

@@ -87,7 +87,11 @@ def _site(view: View, name: str) -> Card:
     card.facts.append(
         ("Would host" if _planned(view) else "Hosts", listed(hosted, most=6) or "no drone")
     )
-    _add_position(view, card, view.run_facts.layout.site_xyz_m[site])
+    layout = view.run_facts.layout
+    if sectors := layout.sectors:
+        aim = f"facing {sectors.azimuth_deg[site]:g}°, tilted by {sectors.tilt_deg[site]:g}°"
+        card.facts.append(("Sector", f"of m{layout.site_masts[site]}, {aim}"))
+    _add_position(view, card, layout.site_xyz_m[site])
     known = snapshot.knowledge.get(name, {})
     if "reports" in known:
         reports = counted(known["reports"], "report")
@@ -146,7 +150,12 @@ def _user(view: View, name: str) -> Card:
         card.verdict = "Not in the area now."
         return card
     row = int(rows[0])
-    if (station := int(snapshot.user_station[row])) < 0:
+    station, seat = int(snapshot.user_station[row]), int(snapshot.seats[row])
+    if station < 0 <= seat:
+        card.verdict = "Unserved: its link, or its drone's backhaul, is below the least SINR."
+        link = f"{run_facts.station_name(seat)}, at {snapshot.user_sinr_db[row]:.1f} dB SINR"
+        card.facts.append(("Station", link))
+    elif station < 0:
         card.verdict = "Unserved: no working station has room for it, or it has yet to join one."
     else:
         _add_limits(
@@ -176,6 +185,8 @@ def _station(view: View, card: Card, station: int) -> Card:
     else:
         card.verdict = "It serves no user itself."
         _add_gauges(view, card, station, Gains(0, 0, 0))
+    if too_weak := int((snapshot.seats == station).sum()) - users:
+        load += f"; {too_weak:,} more below the least SINR"
     card.facts.append(("Users", load))
     return card
 

@@ -10,8 +10,9 @@ const ACROSS = [
   [2, 9],
   [18, 9],
 ];
+const SITE = ["site", (on) => MARKS.site(on, CENTRE, on.theme.ink, 7)];
+const SECTOR = ["sector", (on) => MARKS.sector(on, [[10, 17, 0]], 16)];
 const NETWORK_KEYS = [
-  ["site", (on) => MARKS.site(on, CENTRE, on.theme.ink, 7)],
   ["drone", (on) => MARKS.drone(on, CENTRE)],
   ["trail", (on) => trailLine(on, ACROSS)],
   ["backhaul (wider carries more)", (on) => backhaulLink(on, [4, 9], [16, 9], 20)],
@@ -41,7 +42,7 @@ function ramp(name, colourAt, low, high) {
 }
 
 export function drawLegend({ scales, keys }, frame, layers, theme) {
-  const { knows_signals, no_fly_m } = frame.map;
+  const { azimuths_deg, knows_signals, no_fly_m } = frame.map;
   const thoughts = drawableThoughts(frame.trial ? null : frame.card, theme);
   const searches = Boolean(frame.indicators);
   const state = JSON.stringify([
@@ -51,6 +52,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     layers,
     theme.ink,
     no_fly_m.length,
+    Boolean(azimuths_deg),
     devicePixelRatio,
   ]);
   if (keys.dataset.state === state) return;
@@ -78,6 +80,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     keys.append(element("span", "key", canvas, name));
     draw(surface(canvas, theme));
   };
+  add(azimuths_deg ? SECTOR : SITE);
   NETWORK_KEYS.forEach(add);
   if (searches) SEARCH_KEYS.forEach(add);
   MESSAGE_KEYS.forEach(add);

@@ -110,7 +110,14 @@ export class NetworkMap {
       north - ((y - this.shift[1]) / this.zoom - top) / fit,
     ];
     this.corner = [left, top];
-    this.sites = map.sites_m.map(this.at);
+    this.masts = map.sites_m.map(this.at);
+    // A sector counts as standing in its wedge, so that each can be picked, linked and marked.
+    this.wedge = this.masts.length <= 3 * MOST_NAMED_SITES ? 19 : 9;
+    this.sites = this.masts.map(([x, y], site) => {
+      if (!map.azimuths_deg) return [x, y];
+      const [turn, reach] = [(map.azimuths_deg[site] * Math.PI) / 180, 0.7 * this.wedge];
+      return [x + reach * Math.sin(turn), y - reach * Math.cos(turn)];
+    });
     this.drones = map.drones_m.map(this.at);
     this.users = map.user_ids.map((_, row) => this.at([map.user_x_m[row], map.user_y_m[row]]));
     // The coordinator has no position, so it sits above the map.
@@ -184,7 +191,9 @@ export class NetworkMap {
   drawStations(on, { map, card, least_fit, trial }) {
     const placesOf = (names) => names.map((name) => this.places.get(name)).filter(Boolean);
     MARKS.coordinator(on, placesOf(["coordinator"]));
-    MARKS.site(on, this.sites, on.theme.ink, this.sites.length <= MOST_NAMED_SITES ? 8 : 5);
+    const sectors = map.azimuths_deg?.map((azimuth, site) => [...this.masts[site], azimuth]);
+    if (sectors) MARKS.sector(on, sectors, this.wedge);
+    else MARKS.site(on, this.sites, on.theme.ink, this.sites.length <= MOST_NAMED_SITES ? 8 : 5);
     MARKS.drone(on, this.drones);
     if (least_fit !== null && !trial) MARKS.leastFit(on, [this.drones[least_fit]]);
     MARKS.down(on, placesOf(map.crashed));

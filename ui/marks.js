@@ -2,6 +2,8 @@
 
 import { line, shape, through } from "./paint.js";
 
+const HALF_WEDGE = Math.PI / 8;
+
 export function disc(pen, x, y, radius) {
   pen.moveTo(x + radius, y);
   pen.arc(x, y, radius, 0, 2 * Math.PI);
@@ -48,6 +50,17 @@ export const MARKS = {
         [x - size, y + 0.75 * size],
       ]);
       pen.closePath();
+    });
+  },
+  /** Points are [x, y, azimuth in degrees], where the sector's mast is. */
+  sector(on, points, radius) {
+    shape(on, { ...solid(on, on.theme.ink), width: 1 }, (pen) => {
+      for (const [x, y, azimuth] of points) {
+        const heading = ((azimuth - 90) * Math.PI) / 180;
+        pen.moveTo(x, y);
+        pen.arc(x, y, radius, heading - HALF_WEDGE, heading + HALF_WEDGE);
+        pen.closePath();
+      }
     });
   },
   drone: (on, points, colour = on.theme.drone) => each(on, points, solid(on, colour), diamond, 8),
