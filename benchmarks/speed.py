@@ -93,7 +93,7 @@ def against_crrm() -> None:
         def ours(world: World = world, state: Any = (fleet_m, participants, walked_m)) -> None:
             fleet_m, participants, walked_m = state
             for step, xy_m in enumerate(places_m):
-                snr = world.site_snr(everyone, xy_m, walked_m + 5 * step)
+                snr = world.ground_links.snr(everyone, xy_m, walked_m + 5 * step)
                 signals = UserSignals(world.system, participants, everyone, xy_m, snr)
                 Evaluator(signals).scores(Batch.of_one(fleet_m))
 
@@ -134,6 +134,19 @@ def ten_times() -> None:
     cost_ratio(
         "  a simulated probe", probe_cost(large, "simulated"), probe_cost("ppp", "simulated"), 30
     )
+
+
+def standard_radio() -> None:
+    """30 sectors, buildings, truncated rates, a bias, and then also a shared carrier."""
+    shared = {"radio.drone_carrier_mhz": 1815.1}
+    for engine in ("direct", "simulated"):
+        for words, settings in (("", {}), (" on one carrier", shared)):
+            cost_ratio(
+                f"stadium-3gpp{words} against stadium: a {engine} probe",
+                probe_cost("stadium-3gpp", engine, **settings),
+                probe_cost("stadium", engine),
+                3,
+            )
 
 
 def on_the_wire(name: str) -> None:
@@ -180,6 +193,7 @@ if __name__ == "__main__":
                 probe_cost(name),
                 3,
             )
+    standard_radio()
     ten_times()
     with TemporaryDirectory() as folder:
         start_up(folder)

@@ -107,7 +107,7 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
     figure.legend(
         loc="lower center",
         bbox_to_anchor=(0.285, 0.005),
-        ncols=5 if _tires(run) else 7,
+        ncols=7,
         frameon=False,
         columnspacing=1,
         handletextpad=0.4,

@@ -75,6 +75,8 @@ class Snapshot:
     """The protocol's own words on how it works."""
     surveyed_s: float = np.nan
     """When `indicators` were found."""
+    user_seat: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
+    """Empty if it equals `user_station`; `seats` fills that in."""
     airframes: Sequence[AirframeRow] = ()
     """Only with batteries. A place that none of them fills is among the `crashed`."""
     empty_changed_s: float = 0.0
@@ -85,6 +87,11 @@ class Snapshot:
         filled = {row.drone for row in self.airframes if row.state in IN_PLACE}
         places = map(drone_name, range(len(self.drone_host) if self.airframes else 0))
         return [place for place in places if place not in filled]
+
+    @property
+    def seats(self) -> np.ndarray:
+        """As `user_station`, but also for those who are unserved below the least SINR."""
+        return self.user_seat if len(self.user_seat) else self.user_station
 
 
 def to_plain(snapshot: Snapshot) -> dict[str, Any]:

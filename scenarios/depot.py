@@ -20,10 +20,10 @@ def has_batteries(scenario: Scenario, layout: Layout) -> bool:
     return flies and scenario.drones.battery_wh is not None and scenario.time.duration_s > 0
 
 
-def sites_from_centre(layout: Layout) -> np.ndarray:
+def masts_from_centre(layout: Layout) -> np.ndarray:
     """Their numbers, the most central first."""
     middle_m = (layout.airspace.low_m + layout.airspace.high_m) / 2
-    off_centre_m = np.linalg.norm((layout.site_xyz_m - middle_m)[:, :2], axis=1)
+    off_centre_m = np.linalg.norm((layout.mast_xyz_m - middle_m)[:, :2], axis=1)
     return np.argsort(off_centre_m.round(3), kind="stable")  # rounding must break no tie
 
 
@@ -100,7 +100,7 @@ def _place_m(scenario: Scenario, layout: Layout) -> np.ndarray:
         name, advice = f"drones.depot_m {list(drones.depot_m)}", "move it"
         xy_m = np.array(drones.depot_m)
     else:
-        site = sites_from_centre(layout)[0]
+        site = np.searchsorted(layout.site_masts, masts_from_centre(layout)[0])
         name, advice = f"The depot, at the most central site g{site},", "set drones.depot_m"
         xy_m = layout.site_xyz_m[site, :2].clip(low_m[:2], high_m[:2])
     if (xy_m < low_m[:2]).any() or (xy_m > high_m[:2]).any():

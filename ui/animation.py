@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
 from ..messaging.names import station_names
-from ..results.map_parts import GREEN
+from ..results.map_parts import GREEN, draw_sectors
 from ..scenarios.errors import counted
 from . import words
 from .batteries import airframe_in, charge, in_transit
@@ -136,7 +136,9 @@ class _Picture:
             axes.scatter(*depot.xyz_m[:2], 260, "none", marker="s", edgecolors=GREEN, label="depot")
             looks += (("in transit", "D", 30, {"color": GREEN}),)
         self._marks = {
-            name: axes.scatter([], [], area, marker=marker, label=name, **look)
+            name: draw_sectors(axes, layout, zorder=1)
+            if name == "site" and layout.sectors
+            else axes.scatter([], [], area, marker=marker, label=name, **look)
             for name, marker, area, look in looks
         }
         self._names = [

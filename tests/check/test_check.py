@@ -14,6 +14,7 @@ from padd.coordinator.followers.user import FollowingUser
 from padd.coordinator.membership import Membership
 from padd.coordinator.messages import Attach
 from padd.engines import world
+from padd.engines.airframe import Airframe
 from padd.protocols.registry import NAMES
 from padd.scenarios import load_scenario
 from padd.scenarios.airspace import Airspace
@@ -112,6 +113,20 @@ def test_a_planted_bug_is_caught_by_the_right_rule(bug, monkeypatch, tmp_path):
     monkeypatch.setattr(owner, name, planted)
     breach = next(filter(None, breaches(protocol, range(1, 60), tmp_path)))
     assert breach.rule in rules
+
+
+def test_batteries_keep_every_rule_and_a_drone_that_stays_too_long_is_caught(monkeypatch, tmp_path):
+    town = load_scenario(TOWN, {"drones.battery_wh": 100})
+    scenarios = [drawn_scenario(town, seed, tmp_path) for seed in (1, 4)]
+    assert all(scenario.drones.battery_wh < 30 for scenario in scenarios)
+    assert drawn_scenario(town, 2, tmp_path).drones == town.drones
+    assert drawn_scenario(load_scenario(TOWN), 1, tmp_path).drones.battery_wh is None
+    held = load_scenario(scenarios[0], {"faults": [{"targets": ["d0"], "at_s": 1}]})
+    assert [first_breach(scenario) for scenario in (*scenarios, held)] == [None] * 3
+    turning_s = Airframe._turning_s
+    monkeypatch.setattr(Airframe, "_turning_s", lambda *given: turning_s(*given) + 60)
+    alone = load_scenario(scenarios[0], {"drones.spares": 0, "faults": []})
+    assert first_breach(alone).rule == "battery"
 
 
 SULKING = """

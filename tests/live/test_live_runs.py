@@ -8,12 +8,12 @@ import numpy as np
 import psutil
 import pytest
 import zmq
-from support import TOWN_FLAGS, context_of, positions, town
+from support import ROOT, TOWN_FLAGS, context_of, positions, town
 
 from padd.coordinator.messages import Order
 from padd.engines import Live, RunFailed, simulate
 from padd.results import read_trace
-from padd.scenarios import InputError
+from padd.scenarios import InputError, load_scenario
 
 PADD = [sys.executable, "-c", "from padd.cli import main; main()", "run", "--engine", "live"]
 THREE_SITES = [[1450, 2050], [2200, 2750], [950, 1250]]
@@ -118,6 +118,19 @@ def test_time_runs_with_a_scheduled_crash():
     assert run.timeline["t_s"].tolist() == list(range(0, 13, 2))
     assert run.summary["flown_m"] > 0
     assert (run.summary["down"], run.stations["users"][2]) == (["g2"], 0)
+
+
+def test_airframes_take_turns_as_on_the_virtual_clock():
+    """One spare is too few for two drones, so that there are reliefs and empty places."""
+    drones = {"count": 2, "battery_wh": 3, "spares": 1, "turnaround_s": 20, "speed_mps": 18}
+    settings = {"area.size_m": [200, 200], "sites.positions_m": [[50, 50], [150, 150]]}
+    settings |= {"drones": drones | {"altitude_m": [40, 50]}, "time.duration_s": 120}
+    hover = f"{ROOT}/examples/my_protocol.py:hover"
+    scenario = load_scenario("ppp", settings | {"users.count": 10, "network.protocol": hover})
+    live, virtual = simulate(scenario, "live", live=Live(workers=1, speed=30)), simulate(scenario)
+    for key in ("reliefs", "short_of_drones_s", "energy_wh"):
+        assert 0 < live.summary[key] == pytest.approx(virtual.summary[key], rel=1e-3)
+    assert live.summary["down"] == virtual.summary["down"]
 
 
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
