@@ -97,9 +97,9 @@ def print_table(summary: dict[str, Any]) -> None:
         traffic += f" ({messages['dropped']:,} dropped, {messages['resent']:,} resent)"
     console.print(traffic)
     if timed:
-        console.print(
-            f"{counted(summary['handovers'], 'handover')}, {summary['flown_m']:,.0f} m flown"
-        )
+        returns = f" ({counted(summary['ping_pongs'], 'ping-pong')})" * bool(summary["ping_pongs"])
+        handovers = counted(summary["handovers"], "handover") + returns
+        console.print(f"{handovers}, {summary['flown_m']:,.0f} m flown")
     if energy := energy_in_words(summary):
         console.print(energy)
     if live := summary.get("live"):

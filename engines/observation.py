@@ -35,7 +35,7 @@ class Observation:
     @cached_property
     def sinr_db(self) -> np.ndarray:
         service = self._service
-        return self._by_user(np.where(service.station >= 0, decibels(service.sinr), np.nan))
+        return self._by_user(np.where(service.seat >= 0, decibels(service.sinr), np.nan))
 
     @cached_property
     def rows(self) -> dict[mesa.Agent, int]:

@@ -28,7 +28,7 @@ class UserRates:
     def sample(self, t_s: float, service: Service) -> None:
         if self._wanted:
             people = self._world.population(t_s)
-            sinr_db = np.where(service.station >= 0, decibels(service.sinr), np.nan)
+            sinr_db = np.where(service.seat >= 0, decibels(service.sinr), np.nan)
             links = (service.station, sinr_db, service.rate_mbps.copy())
             self._samples.append((np.full(len(people.ids), t_s), people.ids, people.xy_m, *links))
 

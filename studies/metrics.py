@@ -48,7 +48,7 @@ _OF_BATTERIES = {
     "lost_airframes": ("Airframes lost", ""),
 }
 _MEANS = {f"mean_{key}": words for key, words in _SAMPLED.items()}
-OF_RUNS_IN_TIME = _MEANS | _MOVEMENT | _OF_BATTERIES
+OF_RUNS_IN_TIME = _MEANS | _MOVEMENT | {"ping_pongs": ("Ping-pongs", "")} | _OF_BATTERIES
 OF_HOSTS = {
     "hosts_ratio": ("Fair worth", "exact ÷ GAP-knap"),
     "hosts_worst_ratio": ("Fair worth, worst", "exact ÷ GAP-knap"),

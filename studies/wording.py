@@ -17,6 +17,7 @@ _KEYS = {
     "alpha": ("α", ""),
     "t_s": ("time", "s"),
     "drones.count": ("drones", ""),
+    "crowds.0.share": ("share in the crowd", ""),
     "users.count": ("users", ""),
     "users.position_error_m": ("position error", "m"),
     "network.latency_ms": ("one-way latency", "ms"),

@@ -21,6 +21,7 @@ _TINY = {
 def warm_up(protocol: str) -> None:
     """A user's own protocol is not run, since it may not suit a tiny network."""
     run_direct(World(load_scenario("stadium", _TINY)), None, lambda _: None)
+    run_direct(World(load_scenario("stadium-3gpp", _TINY)), None, lambda _: None)
     if not is_plugin(protocol):
         with NetworkModel(
             load_scenario("stadium", _TINY | {"network.protocol": protocol})

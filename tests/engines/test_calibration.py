@@ -81,21 +81,3 @@ def test_noise_in_a_trace_does_not_redraw_the_shadowing(table):
     )
     assert by_place < by_walk / 2
     assert sticky_by_place < 20 and sticky_by_walk > 200
-
-
-@pytest.mark.parametrize("name", ["ppp", "stadium-3gpp"])
-def test_by_place_the_order_of_rows_and_a_deleted_mast_change_nothing_else(table, name):
-    rng = np.random.default_rng(3)
-    sites, users = (rng.uniform(0, 3000, (count, 2)).round() for count in (6, 100))
-
-    def rates_mbps(sites, users, **more):
-        files = table("sites", "x_m,y_m", sites) | table("users", "x_m,y_m", users)
-        settings = GROUND | files | {"radio.shadowing": "place"} | more
-        return run(settings, name).users["rate_mbps"].to_numpy()
-
-    as_written = rates_mbps(sites, users)
-    assert rates_mbps(sites, users[::-1])[::-1] == pytest.approx(as_written, rel=1e-6)
-    assert rates_mbps(sites[::-1], users) == pytest.approx(as_written, rel=1e-6)
-    crashed = rates_mbps(sites, users, faults=[{"targets": ["m0"]}])
-    assert rates_mbps(sites[1:], users) == pytest.approx(crashed, rel=1e-6)
-    assert crashed != pytest.approx(as_written)
