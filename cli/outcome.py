@@ -30,7 +30,7 @@ def run_and_report(
             trace_file = draft.path / TRACE_NAME if trace else None
             run, error = _attempt(scenario, engine, live, trace_file, interrupts)
             interrupts.hold()
-            draft.whole = not run.summary["stopped"]
+            draft.whole = not (run.summary["stopped"] or error)
             try:
                 write_files(run, draft.path)
             except WriteFailed as failure:

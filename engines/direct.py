@@ -1,6 +1,7 @@
 """The `direct` engine: no messages, plans that take no time, and failures known at once."""
 
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 from math import nextafter
 from pathlib import Path
 
@@ -31,14 +32,11 @@ def run_direct(world: World, trace: Path | None, report: Callable[[Progress], No
             f"The direct engine has no agents, so it cannot run the protocol "
             f"{short_name(world.scenario.network.protocol)}; use simulated or live."
         )
-    writer = TraceWriter(trace) if trace else None
-    try:
+    with ExitStack() as stack:
+        writer = stack.enter_context(closing(TraceWriter(trace))) if trace else None
         direct = _Direct(world, writer, report)
-        with keeping_work(direct.stopped_run):
+        with keeping_work(direct.stopped_run), stack:  # closing the trace can fail too
             return direct.run()
-    finally:
-        if writer:
-            writer.close()
 
 
 class _Direct:

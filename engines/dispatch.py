@@ -69,5 +69,4 @@ def _run(
         return run_live(World(scenario), live or Live(), trace, report)
     from .model import NetworkModel
 
-    with NetworkModel(scenario, trace=trace) as model:
-        return model._run_to_end(report)
+    return NetworkModel(scenario, trace=trace)._run_to_end(report)

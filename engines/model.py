@@ -90,6 +90,7 @@ class NetworkModel(MesaBase):
         self.users, self.drones = engine.physical.users, engine.physical.drones
         self.sites = [a for a in engine.ground_agents.values() if isinstance(a, SiteAgent)]
         self.coordinator = engine.ground_agents.get(COORDINATOR)
+        _ = self.observation  # Mesa's collector would hide a plug-in's error in one of its own
         self.datacollector = new_collector(engine, collect_users)
         self.datacollector.collect(self)
 
@@ -221,9 +222,9 @@ class NetworkModel(MesaBase):
         self.close()
 
     def _run_to_end(self, report: Callable[[Progress], None]) -> Run:
-        """Like `run_model`, without collecting."""
+        """Like `run_model`, without collecting, and then close."""
         engine = self._engine
-        with keeping_work(self.result):
+        with keeping_work(self.result), self:  # closing the trace can fail too
             while engine.ending is None:
                 self._advance(self._extent_of_step())
                 report(engine.recorder.progress(self.clock_s))

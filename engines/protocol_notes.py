@@ -28,9 +28,9 @@ def protocol_notes(
         planning = ("placement.strategy", "placement.max_probes", *OF_A_SEARCH, "time.replan_s")
         if keys := [key for key in planning if key in changed_settings(scenario)]:
             yield f"The protocol runs no strategy, so {listed(keys)} had no effect."
-    evaluates = journal.probes or journal.plans
-    if protocol.local_handovers and not evaluates and scenario.placement.backhaul != "exact":
-        yield "Drones asked for their own hosts, so placement.backhaul had no effect."
+    if protocol.local_handovers and not journal.plans and scenario.placement.backhaul != "exact":
+        but = ", except in a what-if that names no hosts" if journal.probes else ""
+        yield f"Drones asked for their own hosts, so placement.backhaul had no effect{but}."
     if not protocol.coordinator and any(COORDINATOR in f.targets for f in scenario.faults):
         yield "The protocol has no coordinator, so the coordinator's faults had no effect."
     if not protocol.local_handovers and changed("reported_stations"):

@@ -70,5 +70,7 @@ class SimulatedEngine(AgentEngine):
         )
 
     def close(self) -> None:
-        super().close()
-        self._free_sockets()
+        try:
+            super().close()
+        finally:
+            self._free_sockets()

@@ -42,7 +42,7 @@ def draw_overview(run: RunData, airspace: Airspace) -> Figure:
         draw_charges(figure.add_axes((0.665, 0.41, 0.32, 0.19), sharex=course), run)
     if run.timeline is not None:
         _draw_timeline(course, run)
-    elif run.summary["strategy"]:
+    elif run.summary["strategy"] and run.summary["drones"]:
         _draw_search(course, run)
     else:
         _draw_loads(course, run)
@@ -133,24 +133,24 @@ def _draw_stations(axes: Axes, run: RunData) -> None:
 
 def _draw_search(axes: Axes, run: RunData) -> None:
     probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
-    if run.summary["drones"]:
-        axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
+    axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
     comparison, plans_for_all = compare_with_ground(run.summary), run.scenario.radio.has_least_sinr
     name, ground_mbps = comparison.name, comparison.ground_mbps
     if comparison.of_all and not plans_for_all:
         name, ground_mbps = SERVED_USERS, run.summary["ground_fair_rate_mbps"]
-    if name != SERVED_USERS or not run.summary["drones"]:  # or they would cover different users
+    if name != SERVED_USERS:  # or they would cover different users
         axes.axhline(ground_mbps, color=_GROUND, ls="--", label="ground alone")
     axes.set(title="The search", xlabel="Probes", ylabel=f"{name} (Mbit/s)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
 
 def _draw_loads(axes: Axes, run: RunData) -> None:
-    """In place of the search, under a protocol that runs no strategy."""
+    """In place of the search, where there are no drones or no strategy."""
     stations, seats = run.stations, run.scenario.radio.max_users
     for kind, colour in (("site", _GROUND), ("drone", _DRONES)):
         own = stations[stations["kind"] == kind]
-        axes.bar(own.index, own["users"], color=colour, label=f"{kind}s")
+        if len(own):
+            axes.bar(own.index, own["users"], color=colour, label=f"{kind}s")
     named = stations.iloc[:: len(stations) // 16 + 1]
     axes.set_xticks(named.index, named["id"], fontsize=8)
     axes.set(title=f"Users at each station, of {seats:,} seats", ylabel="Users")

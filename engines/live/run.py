@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from time import monotonic
@@ -47,11 +48,8 @@ def run_live(
     try:
         warm_up(world.scenario.network.protocol)  # before the workers, so that only one compiles
         engine = _LiveEngine(world, model, recorder, processes, options.speed)
-        try:
-            with keeping_work(lambda: engine.result(world.scenario)):
-                return engine.play(trace, report)
-        finally:
-            engine.close()
+        with keeping_work(lambda: engine.result(world.scenario)), closing(engine):
+            return engine.play(trace, report)
     finally:
         processes.close()
         forget_model(model)

@@ -13,6 +13,8 @@ _FRUITLESS_SEARCHES = 5
 _TOUCHED = 2
 # Two drones can each gain by undoing the other's move, so every move raises the least gain.
 _MOVES_TO_DOUBLE = 5
+# When time runs, users move on, so a drone forgets its moves and what it has seen.
+_MOVES_COUNT_S, _SEEN_LASTS_S = 60.0, 1200.0
 
 
 class SwarmDrone(Viewer):
@@ -84,7 +86,7 @@ class SwarmDrone(Viewer):
 
     def search(self, view: View) -> None:
         if self.timed:
-            self.moves_s = [t for t in self.moves_s if t > self.now_s - self.public.time.replan_s]
+            self.moves_s = [t for t in self.moves_s if t > self.now_s - _MOVES_COUNT_S]
             report_s, lag_s = self.public.report_s, self.timeouts.access_trip_s + self.pause_s
             self.search_s = ((self.now_s - lag_s + 1e-6) // report_s + 1) * report_s + lag_s
         needed = self.least_gain * 2 ** min(len(self.moves_s) / _MOVES_TO_DOUBLE, 100)
@@ -126,7 +128,7 @@ class SwarmDrone(Viewer):
         settled_s = max(self.moves_s, default=0.0) + self.timeouts.patience_s
         if len(self.reports) or self.now_s < settled_s or (self.position_m != self.target_m).any():
             return False
-        since_s = self.now_s - 20 * self.public.time.replan_s if self.timed else 0.0
+        since_s = self.now_s - _SEEN_LASTS_S if self.timed else 0.0
         for site in map(number, self.audible_sites()):
             if self.seen_s.get(site, -np.inf) < since_s:
                 self.seen_s[site] = self.now_s

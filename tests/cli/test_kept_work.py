@@ -13,7 +13,8 @@ from support import ROOT, TOWN_FLAGS, town
 from padd.cli.display import time_span
 from padd.engines import memory, simulate
 from padd.results import read_trace
-from padd.results.trace import read_snapshots
+from padd.results.folder import WriteFailed
+from padd.results.trace import TraceWriter, read_snapshots
 
 PADD = [sys.executable, "-c", "from padd.cli import main; main()", "run"]
 
@@ -82,6 +83,22 @@ def test_a_write_that_fails_is_named_and_the_figures_are_printed(tmp_path, trace
     assert (done.returncode, "Fair rate" in done.stdout) == (1, True)
     assert f"Cannot write {'trace.msgpack.gz' if traced else 'overview.png'}: File" in done.stderr
     assert len(pd.read_csv(tmp_path / "runs/stadium/users.csv")) == 120
+
+
+@pytest.mark.parametrize("engine", ["direct", "simulated", "live"])
+def test_a_trace_that_fails_as_it_is_closed_loses_no_figures(padd, monkeypatch, engine):
+    close = TraceWriter.close
+
+    def failing(writer):
+        close(writer)
+        raise WriteFailed("Cannot write the trace.")
+
+    monkeypatch.setattr(TraceWriter, "close", failing)
+    options = ["--engine", engine, "--set", "placement.max_probes=8"]
+    status, printed, errors = padd("run", "stadium", *TOWN_FLAGS, *options, "--trace")
+    assert (status, "Cannot write the trace" in errors) == (1, True)
+    assert "What there is has been written" in printed
+    assert len(pd.read_csv("runs/stadium/users.csv")) == 120
 
 
 def test_a_run_too_large_for_the_memory_is_refused_with_the_engine_that_can(padd, monkeypatch):

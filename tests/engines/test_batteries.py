@@ -87,13 +87,14 @@ def test_energy_is_power_integrated_along_flights_that_end_with_the_reserve(seed
         aloft = own["altitude_m"].to_numpy()[1:] > 0
         step_wh = (power_w(np.hypot(*velocity_mps.T[:2]), velocity_mps[:, 2]) + 7) * step_s / 3600
         drops_wh = -np.diff(own["battery_wh"])
-        assert drops_wh[aloft].sum() == pytest.approx(step_wh[aloft].sum(), rel=1e-3)
+        flying = aloft & (own["state"].to_numpy()[:-1] != "charging")
+        assert drops_wh[flying].sum() == pytest.approx(step_wh[flying].sum(), rel=1e-3)
         total_wh, total_m = total_wh + step_wh[aloft].sum(), total_m + speed_mps.sum() * step_s
     assert reliefs.summary(600)["energy_wh"] == pytest.approx(total_wh, rel=1e-3)
     assert reliefs.flown_m(600) == pytest.approx(total_m, rel=2e-3)
     assert not shapely.contains_xy(ZONE, table["x_m"], table["y_m"]).any()
     landed = table[table["state"] == "charging"]
-    assert (landed[XYZ] == (1000, 700, 0)).all(axis=None)
+    assert (landed[XYZ] == [1000, 700, 0]).all(axis=None)
     assert table["battery_wh"].min() > 2 - 1e-6
     assert seed or landed["battery_wh"].to_numpy() == pytest.approx(2)  # with no spare, none early
 

@@ -325,6 +325,7 @@ def test_a_runs_folder_repeats_it_and_its_trace_has_what_was_shown(tmp_path, pad
     [
         ({"network__params": {"period_s": 1, "perod": 2}}, "never read network.params.perod,"),
         ({"placement__strategy": "kmeans"}, "runs no strategy, so placement.strategy"),
+        ({"network__protocol": "swarm", "placement__backhaul": "gap-knap"}, "their own hosts"),
         ({"faults": [{"targets": ["coordinator"]}]}, "has no coordinator"),
         ({"network__site_coordinator": {"loss": 0.5}}, "network.site_coordinator had no effect"),
         ({"network__quiet_s": 5}, "network.quiet_s had no effect"),

@@ -169,7 +169,8 @@ def test_a_plugin_runs_only_when_asked_for(tmp_path):
         load_plugin(f"{good}:duble")
     with pytest.raises(InputError, match="could not be imported"):
         load_plugin(f"{bad}:f")
-    bad.write_text(f"import {good.stem}")
+    bad.write_text("import beside")
+    bad.with_name("beside.py").touch()
     with pytest.raises(InputError, match="move that code into it"):
         load_plugin(f"{bad}:f")
 
