@@ -1,6 +1,6 @@
 """How well `swarm` places, and how it grows: python benchmarks/swarm.py [cases] [city] [latency]
 
-All three parts take about a quarter of an hour.
+All three parts take about half an hour.
 """
 
 import json
@@ -44,11 +44,9 @@ def large_city() -> None:
         started_s = process_time()
         large.append(summary("ppp", city(seed, 10) | SWARM))
         cost_s.append(process_time() - started_s)
-        plus = {"placement.strategy": "padd-plus", "placement.max_probes": 50_000}
-        theirs = summary("ppp", city(seed, 10) | plus, "direct")["fair_rate_mbps"]
-        ours = large[-1]["fair_rate_mbps"]
-        figures = f"{ours:.3f} against {theirs:.3f} Mbit/s"
-        report(f"city {seed}: against padd-plus at 50,000 probes", figures, "above", ours > theirs)
+    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    figures, met = f"{max(cost_s):.0f} s, {peak_gb:.2f} GB", max(cost_s) < 300 and peak_gb < 1.5
+    report("a city: processor time and memory of one run", figures, "300 s, 1.5 GB", met)
     for what, figure in (
         ("seconds to converge", lambda run: run["converged_s"]),
         ("the busiest agent's kB", lambda run: run["messages"]["busiest_agent_bytes"] / 1e3),
@@ -56,9 +54,12 @@ def large_city() -> None:
         big, usual = fmean(map(figure, large)), fmean(map(figure, small))
         figures = f"{big / usual:.1f}× ({big:,.0f}, {usual:,.0f})"
         report(f"  {what}, against the usual size", figures, "at most 3×", big <= 3 * usual)
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    figures, met = f"{max(cost_s):.0f} s, {peak_gb:.2f} GB", max(cost_s) < 300 and peak_gb < 1.5
-    report("  processor time and memory of one run", figures, "300 s, 1.5 GB", met)
+    plus = {"placement.strategy": "padd-plus", "placement.max_probes": 50_000}
+    for seed, run in enumerate(large):
+        theirs = summary("ppp", city(seed, 10) | plus, "direct")["fair_rate_mbps"]
+        ours = run["fair_rate_mbps"]
+        figures = f"{ours:.3f} against {theirs:.3f} Mbit/s"
+        report(f"city {seed}: against padd-plus at 50,000 probes", figures, "above", ours > theirs)
 
 
 def latency() -> None:

@@ -49,7 +49,10 @@ class PhysicalLayer:
             rows = np.hstack([world.reported_xy_m(t_s), *heard])
             self._measurements = dict(zip(ids.tolist(), rows, strict=True))
         row = self._measurements.get(user)
-        return None if row is None else Measurement(t_s, row[:2], row[2:], self._outages)
+        if row is None:
+            return None
+        row = row.copy()  # or one user's old row would keep everybody's in memory
+        return Measurement(t_s, row[:2], row[2:], self._outages)
 
     def indoors(self, user: int) -> np.ndarray:
         return self.world.ground_links.indoors[user].copy()

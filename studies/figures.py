@@ -83,7 +83,8 @@ def draw(chart: Chart, study: Study, results: Results) -> Figure:
         _dress_x(axes, chart, columns, is_last=place + columns >= len(cells))
         _dress_y(axes, chart, metric, drawn)
         if len(panels) == 1 or place % columns == 0:
-            axes.set_ylabel(metric_title(metric, chart.statistic(metric)).replace(" (", gap + "("))
+            title = metric_title(metric, chart.statistic(metric))
+            axes.set_ylabel(title.replace(" (", gap + "(").replace(" ÷", gap + "÷"))
         if panel is not None and place < columns:
             axes.set_title(labels_text({key: panel}))
     if len(series) > 1:
