@@ -97,7 +97,7 @@ class _Direct:
         names = station_names(world.site_count, world.drone_count)
         before, self._crashed = self._crashed, crashed & set(names)
         world.on_air[:] = [name not in crashed for name in names]
-        for drone in np.flatnonzero(~world.on_air[world.site_count :]):
+        for drone in np.flatnonzero(~world.on_air[world.site_count :]).tolist():
             world.flights[drone].stop(self._t_s)
         return before != self._crashed
 

@@ -119,7 +119,7 @@ class PhysicalLayer:
         """As local handovers would give them, with the lower drone asking first."""
         world, host = self.world, self.world.chosen_hosts.copy()
         free_seats = world.system.max_drones - np.bincount(host[host >= 0], None, world.site_count)
-        for drone in np.flatnonzero(host == BY_RULE):
+        for drone in np.flatnonzero(host == BY_RULE).tolist():
             sites = self.audible_sites(world.flights[drone].position_m(0.0))
             host[drone] = next(site for site in sites if free_seats[site])
             free_seats[host[drone]] -= 1

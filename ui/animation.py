@@ -133,8 +133,9 @@ class _Picture:
             ("down", "x", 110, {"color": _ALARM, "lw": 2.5}),
         )
         if depot := last.run_facts.depot:
-            axes.scatter(*depot.xyz_m[:2], 260, "none", marker="s", edgecolors=GREEN, label="depot")
-            looks += (("in transit", "D", 30, {"color": GREEN}),)
+            x_m, y_m = depot.xyz_m[:2]
+            axes.scatter(x_m, y_m, 260, "none", marker="s", edgecolors=GREEN, label="depot")
+            looks += (("in transit", "D", 30, dict[str, Any](color=GREEN)),)
         self._marks = {
             name: draw_sectors(axes, layout, zorder=1)
             if name == "site" and layout.sectors

@@ -58,7 +58,7 @@ def _steps(
     rng: np.random.Generator, start: Claim, free: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The start itself, steps of all lengths from it, and other hosts in place."""
-    length_m = np.exp(rng.uniform(*np.log(_STEPS_M), (count + 1, 1)))
+    length_m = np.exp(rng.uniform(np.log(_STEPS_M[0]), np.log(_STEPS_M[1]), (count + 1, 1)))
     hosts = np.where(
         rng.random(count + 1) < _OTHER_HOST_SHARE, rng.choice(free, count + 1), start.host
     )

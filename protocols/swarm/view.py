@@ -41,7 +41,7 @@ class Viewer(DroneBehaviour):
         self.send([f"g{site}" for site in before if site not in self.sites], Leave(self.serial))
         self.boards = {site: board for site, board in self.boards.items() if site in self.sites}
         wait_s, target_m = self.timeouts.patience_s, tuple(self.target_m)
-        place = (target_m, host, *self.nearest(self.sites, target_m, 1))
+        place = (target_m, host, self.nearest(self.sites, target_m, 1)[0])
         self.own = Post(self.serial, number(self.name), *place, 0.0, wait_s + busy_s, -1)
         for site in self.sites:
             known = self.boards[site].serial if site in self.boards else -1

@@ -46,12 +46,13 @@ def read_positions(source: Source, kind: Kind) -> Positions | None:
             if getattr(source, key):
                 raise InputError(f"{kind}.{key} has no effect without {kind}.file.")
         return None
+    file = stamp(source.file)
     if isinstance(source, Sites) and not source.has_sectors:
         source = source.model_copy(
             update={"columns": source.columns | dict.fromkeys(OF_SECTORS, "")}
         )
     how = source.model_dump_json(include=set(Source.model_fields) - {"file"})
-    return _positions(stamp(source.file), how, kind)
+    return _positions(file, how, kind)
 
 
 def read_latencies(path: Path) -> Latencies:
