@@ -12,6 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
+from ..messaging.names import SITE, kind_of
 from ..results.airframes import energy_in_words
 from ..results.figure_table import figure_table
 from ..scenarios.errors import counted
@@ -106,4 +107,7 @@ def print_table(summary: dict[str, Any]) -> None:
         trips = ", ".join(f"{link} {ms:.3g} ms" for link, ms in live["round_trip_ms"].items())
         console.print(f"{live['processes']} processes; round trips: {trips or 'none'}")
     if summary["down"]:
-        console.print(f"Down at the end, in both columns: {', '.join(summary['down'])}")
+        state = "Down or with no airframe" if "energy_wh" in summary else "Down"
+        of_ground = any(kind_of(name) == SITE for name in summary["down"])
+        columns = ", in both columns" if of_ground else ""
+        console.print(f"{state} at the end{columns}: {', '.join(summary['down'])}")

@@ -93,6 +93,8 @@ class Leader:
         self._next_beat = agent.call_after(heartbeat_s(agent.timeouts), self._beat)
         if fleet.newest_term() > self.term:
             agent.call_after(0.0, partial(self._outbid, fleet.newest_term()))
+        if self.tasks.has_unplanned_drone():
+            self._start_over()
         # While time runs, each handover does this.
         timeouts = agent.timeouts
         if not timeouts.timed and agent.now_s >= self._drones_checked_s + timeouts.report_s:
@@ -101,7 +103,7 @@ class Leader:
                 fleet.order(drone, self.membership.alive())
 
     def _start_over(self) -> None:
-        """What was being worked out counted on someone who has failed."""
+        """What was being worked out was for other sites or drones."""
         if self.tasks.searching:
             self._agent.record.fresh_start()
         self._stop_tasks()

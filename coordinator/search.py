@@ -150,6 +150,7 @@ class Search:
             budget(public.placement),
             self._reach,
             PublicBackhaul(system, plan_start.participants, self._hosts),
+            system,
         )
 
     def _follow(self, problem: Problem) -> Requests:

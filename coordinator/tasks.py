@@ -35,6 +35,8 @@ class CoordinatorTasks:
         self._air: tuple[list[int], int] | None = None
         """What users could hear at the last census. If it changes, they must report again."""
         self._expected_users = agent.public.users_at_start
+        self._planned_for: list[int] | None = None
+        """While it waits for the time of the next plan: the drones of the last."""
 
     @property
     def _timeouts(self) -> Timeouts:
@@ -78,6 +80,7 @@ class CoordinatorTasks:
 
     def keep_planning(self, rounds: Rounds, first: bool) -> Round[None]:
         """After a failure it waits for the next reports, since some were lost with it."""
+        self._planned_for = None
         if not first:
             yield from self._wait_for_reports(rounds, self._agent.now_s, self._public.report_s)
         while True:
@@ -85,10 +88,17 @@ class CoordinatorTasks:
             census = yield from (
                 self._complete_census(rounds, True) if first else self._census(rounds)
             )
-            first = False
+            first, drones = False, self._fleet.alive()
             if census.users:
                 yield from self._plan(rounds, census)
+            self._planned_for = drones
             yield from self._wait_for_reports(rounds, started_s, self._public.time.replan_s)
+            self._planned_for = None
+
+    def has_unplanned_drone(self) -> bool:
+        """One that has come back since the last plan, which may have put another in its place."""
+        planned = self._planned_for
+        return planned is not None and not set(self._fleet.alive()).issubset(planned)
 
     def keep_handing_over(self, rounds: Rounds) -> Round[None]:
         yield from rounds.conversation.sleep(self._timeouts.access_trip_s)

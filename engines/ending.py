@@ -78,9 +78,9 @@ class EndDetector:
         quiet_s = 2 * timeouts.report_s + _QUIET_ROUND_TRIPS * timeouts.slowest_trip_s + 1
         if floor(t_s) < changed_s + quiet_s:
             return None
-        stranded = self._world.stranded(physical.delivered(t_s))
-        if stranded and self._context.local_handovers and not physical.islands:
-            return Ending(f"{stranded} users never got a seat: the links lose too much.")
+        unseated = self._world.unseated(physical.delivered(t_s))
+        if unseated and self._context.local_handovers and not physical.islands:
+            return Ending(f"{unseated} users never got a seat: the links lose too much.")
         return Ending(None, converged_s)
 
     def _noticed_s(self) -> float:

@@ -91,7 +91,7 @@ class Recorder:
         row = {
             "t_s": t_s,
             **self._against_ground(service, self._world.ground(t_s)),
-            "stranded": self._world.stranded(service),
+            "stranded": self._world.stranded(t_s, service),
             "planned_fair_rate_mbps": plan.fair_rate_mbps if plan else np.nan,
             "information_age_s": t_s - plan.t_s + plan.information_age_s if plan else np.nan,
             "handovers": self._handovers,

@@ -156,7 +156,14 @@ class World:
         host = np.where(self.on_air[self.site_count :], host, -1)
         return serve(signals, self.fleet_m(t_s), station[people.ids], host)
 
-    def stranded(self, service: Service) -> int:
+    def stranded(self, t_s: float, service: Service) -> int:
+        """How many more would be served if attachments and hosts followed the truth at once."""
+        if not self.system.truncation or (service.station >= 0).all():
+            return self.unseated(service)
+        # A stale seat below the least SINR strands a user too.
+        return max(int((self.ideal(t_s).station >= 0).sum() - (service.station >= 0).sum()), 0)
+
+    def unseated(self, service: Service) -> int:
         """Those without a seat for whom the live stations would have had room."""
         participants, users = self.participants(), len(service.station)
         room = (len(participants.sites) + len(participants.drones)) * self.system.max_users

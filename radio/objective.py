@@ -58,6 +58,25 @@ def _max_min_scores(least_mbps: np.ndarray, at_floor: np.ndarray, floor_mbps: fl
     return np.where(at_floor > 0, floor_mbps / (at_floor + 1 / (1 + lead)), least_mbps)
 
 
+def comparable_rates(
+    system: RadioSystem, scores: np.ndarray, old_score: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rates whose ratio is the gain of each score over the old one.
+
+    Max-min scores below the floor squeeze the least rate of the others. So where as many users
+    are at the floor as before, those least rates are compared.
+    """
+    floor_mbps = system.floor_mbps
+    if not (system.truncation and system.alpha == np.inf and 0 < old_score < floor_mbps):
+        return scores, np.asarray(old_score)
+    ratios = floor_mbps / np.append(scores, old_score)
+    at_floor = np.ceil(ratios) - 1
+    with np.errstate(over="ignore"):
+        least_mbps = floor_mbps * np.exp(1 / (ratios - at_floor) - 1)
+    alike = at_floor[:-1] == at_floor[-1]
+    return np.where(alike, least_mbps[:-1], scores), np.where(alike, least_mbps[-1], old_score)
+
+
 @kernel
 def kept_links(
     values: np.ndarray, start: np.ndarray, bounds: np.ndarray

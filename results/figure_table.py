@@ -62,6 +62,8 @@ def figure_table(summary: Mapping[str, Any]) -> FigureTable:
         rows.append((label, *("" if value is None else form.format(value) for value in values)))
     floor = floor_text(summary["rate_floor_mbps"])
     advice = f"Some users are unserved, so compare by the first row, which {floor}." * of_all
+    if of_all and float(summary["alpha"]) == float("inf"):
+        advice = "Some users are unserved, so at this α compare by their number, then by row two."
     remarks = [f"The run did not finish. {summary['failure']}"] if summary["failure"] else []
     remarks += [f"Note: {note}" for note in summary["notes"]]
     return FigureTable(title, header, rows, advice, remarks)

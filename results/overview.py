@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..scenarios.airspace import Airspace
 from .battery_parts import draw_charges, mark_depot
@@ -90,6 +90,8 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
             served["x_m"], served["y_m"], size, served["rate_mbps"], norm=norm, lw=0
         )
         bar = figure.colorbar(dots, figure.add_axes((0.52, 0.25, 0.012, 0.56)), format=_PLAIN)
+        if high < 100 * low:
+            bar.set_ticks(LogLocator(subs=(1, 2, 5)))
         bar.set_label("User's rate (Mbit/s)")
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
     if len(unserved):

@@ -201,7 +201,9 @@ class Drones(Source):
     battery_wh: float | None = setting(
         None, "Energy of a full battery. Left out: drones never tire.", gt=0, le=1e6
     )
-    reserve: float = setting(0.1, "Share of the battery that is left on landing.", ge=0, le=0.9)
+    reserve: float = setting(
+        0.1, "Least share of the battery that is left on landing.", ge=0, le=0.9
+    )
     radio_w: float = setting(2.0, "Power that the radio draws in the air.", ge=0, le=1e4)
     turnaround_s: float = setting(180.0, "Time on the ground until it is full.", ge=0, le=1e6)
     spares: int = setting(0, "Further airframes that wait at the depot.", ge=0, le=MAX_DRONES)

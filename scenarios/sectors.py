@@ -37,11 +37,21 @@ def sectors_of(
     first = np.unique(sector, return_index=True)[1]
     values = {key: highest(each[row], sector) for key, each in rows.values.items()}
 
+    # Towards the middle of its rows, also across north.
+    turn_deg = (azimuth_deg - azimuth_deg[first][sector] + 180) % 360 - 180
+    middle_deg = (azimuth_deg[first] + np.bincount(sector, turn_deg) / np.bincount(sector)) % 360
+
+    if "azimuth_deg" in rows.values:  # otherwise the merging of masts has said so
+        notes += [
+            f"Where the rows of a sector differ in {key}, it takes the highest."
+            for key, each in rows.values.items()
+            if key != "azimuth_deg" and (each[row] < values[key][sector]).any()
+        ]
     if is_aimed.any():
         file, count = rows.file.name, len(np.unique(sector[is_aimed[row]]))
         notes.append(
             f"The azimuths in {file} give {counted(count, 'sector')}; rows of a mast within "
-            f"{_SAME_AZIMUTH_DEG}° are one, with their highest values."
+            f"{_SAME_AZIMUTH_DEG}° of the next are one."
         )
         if plain := len(np.unique(row_masts[is_plain])):
             notes.append(f"sites.azimuths_deg stands in for {counted(plain, 'mast')} of {file}.")
@@ -50,7 +60,7 @@ def sectors_of(
                 f"Left out {counted(dropped, 'row')} of {file} with no azimuth, on masts whose "
                 "other rows have one."
             )
-    return SectorRows(mast[first], values | {"azimuth_deg": azimuth_deg[first]})
+    return SectorRows(mast[first], values | {"azimuth_deg": middle_deg})
 
 
 def _same_antenna(mast: np.ndarray, azimuth_deg: np.ndarray, gap_deg: np.ndarray) -> np.ndarray:

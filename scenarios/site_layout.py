@@ -65,7 +65,8 @@ def site_layout(
         )
         check_limit(len(masts.points), MAX_SITES, f"{file.file} gives {{}} sites", _FEWER)
     if outside := int((~map_area.holds(masts.points)).sum()):
-        notes.append(f"Kept {counted(outside, 'site')} outside the area.")
+        noun = "mast" if settings.has_sectors else "site"
+        notes.append(f"Kept {counted(outside, noun)} outside the area.")
 
     sites = SectorRows(np.arange(len(masts.points)), masts.values)
     if settings.has_sectors:

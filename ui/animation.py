@@ -151,7 +151,9 @@ class _Picture:
         self._figure.legend(
             loc="lower left",
             bbox_to_anchor=(0.585, 0.01),
-            ncols=3,
+            ncols=4 if depot else 3,
+            columnspacing=0.6 if depot else 2,
+            handletextpad=0.3 if depot else 0.8,
             frameon=False,
             fontsize=9,
             markerscale=0.8,

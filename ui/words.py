@@ -133,7 +133,7 @@ def trouble(view: View) -> str:
     if down := [name for name in snapshot.crashed if name not in empty]:
         said.append(f"Down: {listed(down, most=6)}.")
     if empty:
-        said.append(f"Waiting for a spare: {listed(empty, most=6)}.")
+        said.append(f"No airframe: {listed(empty, most=6)}.")
     said += [f"Cut off: {listed(island, most=6)}." for island in snapshot.islands]
     if snapshot.has_coordinator and snapshot.leaders not in ([], [COORDINATOR]):
         verb = "leads" if len(snapshot.leaders) == 1 else "each lead"

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from ...radio import ROUNDING_M
-from ...radio.fairness import relative_gain
 from .seam import Move, Probe, Problem, Steps, Survey
 
 
@@ -17,12 +16,7 @@ def padd(problem: Problem) -> Steps:
         drone = least_fit(findings.indicators)
         points_m = problem.rng.permutation(lattice_near(problem, drone, fleet_m[drone]))
         fleets_m = problem.with_drone_at(fleet_m, drone, points_m)
-        gain = partial(
-            relative_gain,
-            old_mbps=findings.fair_rate_mbps,
-            alpha=problem.alpha,
-            of_utility=settings.relative_to == "utility",
-        )
+        gain = partial(problem.gain, old_score=findings.fair_rate_mbps)
         gains = gain((yield Probe(fleets_m, until=lambda s, g=gain: g(s) > settings.accept_gain)))
         if len(gains) == 0 or gains[-1] <= settings.accept_gain:
             return

@@ -44,7 +44,7 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
         "power_dbm": ("power_dbm",),
         "backbone_mbps": ("backbone_(mbps|mbit_s)",),
         "azimuth_deg": ("azimuth_deg", f"(ant(enna)?_)?(azimuth?|acimut|bearing){_DEGREES}"),
-        "tilt_deg": ("tilt_deg", f"down_?tilt{_DEGREES}"),
+        "tilt_deg": ("tilt_deg", f"(ant(enna)?_)?(down_?)?tilt{_DEGREES}"),
     },
     "users": POSITION
     | {

@@ -1,9 +1,9 @@
-"""Points out columns that may hold a site's height, power or backbone, but are not used."""
+"""Points out columns that may hold a site's height, power, backbone or aim, but are not used."""
 
 import re
 from collections.abc import Iterator, Mapping
 
-from ..errors import shown
+from ..errors import listed, shown
 from .table import Table, plain
 from .units import UNITS, unit_in
 
@@ -12,6 +12,16 @@ _LOOKALIKES = {
     "height_m": r"\w*(height|altura|hohe|hoehe|hauteur|elev|altitud)\w*|(\w+_)?(alt|agl)(_\w+)?",
     "power_dbm": r"\w*(power|potencia|leistung|puissance|eirp)\w*|(\w+_)?(dbm|dbw|watts?)",
     "backbone_mbps": r"backbone\w*",
+}
+_ANGLES = {
+    "azimuth_deg": (
+        r"\w*(azim|acimut|bearing|direction|heading|orientation|richtung)\w*",
+        "clockwise from north",
+    ),
+    "tilt_deg": (
+        r"\w*(tilt|inclina|neigung)\w*",
+        "below the horizon, as the sum of the mechanical and the electrical tilt",
+    ),
 }
 _ABOVE_GROUND = re.compile(r"(^|_)agl(_|$)|above_ground")
 _ABOVE_SEA = re.compile(r"elev|altitud|ground|terrain|(^|_)(alt|a?msl|m?asl|sea|msnm|ahd|nn)(_|$)")
@@ -24,6 +34,7 @@ def notes_on_site_values(
     file = table.file.name
     if "height_m" in roles and _is_above_sea(name := table.header[roles["height_m"]]):
         yield f"{shown(name)} of {file} is read as height above the ground, not above the sea."
+    yield from _notes_on_angles(table, roles, given)
     for role in SITE_VALUES:
         if role in roles or role in given:
             continue
@@ -43,6 +54,21 @@ def notes_on_site_values(
             yield (
                 f"The column {shown(alike[0])} of {file} is not used, since it is likely to count "
                 "from the sea and not from the ground."
+            )
+
+
+def _notes_on_angles(
+    table: Table, roles: Mapping[str, int], given: Mapping[str, str]
+) -> Iterator[str]:
+    """Without the sector antenna, both count as given."""
+    for role, (pattern, meaning) in _ANGLES.items():
+        unused = (table.header[at].strip() for at in table.unused(roles))
+        alike = [name for name in unused if re.fullmatch(pattern, plain(name))]
+        if alike and role not in given:
+            yield (
+                f"{table.file.name} has {listed(map(shown, alike))}, which is not used. One column "
+                f"gives the {role.removesuffix('_deg')}, in degrees {meaning}; name it in "
+                f"sites.columns.{role}."
             )
 
 

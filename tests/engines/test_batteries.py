@@ -253,3 +253,13 @@ def test_the_picture_shows_the_depot_and_the_charge():
     (charges,) = (axes for axes in figure.axes if axes.get_ylabel() == "Charge (Wh)")
     assert "short of drones" in charges.get_title()
     assert np.nanmax(charges.lines[0].get_ydata()) == 20
+
+
+@pytest.mark.parametrize("protocol", ["direct", "peer", "central"])
+def test_a_place_that_fills_again_gets_a_new_plan(protocol):
+    only_once = {"time__replan_s": 1000, "network__protocol": protocol.replace("direct", "peer")}
+    run = simulate(
+        tiring(0, drones__count=1, **only_once), "direct" if protocol == "direct" else "simulated"
+    )
+    back_s = run.flights.query("state == 'serving' and t_s > 420")["t_s"].min()
+    assert run.search["t_s"].between(back_s - 5, back_s + 25).any()

@@ -9,6 +9,7 @@ from test_equality import ROUGH, assert_same_placement
 from padd.engines import NetworkModel, simulate
 from padd.engines.world import World
 from padd.radio.evaluator import Evaluator
+from padd.radio.objective import Cells, comparable_rates, network_scores
 from padd.radio.service import serve
 from padd.radio.system import Batch
 from padd.scenarios import InputError
@@ -145,3 +146,22 @@ def test_drones_launch_above_masts_and_a_fault_takes_a_whole_mast():
         assert model.snapshot().crashed == ["g3", "g5"]
         with pytest.raises(InputError, match="m10"):
             model.fail("m10")
+
+
+def test_users_on_a_stale_seat_below_the_least_sinr_are_stranded():
+    racing = {"users__movement": "waypoint", "users__speed_mps": 30, "time__duration_s": 20}
+    scenario = standard(crowds=[], radio__max_users=100, drones__count=0, **racing)
+    late, instant = simulate(scenario).timeline, simulate(scenario, "direct").timeline
+    assert late["stranded"].tolist() == (late["unserved"] - instant["unserved"]).tolist()
+    assert late["stranded"].max() > 5 and instant["unserved"].any()
+    assert not instant["stranded"].any()
+
+
+def test_at_max_min_a_gain_is_that_of_the_least_rate_above_the_floor():
+    system = World(standard(alpha=np.inf)).system
+    least_mbps, at_floor = np.array([[0.2, 0.202, 0.1, 0.002, 9]]).T, np.array([7, 7, 7, 6, 8])
+    cells = Cells(least_mbps, at_floor[:, None])
+    old, *scores = network_scores(system, cells, np.full((5, 1), 50), 50)
+    ratios = np.divide(*comparable_rates(system, np.array(scores), old))
+    assert ratios[:2] == pytest.approx([1.01, 0.5])
+    assert ratios[2] > 1 > ratios[3]

@@ -29,7 +29,7 @@ def test_each_site_becomes_three_sectors_only_with_the_antenna():
 def test_a_register_gives_sectors_by_its_azimuths(tmp_path):
     layout = layout_of(sites_from(tmp_path, REGISTER, **SECTOR, azimuths_deg=[200, 20]))
     assert layout.site_masts.tolist() == [0, 0, 0, 1, 1, 2]
-    assert layout.sectors.azimuth_deg.tolist() == [3, 120, 240, 20, 200, 90]
+    assert layout.sectors.azimuth_deg.tolist() == [0.5, 120, 240, 20, 200, 90]
     assert layout.sectors.tilt_deg.tolist() == [8, 6, 2, 6, 6, 6]
     assert layout.site_xyz_m[:, 2].tolist() == [35, 30, 30, 20, 20, 25]
     assert "4 sectors" in note_with(layout, "The azimuths")
@@ -94,3 +94,30 @@ def test_a_crowd_has_its_own_share_indoors():
 )
 def test_refusals(settings, words):
     assert words in refusal(settings)
+
+
+def test_close_rows_point_to_their_middle_and_differing_tilts_get_a_note(tmp_path):
+    table = "x_m,y_m,Azimut,Tilt\n0,0,352,2\n0,0,0,5\n0,0,8,9\n0,0,16,9\n500,0,90,1\n"
+    layout = layout_of(sites_from(tmp_path, table, **SECTOR))
+    assert layout.sectors.azimuth_deg.tolist() == [4, 90]
+    assert layout.sectors.tilt_deg.tolist() == [9, 1]
+    assert note_with(layout, "differ in tilt_deg")
+    plain = layout_of(sites_from(tmp_path, "x_m,y_m,tilt\n0,0,2\n0,0,9\n500,0,1\n", **SECTOR))
+    assert note_with(plain, "differ in tilt_deg")
+
+
+@pytest.mark.parametrize(
+    ("header", "role"),
+    [
+        ("electrical_tilt", "tilt_deg"),
+        ("Mechanical downtilt", "tilt_deg"),
+        ("Direction", "azimuth_deg"),
+    ],
+)
+def test_an_angle_under_another_name_is_pointed_out(tmp_path, header, role):
+    table = f"x_m,y_m,{header}\n0,0,11\n500,0,12\n"
+    layout = layout_of(sites_from(tmp_path, table, **SECTOR))
+    assert f"sites.columns.{role}" in note_with(layout, header)
+    advised = layout_of(sites_from(tmp_path, table, **SECTOR, columns={role: header}))
+    assert set(getattr(advised.sectors, role)) == {11, 12}
+    assert not any(header in note for note in layout_of(sites_from(tmp_path, table)).notes)

@@ -23,7 +23,7 @@ def test_a_frame_has_the_depot_the_charges_and_the_empty_places():
     view = step_until(model, lambda snapshot: snapshot.empty_places)
     place = view.snapshot.empty_places[0]
     later = frame_of(view, selected=place)
-    assert later["words"]["trouble"].startswith(f"Waiting for a spare: {place}")
+    assert later["words"]["trouble"].startswith(f"No airframe: {place}")
     assert later["card"]["kind"] == "empty place"
     assert any("returning" in each["words"] for each in later["map"]["batteries"]["in_transit"])
     assert frame_of(live().view)["map"]["batteries"] is None
