@@ -52,7 +52,8 @@ def draw_overview(run: RunData, airspace: Airspace) -> Figure:
         axes.grid(alpha=0.25)
         axes.legend(frameon=False, fontsize=9)
     if _tires(run):
-        course.set_xlabel("")
+        course.set(xlabel="", ylim=(0, 1.2 * course.get_ylim()[1]))
+        course.legend(frameon=False, fontsize=9, ncols=3, loc="upper center", borderaxespad=0)
     return figure
 
 
