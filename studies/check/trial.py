@@ -33,7 +33,7 @@ def first_breach(scenario: Scenario) -> Breach | None:
     own_mbps, usual_mbps = (_usual_rate_mbps(each, since_s) for each in (seen, reference))
     if own_mbps >= RECOVERED_SHARE * usual_mbps:
         return None
-    detail = f"the fair rate of all is {own_mbps:.3g} Mbit/s, and {usual_mbps:.3g} without faults"
+    detail = f"the fair rate is {own_mbps:.3g} Mbit/s, and {usual_mbps:.3g} without faults"
     return Breach("recovery", seen.times_s[-1], detail)
 
 
@@ -83,7 +83,12 @@ def _observe(scenario: Scenario, judge: Judge | None) -> _Observed:
             now = model.snapshot()
             seen = seen._replace(was_short=now.empty_changed_s > 0)
             seen.times_s.append(now.t_s)
-            seen.rates_mbps.append(now.figures.all_fair_rate_mbps)
+            # With a least SINR, a few users who walk out of coverage would decide the rate of all.
+            of_served = scenario.radio.has_least_sinr
+            figures = now.figures
+            seen.rates_mbps.append(
+                figures.fair_rate_mbps if of_served else figures.all_fair_rate_mbps
+            )
             if judge and now.phase != "failed":
                 seen = seen._replace(breach=next(judge.breaches(now, not model.running), None))
             if judge and not model.running and not seen.breach:
