@@ -21,6 +21,24 @@ class _Observed(NamedTuple):
 
 
 def first_breach(scenario: Scenario) -> Breach | None:
+    """A search can end in a poorer local optimum by chance, so a low rate must recur."""
+    breach = _breach_of_one_run(scenario)
+    if breach and breach.rule == "recovery":
+        repeats = (_breach_of_one_run(_nudged(scenario, step)) for step in (1, 2))
+        return breach if all(repeats) else None
+    return breach
+
+
+def _nudged(scenario: Scenario, step: int) -> Scenario:
+    """With the faults so many seconds later, and so many milliseconds more of jitter."""
+    changes: dict[str, Any] = {"network.jitter_ms": scenario.network.jitter_ms + step}
+    for at, fault in enumerate(scenario.faults):
+        changes[f"faults.{at}.at_s"] = fault.at_s + step
+        changes[f"faults.{at}.until_s"] = fault.until_s and fault.until_s + step
+    return load_scenario(scenario, changes)
+
+
+def _breach_of_one_run(scenario: Scenario) -> Breach | None:
     judge = Judge(scenario)
     seen = _observe(scenario, judge)
     ends_s = [fault.until_s or np.inf for fault in scenario.faults]
