@@ -14,8 +14,10 @@ import numpy as np
 from ..agents.journal import Iteration, Record
 from ..agents.public import PublicFacts
 from ..radio.evaluator import Evaluator, Findings
+from ..radio.fairness import relative_gain
 from ..radio.hosts import standing_hosts
 from ..radio.jit import working_s
+from ..radio.objective import comparable_rates
 from ..radio.system import Batch, Participants
 from ..scenarios.errors import InputError
 from ..scenarios.streams import stream
@@ -150,8 +152,13 @@ class Search:
             budget(public.placement),
             self._reach,
             PublicBackhaul(system, plan_start.participants, self._hosts),
-            system,
+            self._gain,
         )
+
+    def _gain(self, old_score: float, scores: np.ndarray) -> np.ndarray:
+        system, of_utility = self._public.system, self._public.placement.relative_to == "utility"
+        new_mbps, old_mbps = comparable_rates(system, np.asarray(scores), old_score)
+        return relative_gain(new_mbps, old_mbps, system.alpha, of_utility)
 
     def _follow(self, problem: Problem) -> Requests:
         steps, answer = find_strategy(problem.settings.strategy)(problem), None

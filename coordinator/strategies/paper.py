@@ -16,7 +16,7 @@ def padd(problem: Problem) -> Steps:
         drone = least_fit(findings.indicators)
         points_m = problem.rng.permutation(lattice_near(problem, drone, fleet_m[drone]))
         fleets_m = problem.with_drone_at(fleet_m, drone, points_m)
-        gain = partial(problem.gain, old_score=findings.fair_rate_mbps)
+        gain = partial(problem.gain, findings.fair_rate_mbps)
         gains = gain((yield Probe(fleets_m, until=lambda s, g=gain: g(s) > settings.accept_gain)))
         if len(gains) == 0 or gains[-1] <= settings.accept_gain:
             return

@@ -14,10 +14,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...radio.fairness import relative_gain
-from ...radio.objective import comparable_rates
-from ...radio.system import RadioSystem
-
 if TYPE_CHECKING:
     from ...radio.demand import Demand
     from ...radio.evaluator import Findings
@@ -85,12 +81,8 @@ class Problem:
     """Kept up to date. A `Probe` with none left ends the strategy."""
     _reach: Reach
     _backhaul: PublicBackhaul
-    _system: RadioSystem
-
-    def gain(self, scores: np.ndarray, old_score: float) -> np.ndarray:
-        """Of each probe's answer over an earlier one, as `placement.relative_to` says."""
-        new_mbps, old_mbps = comparable_rates(self._system, np.asarray(scores), old_score)
-        return relative_gain(new_mbps, old_mbps, self.alpha, self.settings.relative_to == "utility")
+    gain: Callable[[float, np.ndarray], np.ndarray]
+    """Over an earlier answer, of each of some probes', as `placement.relative_to` says."""
 
     @property
     def ground_demand(self) -> Demand:
