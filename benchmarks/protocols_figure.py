@@ -73,6 +73,7 @@ if __name__ == "__main__":
         axes.set(title=title, xlabel=x_label, ylabel=y_label)
     handles = figure.axes[0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside upper center", ncols=4, frameon=False)
-    note = f"Means of {table['n'].max()} seeds; a bar spans the lowest to the highest."
+    still, moving = (table[table["arm"] == arm]["n"].max() for arm in ("Size", "Moving"))
+    note = f"Means of {still} seeds for still users and {moving} for moving ones; bars span all."
     figure.supxlabel(note, fontsize=8, color="0.3")
     figure.savefig(file, dpi=110)
