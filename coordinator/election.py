@@ -6,7 +6,7 @@ from typing import Any
 from ..agents.behaviour import Behaviour
 from ..messaging.names import number
 from .leader import Leader, heartbeat_s
-from .messages import Follow, Heartbeat, Ping
+from .messages import Follow, Heartbeat, Ping, Undelivered
 from .rounds import Rounds
 from .terms import FIRST_TERM, Term
 
@@ -67,8 +67,12 @@ class Election:
                 self.leader.on_message(sender, message)
 
     def _take_over(self, term: Term, silent_s: float) -> None:
-        if term == self.term and self.heard_s < silent_s:
+        if term != self.term:
+            return
+        if self.heard_s < silent_s:
             self._succeed(term)
+        else:  # or a round would wait for ever for an answer that was given up
+            self._agent.send(self.leader_name, Undelivered(term))
 
     def _outbid(self, term: Term) -> None:
         """A drone obeys this term, whose leader nobody hears from."""

@@ -58,6 +58,8 @@ class Leader:
             case m.Suspect(round_id, suspect) if self._is_current(round_id):
                 self.membership.exclude(suspect)
                 self._start_over()
+            case m.Undelivered(self.term):
+                self._start_over()
             case m.Lost(self.term, drone) if self.fleet.lose(drone):
                 self._start_over()
 
@@ -103,7 +105,7 @@ class Leader:
                 fleet.order(drone, self.membership.alive())
 
     def _start_over(self) -> None:
-        """What was being worked out was for other sites or drones."""
+        """What was being worked out was for other sites or drones, or lacks an answer."""
         if self.tasks.searching:
             self._agent.record.fresh_start()
         self._stop_tasks()

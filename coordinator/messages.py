@@ -133,6 +133,12 @@ class Lost(NamedTuple):
     drone: int
 
 
+class Undelivered(NamedTuple):
+    """Site to a coordinator that it hears again: messages to it were given up meanwhile."""
+
+    term: Term
+
+
 def are_sites(sites: object, sizes: Sizes) -> bool:
     return within(sites, 0, sizes.sites)
 
@@ -159,7 +165,7 @@ COORDINATION_RULES = Rules(
         Beacon: ({DRONE}, {SITE}),
         Order: (LEADERS, {SITE, DRONE}),
         **dict.fromkeys((Open, Refresh, Heartbeat), FROM_LEADER),
-        **dict.fromkeys((Ping, Suspect, Lost), TO_LEADER),
+        **dict.fromkeys((Ping, Suspect, Lost, Undelivered), TO_LEADER),
         Follow: (LEADERS, LEADERS),
     },
     fields={

@@ -3,6 +3,8 @@ import pytest
 from support import positions, town
 
 from padd.engines import NetworkModel, RunFailed, simulate
+from padd.scenarios import load_scenario
+from padd.studies.check import TOWN
 
 SITES = [f"g{site}" for site in range(10)]
 
@@ -111,3 +113,13 @@ def test_a_run_that_cannot_finish_says_why_and_keeps_what_it_has(settings, reaso
     folder = failure.value.run.save(tmp_path / "run")
     assert reason in (folder / "summary.json").read_text()
     assert len(failure.value.run.users) == 30
+
+
+def test_a_plan_goes_on_when_a_site_has_given_up_an_answer_and_the_coordinator_has_not():
+    """The partition heals between the site's giving up and its turn to take over."""
+    cut = {"kind": "partition", "targets": ["g3", "g2"], "at_s": 36.203, "until_s": 45.526}
+    links = {"latency_ms": 1, "loss": 0.05, "loss_burst": 3, "bit_rate_mbps": 0.05}
+    faults = [crash("d2", at_s=25.051, until_s=37.642), cut]
+    run = simulate(load_scenario(TOWN, {"seed": 396, "network": links, "faults": faults}))
+    assert run.summary["messages"]["by_type"]["Undelivered"] >= 1
+    assert run.summary["unserved"] == 0

@@ -51,7 +51,7 @@ def samples():
             patch.setattr(InprocWire, "carry", tapped)
             model.step()
         unseen = {*find_protocol(name).messages, *find_protocol(name).local_messages} - found.keys()
-        assert unseen <= {m.Suspect, local.StationUnreachable, local.HostRelease}
+        assert unseen <= {m.Suspect, m.Undelivered, local.StationUnreachable, local.HostRelease}
     return found
 
 
