@@ -68,7 +68,7 @@ def reports_within(value, depth=4):
 
 def test_no_agent_ever_holds_a_report_from_beyond_its_view():
     """Judged by where the users are: a view of two sites, with its aim, spans a few km of 24."""
-    spans_m = []
+    spans_m, views, strays = [], set(), []
 
     def watch(agent, place_m):
         handle = agent.handle
@@ -77,6 +77,9 @@ def test_no_agent_ever_holds_a_report_from_beyond_its_view():
             effects = handle(*arguments)
             for reports in reports_within([vars(agent.behaviour), vars(agent.local)]):
                 spans_m.append(np.abs(reports.xy_m[:, 0] - place_m()[0]).max(initial=0))
+            if isinstance(agent.behaviour, SwarmDrone):
+                views.add((agent.name, *agent.behaviour.sites))
+                strays.extend(agent.behaviour.boards.keys() - set(agent.behaviour.sites))
             return effects
 
         agent.handle = watched
@@ -89,6 +92,8 @@ def test_no_agent_ever_holds_a_report_from_beyond_its_view():
         model.run_model()
         for drone in model.drones:
             assert len(drone.behaviour.sites) <= 5
+    assert len(views) > 2 * len(model.drones)  # some view has changed
+    assert not strays
     assert len(spans_m) > 300
     assert 1000 < max(spans_m) < 5000
 
