@@ -13,7 +13,6 @@ import numpy as np
 from mesa.experimental.continuous_space import ContinuousSpace
 
 from ..agents.agent import NotOffered
-from ..radio.channels import decibels
 from ..scenarios.layout import Layout
 from .agent_engine import AgentEngine
 
@@ -35,7 +34,7 @@ class Observation:
     @cached_property
     def sinr_db(self) -> np.ndarray:
         service = self._service
-        return self._by_user(np.where(service.seat >= 0, decibels(service.sinr), np.nan))
+        return self._by_user(service.sinr_db)
 
     @cached_property
     def rows(self) -> dict[mesa.Agent, int]:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ..messaging.names import station_names, user_name
-from ..radio.channels import decibels
 from ..radio.service import Service
 from ..scenarios.errors import InputError
 from .memory import memory_limit_bytes
@@ -28,7 +27,7 @@ class UserRates:
     def sample(self, t_s: float, service: Service) -> None:
         if self._wanted:
             people = self._world.population(t_s)
-            sinr_db = np.where(service.seat >= 0, decibels(service.sinr), np.nan)
+            sinr_db = service.sinr_db
             links = (service.station, sinr_db, service.rate_mbps.copy())
             self._samples.append((np.full(len(people.ids), t_s), people.ids, people.xy_m, *links))
 

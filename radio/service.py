@@ -62,6 +62,11 @@ class Service:
             backhaul_mhz=spread(self.backhaul_mhz, 0),
         )
 
+    @property
+    def sinr_db(self) -> np.ndarray:
+        """By user; NaN for those without a seat."""
+        return np.where(self.seat >= 0, decibels(self.sinr), np.nan)
+
     def figures(
         self, alpha: float, outage_mbps: float, floor_mbps: float = RATE_FLOOR_MBPS
     ) -> Figures:

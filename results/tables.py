@@ -72,7 +72,7 @@ def users(
             "x_m": xy_m[:, 0],
             "y_m": xy_m[:, 1],
             "station": _named(service.station, names),
-            "sinr_db": np.where(service.seat >= 0, decibels(service.sinr), np.nan),
+            "sinr_db": service.sinr_db,
             "bandwidth_mhz": service.bandwidth_mhz,
             "rate_mbps": service.rate_mbps,
             "ground_rate_mbps": ground.rate_mbps,

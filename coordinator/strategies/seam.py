@@ -82,7 +82,7 @@ class Problem:
     _reach: Reach
     _backhaul: PublicBackhaul
     gain: Callable[[float, np.ndarray], np.ndarray]
-    """Over an earlier answer, of each of some probes', as `placement.relative_to` says."""
+    """`gain(old_score, scores)`: each score's relative gain, as `placement.relative_to` says."""
 
     @property
     def ground_demand(self) -> Demand:
