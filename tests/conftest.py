@@ -11,6 +11,11 @@ if threading.current_thread() is threading.main_thread():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Workers must agree on the tests' ids, and an archive's bytes hold the time of its making."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def padd(capsys, monkeypatch, tmp_path):
     """The command in this process, in `tmp_path`. A call gives its status, output and errors."""
