@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import mesa
 import numpy as np
@@ -36,7 +36,7 @@ class ReportTime(NamedTuple):
 class Agent(mesa.Agent):
     """A crash leaves it only `stable`, its stream of chance and its count of restarts."""
 
-    local_kind: ClassVar[type[Behaviour] | None] = None
+    local_kind: type[Behaviour] | None = None
     """Its part in local handovers."""
 
     def __init__(

@@ -98,6 +98,11 @@ class DroneBehaviour(Behaviour):
     def hears_site(self, site: str) -> bool:
         return self._padd_agent.environment.hears_site(number_among(self.public.sites, site))
 
+    def leave_host(self) -> None:
+        """Give up the host's seat, which another drone may be waiting for."""
+        local = self._padd_local("leave_host")
+        self._padd_runner.act(local._padd_runner.call, local.leave)
+
     def use_host(self, site: str | None) -> None:
         """Take backhaul from a site without asking. An overbooked site keeps its lowest drones."""
         _require_control(self, "use_host")

@@ -7,6 +7,7 @@ from typing import Any
 from ..messaging.codec import Codec
 from ..messaging.links import LinkPlan
 from .errors import Misuse
+from .fresh_reports import FreshReports
 from .journal import Journal
 from .public import PublicFacts
 from .timeouts import Timeouts
@@ -42,6 +43,8 @@ class Context:
     messages: frozenset[type]
     """The protocol's own."""
     local_handovers: bool
+    fresh_reports: FreshReports | None
+    """None unless handovers are instant. The engine keeps them up to date."""
     params: Mapping[str, Any]
     codec: Codec
     journal: Journal

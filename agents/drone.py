@@ -37,6 +37,8 @@ class DroneAgent(Agent):
         self.radio_on = True
         self.changed_s = 0.0
         """When it last took a new target or host."""
+        self.moves, self.moved_s = 0, 0.0
+        """How often it has taken a new target, and when it last did."""
 
     @property
     def altitude_m(self) -> float:
@@ -44,12 +46,14 @@ class DroneAgent(Agent):
 
     def fly_to(self, target_m: np.ndarray) -> None:
         if np.abs(target_m - self.flight.target_m).max() >= _LEAST_MOVE_M:
-            self.changed_s = self.now_s
+            self.moves += 1
+            self.changed_s = self.moved_s = self.now_s
         self.environment.head_for(self.index, target_m, self.now_s)
 
     def use_host(self, site: int) -> None:
         if site != self.host:
             self.host, self.changed_s = site, self.now_s
+            self.environment.note_new_host()
 
     def switch_radio(self, on: bool) -> None:
         if on != self.radio_on:

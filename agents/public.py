@@ -36,6 +36,8 @@ class PublicFacts:
     """False if the drones wait at launch points, not at positions from a file."""
     named_hosts: tuple[int, ...]
     """The number of the site that the drones file names for each drone, or -1."""
+    site_masts: tuple[int, ...]
+    """The number of each site's mast. Without sectors, each site is a mast of its own."""
     _system: RadioSystem = field(repr=False)
     _airspace: Airspace = field(repr=False)
 
@@ -65,6 +67,11 @@ class PublicFacts:
     def system(self) -> RadioSystem:
         """The radio's settings as the kernels take them."""
         return deepcopy(self._system)
+
+    def backhaul_snr(self, xyz_m: np.ndarray, drone: int) -> np.ndarray:
+        """[point, site]: the linear SNR of each site's beam on that drone."""
+        points_m = np.array(xyz_m, float, order="C").reshape(-1, 1, 3)
+        return self._system.backhaul.snr(np.array([drone]), points_m)[:, 0]
 
     def no_reports(self) -> Reports:
         """An empty table, for a behaviour that collects reports to start from."""

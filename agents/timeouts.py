@@ -13,6 +13,8 @@ class Timeouts:
     """The slowest round trip among sites and the coordinator."""
     access_trip_s: float
     """The slowest from a user, through a drone, to a site and back."""
+    report_delay_s: float
+    """By so long after a report time, sites have their users' new reports."""
 
     @property
     def slowest_trip_s(self) -> float:

@@ -10,6 +10,7 @@ from ..messaging.names import user_name
 from ..radio.attachment import UNSERVED
 from .agent import Agent
 from .behaviour import Behaviour
+from .behaviours import UserBehaviour
 from .context import Context
 from .environment import Environment, Measurement
 from .handover_count import HandoverCount
@@ -18,9 +19,7 @@ from .local.user import LocalUser
 
 class UserAgent(Agent):
     """While time runs it measures at each report time, when it arrives, and for local handovers
-    every `users.measure_s`."""
-
-    local_kind = LocalUser
+    every `users.measure_s`. Under instant handovers the engine attaches it."""
 
     def __init__(
         self,
@@ -32,7 +31,8 @@ class UserAgent(Agent):
         station: int,
     ) -> None:
         super().__init__(model, user_name(index), context, kind)
-        self._environment = environment
+        self._environment, self._instant = environment, context.fresh_reports is not None
+        self.local_kind = None if self._instant else LocalUser
         self.station = station
         """Sites first, then drones; -1 for none."""
         self.handover_count = HandoverCount(context.public.radio.ping_pong_s)
@@ -69,10 +69,12 @@ class UserAgent(Agent):
 
     def _measure_at(self, t_s: float) -> None:
         self._measurement = self._environment.measure(self.index, t_s)
-        if self._measurement is None:
+        if self._measurement is None and not self._instant:
             self.station = UNSERVED
 
     def _boot(self, restarts: int) -> None:
+        if self._is_idle():
+            return super()._boot(restarts)
         self._measure_at(0.0)
         super()._boot(restarts)
         self._await_arrival(0.0)
@@ -81,7 +83,12 @@ class UserAgent(Agent):
             self._await_measurement(0.0)
 
     def _keeps_report_times(self) -> bool:
-        return self.context.timeouts.timed or super()._keeps_report_times()
+        measures = self.context.timeouts.timed and not self._is_idle()
+        return measures or super()._keeps_report_times()
+
+    def _is_idle(self) -> bool:
+        """If so, nobody would read its measurements, and it needs no timer."""
+        return self._instant and self._kind is UserBehaviour
 
     def _at_report_time(self, t_s: float) -> None:
         if self.context.timeouts.timed:
@@ -106,7 +113,8 @@ class UserAgent(Agent):
 
     def _arrive(self, t_s: float) -> None:
         self._measure_at(t_s)
-        self.station = UNSERVED
+        if not self._instant:
+            self.station = UNSERVED
         for runner, behaviour in self._running:
             runner.call(behaviour.on_arrival)  # pyright: ignore[reportAttributeAccessIssue]
         self._await_arrival(t_s)

@@ -44,13 +44,14 @@ def check(
     check_destination(folder, overwrite=False)
 
     from ..engines.world import World
-    from ..studies.check.campaign import Outcome, run_campaign
+    from ..studies.check.campaign import Outcome, run_campaign, shrunk_failure
     from ..studies.check.draws import drawn_keys
     from ..studies.check.rules import SETTLE
+    from ..studies.folder import replacing
     from ..studies.local import usable_cores
     from .display import time_span
 
-    World(base)  # refuses an unknown protocol or strategy before any worker starts
+    World(base).check_handovers()  # bad input is refused before any worker starts
     short = base.time.duration_s <= _LONGEST_AS_IT_STANDS_S
     as_it_stands = bool(base.faults or ((scenario or drawn_keys(overrides)) and short))
     trials = [None] * as_it_stands + list(range(base.seed, base.seed + seeds))
@@ -87,7 +88,12 @@ def check(
             (draft.path / file).parent.mkdir(parents=True, exist_ok=True)
             (draft.path / file).write_bytes(content)
     which = "the scenario as it stands" if failure.seed is None else f"seed {failure.seed}"
+    kept = draft.folder / SCENARIO_FILE
     print(f"{name} fails in {which}: {failure.breach}.")
-    print(f"Shrunk to {counted(failure.faults, 'fault')}. To replay it:")
-    print(f"padd check {draft.folder / SCENARIO_FILE} --seeds 0")
+    print(f"That scenario is in {kept}. Shrinking it now; Ctrl-C keeps it as it is.", flush=True)
+    failure = shrunk_failure(failure)
+    with replacing(kept) as shorter:  # it names no file that the longer one does not
+        shorter.write_bytes(failure.files[SCENARIO_FILE])
+    print(f"Shrunk to {counted(failure.faults, 'fault')}, {failure.breach}. To replay it:")
+    print(f"padd check {kept} --seeds 0")
     raise typer.Exit(1)

@@ -21,6 +21,7 @@ from ..scenarios.settings import Fault, Network, Scenario
 from .agent_setup import follow_links
 from .ending import EndDetector, Ending
 from .faults import Faults
+from .instant_handovers import InstantHandovers
 from .physical_layer import PhysicalLayer
 from .recorder import Recorder, stopped_at
 from .reliefs import Reliefs
@@ -44,6 +45,7 @@ class AgentEngine:
         self.world, self.recorder, self.exchange = world, recorder, exchange
         self.physical = PhysicalLayer(world, model, context)
         self.context = context
+        self.instant = context.fresh_reports and InstantHandovers(self.physical, context, exchange)
         if world.scenario.network.drone_drone.range_m is not None:
             exchange.out_of_range = self.physical.out_of_range
         self.fallible: dict[str, Agent] = {drone.name: drone for drone in self.physical.drones}
@@ -86,10 +88,12 @@ class AgentEngine:
             self.ending = None
 
     def service(self, t_s: float | None = None) -> Service:
-        """With no duration, users hand over only after a search; until then, as if they had."""
+        """With no duration, a leader hands over after its search; until then, as if it had."""
         t_s = self._clock_s() if t_s is None else t_s
-        settled = self.world.timed or self.ending or not self.world.protocol.runs_strategy
-        return self.physical.delivered(t_s) if settled else self.physical.ideal(t_s)
+        protocol = self.world.protocol
+        waits = protocol.runs_strategy and not (protocol.local_handovers or self.world.timed)
+        physical = self.physical
+        return physical.ideal(t_s) if waits and not self.ending else physical.delivered(t_s)
 
     def snapshot(self) -> Snapshot:
         physical, search = self.physical, self._leading_search()
@@ -98,7 +102,7 @@ class AgentEngine:
             physical.crashed,
             physical.islands,
             search,
-            [user.known_facts().get("reported_s", np.nan) for user in physical.users],
+            self._reported_s(),
             {name: agent.known_facts() for name, agent in self.fallible.items()},
         )
         return take_snapshot(self.world, self.recorder, self._clock_s(), self.service(), state)
@@ -129,6 +133,13 @@ class AgentEngine:
 
     def stop_for(self, error: ProtocolFailed) -> None:
         self.ending = Ending(str(error), stopped=True)
+
+    def _reported_s(self) -> list[float]:
+        if fresh := self.context.fresh_reports:
+            times_s = np.full(self.world.user_count, np.nan)
+            times_s[fresh.reports.ids] = fresh.reports.measured_s
+            return times_s.tolist()
+        return [user.known_facts().get("reported_s", np.nan) for user in self.physical.users]
 
     def _leading_search(self) -> Search | None:
         """In a partition, that of the side with the most drones."""
@@ -165,12 +176,14 @@ class AgentEngine:
     def _next_appointment_s(self) -> float:
         schedules = (self._changes_s, self._link_changes_s, self._samples_s, self._averaged_s)
         firsts_s = (times_s[0] for times_s in schedules if times_s)
-        return min(firsts_s, default=float("inf"))
+        return min((*firsts_s, self.instant.next_s if self.instant else float("inf")))
 
     def _follow_schedule(self) -> None:
         while self._link_changes_s and self._link_changes_s[0] <= self._clock_s():
             self._link_changes_s.popleft()
             follow_links(self._network, self.world, self.context, self.exchange)
+        if self.instant:
+            self.instant.follow(self._clock_s())
         while self._averaged_s and self._averaged_s[0] <= self._clock_s():
             service = self.service(self._averaged_s.popleft())
             self.recorder.time_average.add(self.recorder.figures(service))
@@ -192,6 +205,8 @@ class AgentEngine:
             self._empty_places = reliefs.empty
         self.faults.apply(self.exchange, self.fallible, self._empty_places)
         self.physical.set_faults(crashed | self._empty_places, self.exchange.islands)
+        if self.instant:
+            self.instant.hand_over(now_s)
         self._end_detector.note_change(now_s)
         self._traced_round = -1
 

@@ -1,10 +1,12 @@
 """Make agents, and what they share: the same for `simulated` and for `live`."""
 
 import mesa
+import numpy as np
 
 from ..agents import SiteAgent
 from ..agents.agent import Agent
 from ..agents.context import Context, FloodGuard
+from ..agents.fresh_reports import FreshReports
 from ..agents.journal import Journal
 from ..agents.reports import Reports, ReportsForm
 from ..coordinator.agent import CoordinatorAgent
@@ -32,11 +34,13 @@ def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> C
         (*protocol.local_messages, *protocol.messages),
         link_plan(network_at(network, 0.0), world.layout),
     )
+    nobody = FreshReports(public.no_reports(), np.empty(0, np.int32), np.empty(0, np.int32))
     return Context(
         public=public,
         names=names,
         messages=frozenset(protocol.messages),
         local_handovers=protocol.local_handovers,
+        fresh_reports=nobody if network.handovers == "instant" else None,
         params=network.params,
         codec=Codec(messages, {Reports: ReportsForm(public.sizes)}),
         journal=journal,

@@ -12,13 +12,14 @@ from ..scenarios.settings import Network, Scenario
 
 _NOTABLE_SHARE_STRANDED = 0.005
 _NOTABLE_IDLING_S = 1000.0
+_NO_PLAN = "No plan began, so the drones stayed where they started."
 
 
 def caveats(
     scenario: Scenario, summary: dict[str, Any], journal: Journal, timeline: pd.DataFrame | None
 ) -> list[str]:
     notes = list(_unused_settings(scenario, summary["engine"]))
-    notes += idling_notes(scenario, summary["engine"])
+    notes += [*format_notes(scenario), *idling_notes(scenario, summary["engine"])]
     if summary["strategy"] is None:
         return [*notes, *(() if timeline is None else _of_a_run_in_time(timeline))]
     if timeline is None:
@@ -28,6 +29,15 @@ def caveats(
 
 def last_fault_s(scenario: Scenario) -> float:
     return max((fault.until_s or fault.at_s for fault in scenario.faults), default=0.0)
+
+
+def format_notes(scenario: Scenario) -> Iterator[str]:
+    if scenario.format == 1:
+        yield (
+            "These settings are of format 1, so the rule for hosts rates backhaul by SNR. To rate "
+            'it by SINR as the paper does, set placement.backhaul_rating = "sinr", or write '
+            "format = 2 in the file."
+        )
 
 
 def idling_notes(scenario: Scenario, engine: str) -> Iterator[str]:
@@ -42,7 +52,7 @@ def idling_notes(scenario: Scenario, engine: str) -> Iterator[str]:
 
 def _unused_settings(scenario: Scenario, engine: str) -> Iterator[str]:
     if engine == "direct":
-        if scenario.network != Network():
+        if scenario.network.model_copy(update={"handovers": "messages"}) != Network():
             yield "The direct engine sends no messages, so [network] had no effect."
         if any(f.kind == "partition" or COORDINATOR in f.targets for f in scenario.faults):
             yield "On the direct engine, partitions and the coordinator's faults have no effect."
@@ -65,6 +75,8 @@ def _of_a_placement(scenario: Scenario, summary: dict[str, Any], journal: Journa
             f"padd stopped at move {iterations}, before every drone had a turn, because it gained "
             "less than placement.stop_gain. Lower that, or try padd-plus."
         )
+    if not plans and not summary["failure"]:
+        yield _NO_PLAN
     if journal.iterations and journal.iterations[-1].users != summary["users"]:
         yield f"The last plan knew of {journal.iterations[-1].users} of {summary['users']} users."
 
@@ -83,7 +95,12 @@ def _of_a_run_in_time(timeline: pd.DataFrame) -> Iterator[str]:
 
 def _of_plans_in_time(scenario: Scenario, summary: dict[str, Any]) -> Iterator[str]:
     if summary["planned_fair_rate_mbps"] is None and not summary["failure"]:
-        yield "No plan began, so the drones stayed where they started."
+        yield _NO_PLAN
+    elif not summary["plans"] and not summary["failure"]:
+        yield (
+            "No plan was finished in the whole run, so the drones have only the first moves of a "
+            "search. Compare with the protocol hover, whose drones stay where they start."
+        )
     reach_m, step_m = (
         scenario.drones.speed_mps * scenario.time.replan_s,
         max(scenario.placement.lattice_m[:2]),

@@ -24,11 +24,13 @@ def link_chance(scenario: Scenario, process: int = 0) -> Random:
 
 def timeouts_of(scenario: Scenario, plan: LinkPlan, real_trip_s: float = 0.0) -> Timeouts:
     slowest_s = plan.slowest_round_trip_s
+    access_trip_s = slowest_s("user_station") + slowest_s("site_drone") + real_trip_s
     return Timeouts(
         timed=scenario.time.duration_s > 0,
         report_s=scenario.users.report_s,
         backbone_trip_s=slowest_s("site_site", "site_coordinator") + real_trip_s,
-        access_trip_s=slowest_s("user_station") + slowest_s("site_drone") + real_trip_s,
+        access_trip_s=access_trip_s,
+        report_delay_s=real_trip_s if scenario.network.handovers == "instant" else access_trip_s,
     )
 
 

@@ -1,5 +1,7 @@
 """The physical side of a run with messages: the users and drones, and the air between them."""
 
+from collections.abc import Callable
+
 import mesa
 import numpy as np
 
@@ -24,6 +26,8 @@ class PhysicalLayer:
         self.islands: list[frozenset[str]] = []
         self._standing_by: set[int] = set()
         self._measured_for: tuple = ()
+        self.on_change: Callable[[], None] = lambda: None
+        """Told when a drone jumps, changes its host or switches its radio."""
         station, host = np.full(world.user_count, -1), np.full(world.drone_count, -1)
         if world.timed:  # the network was running before the clock starts
             service = world.ideal(0.0)
@@ -82,12 +86,19 @@ class PhysicalLayer:
 
     def head_for(self, drone: int, target_m: np.ndarray, t_s: float) -> None:
         flight = self.world.flights[drone]
-        self._moves += not np.array_equal(target_m, flight.target_m)
+        jumps = not (self.world.timed or np.array_equal(target_m, flight.target_m))
         flight.head_for(target_m, t_s)
+        if jumps:
+            self._moves += 1
+            self.on_change()
+
+    def note_new_host(self) -> None:
+        self.on_change()
 
     def switch_radio(self, drone: int, on: bool) -> None:
         self._standing_by.discard(drone) if on else self._standing_by.add(drone)
         self._update_air()
+        self.on_change()
 
     def set_faults(self, crashed: set[str], islands: list[frozenset[str]]) -> None:
         self.crashed, self.islands = crashed, islands
@@ -95,10 +106,17 @@ class PhysicalLayer:
         self._update_air()
 
     def delivered(self, t_s: float) -> Service:
-        """From the stations and hosts that agents really have. A partition cuts backhaul too."""
-        station = np.array([user.station for user in self.users])
-        host = [drone.host if self._linked(drone) else -1 for drone in self.drones]
-        return self.world.delivered(t_s, station, np.array(host, int))
+        """From the stations and hosts that agents really have."""
+        return self.world.delivered(t_s, self.stations(), self.hosts())
+
+    def stations(self) -> np.ndarray:
+        return np.array([user.station for user in self.users])
+
+    def hosts(self) -> np.ndarray:
+        """By drone; -1 if its backhaul carries nothing. A partition cuts backhaul too."""
+        on_air, drones = self.world.on_air, self.drones
+        host = np.array([drone.host if self._linked(drone) else -1 for drone in drones], np.int32)
+        return np.where(on_air[self.world.site_count :] & on_air[host], host, np.int32(-1))
 
     def ideal(self, t_s: float) -> Service:
         """As if users had handed over, and drones had the hosts that a plan has told them of."""

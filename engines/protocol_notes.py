@@ -9,7 +9,7 @@ from ..messaging.traffic import Traffic
 from ..protocols.protocol import Protocol
 from ..scenarios.errors import listed
 from ..scenarios.settings import Network, Scenario
-from .unused_settings import OF_A_SEARCH, changed_settings
+from .unused_settings import OF_A_SEARCH, OF_THE_RULE, changed_settings
 
 
 def protocol_notes(
@@ -28,9 +28,10 @@ def protocol_notes(
         planning = ("placement.strategy", "placement.max_probes", *OF_A_SEARCH, "time.replan_s")
         if keys := [key for key in planning if key in changed_settings(scenario)]:
             yield f"The protocol runs no strategy, so {listed(keys)} had no effect."
-    if protocol.local_handovers and not journal.plans and scenario.placement.backhaul != "exact":
+    of_the_rule = [key for key in OF_THE_RULE if key in changed_settings(scenario)]
+    if protocol.local_handovers and not journal.plans and of_the_rule:
         but = ", except in a what-if that names no hosts" if journal.probes else ""
-        yield f"Drones asked for their own hosts, so placement.backhaul had no effect{but}."
+        yield f"Drones asked for their own hosts, so {listed(of_the_rule)} had no effect{but}."
     if not protocol.coordinator and any(COORDINATOR in f.targets for f in scenario.faults):
         yield "The protocol has no coordinator, so the coordinator's faults had no effect."
     if not protocol.local_handovers and changed("reported_stations"):
@@ -43,7 +44,7 @@ def protocol_notes(
     if ignored:
         yield f"This run does not end by waiting for quiet, so {listed(ignored)} had no effect."
     used = {link_class(*ends) for ends in traffic.by_link}
-    idle = {"site_site", "site_coordinator", "site_drone", "drone_drone"} - used
+    idle = {"site_site", "site_coordinator", "site_drone", "drone_drone", "user_station"} - used
     if network.drone_drone.range_m is not None:  # it may be why nothing was sent
         idle -= {"drone_drone"} if protocol.messages and not protocol.runs_strategy else set()
     if keys := changed(*sorted(idle)):

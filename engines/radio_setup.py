@@ -59,6 +59,7 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
             radio.beam_width_deg,
             radio.beam_floor_db,
             layout.sectors.azimuth_deg if layout.sectors else np.empty(0),
+            rated_by_sinr=scenario.placement.backhaul_rating == "sinr",
         ),
         bands=Bands(
             radio.ground_bandwidth_mhz,

@@ -21,6 +21,7 @@ from .world import World
 
 class SimulatedEngine(AgentEngine):
     def __init__(self, world: World, model: mesa.Model, trace: Path | None) -> None:
+        world.check_handovers()
         scenario, recorder = world.scenario, Recorder(world, "simulated")
         context, names = build_context(world, recorder.journal), ground_names(world)
         self._wire = InprocWire(names)

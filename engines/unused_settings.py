@@ -23,6 +23,7 @@ Rule = tuple[bool, str, tuple[str, ...]]
 _DEFAULT = Scenario()
 _LINE_OF_SIGHT = ("radio.los_curve", "radio.excess_loss_db")
 _BEAM_SHAPE = ("radio.beam_width_deg", "radio.beam_floor_db")
+OF_THE_RULE = ("placement.backhaul", "placement.backhaul_rating")
 _OF_PADD = (
     "placement.lattice_m",
     "placement.radius_m",
@@ -64,7 +65,7 @@ _OF_DRONES = (
     "radio.backhaul_exponent",
     "radio.backhaul_shadowing_db",
     "radio.beam_gain_dbi",
-    "placement.backhaul",
+    *OF_THE_RULE,
     "placement.max_probes",
     "placement.demand_square_m",
 )
@@ -95,6 +96,8 @@ def changed_settings(section: Section, prefix: str = "") -> dict[str, Any]:
             for number, item in enumerate(value if isinstance(value, tuple) else ()):
                 if isinstance(item, Section):
                     changed |= changed_settings(item, f"{prefix}{name}.{number}.")
+    if isinstance(section, Scenario) and section.format == 1:  # the format chose it, not the user
+        changed.pop("placement.backhaul_rating", None)
     return changed
 
 
@@ -205,8 +208,10 @@ class _Rules:
         yield replaced, f"{' and '.join(_LINE_OF_SIGHT)} replace it", ("radio.air_model",)
         truncation = ("radio.attenuation", "radio.max_efficiency", "radio.least_sinr_db")
         yield not radio.has_least_sinr, 'radio.rates is "shannon"', truncation
-        alone = min(sites, self._drones) < 2
-        yield alone, "beams interfere only among several sites and drones", _BEAM_SHAPE
+        alone, rating = min(sites, self._drones) < 2, self._scenario.placement.backhaul_rating
+        idle_beams = _BEAM_SHAPE[: 1 if rating == "sinr" and sites > 1 else 2]
+        yield alone, "beams interfere only among several sites and drones", idle_beams
+        yield sites == 1, "there is only one site", OF_THE_RULE[1:]
         yield alone, "with one site or one drone both rules agree", ("placement.backhaul",)
         yield radio.beam_floor_db == 0, "radio.beam_floor_db is 0", _BEAM_SHAPE[:1]
 
@@ -238,6 +243,9 @@ class _Rules:
         scenario, users = self._scenario, self._scenario.users
         local = not self._direct and find_protocol(scenario.network.protocol).local_handovers
         yield not local, "this run has no local handovers", _OF_LOCAL_HANDOVERS
+        instant = scenario.network.handovers == "instant"
+        yield instant, 'network.handovers is "instant"', _OF_LOCAL_HANDOVERS
+        yield self._direct, "the direct engine's are instant in any case", ("network.handovers",)
         brief = scenario.radio.time_to_trigger_s < (users.measure_s or users.report_s)
         yield brief, "it is shorter than users.measure_s", _OF_LOCAL_HANDOVERS[1:]
 
@@ -247,7 +255,7 @@ class _Rules:
         yield strategy == "fixed", still, (*OF_A_SEARCH, "placement.max_probes")
         yield strategy == "fixed" and not has_batteries(scenario, self._layout), still, _OF_FLIGHT
         named = strategy == "fixed" and BY_RULE not in self._layout.drone_hosts
-        yield named and not scenario.faults, "drones.file names every host", ("placement.backhaul",)
+        yield named and not scenario.faults, "drones.file names every host", OF_THE_RULE
         yield placement.max_probes == 0, "placement.max_probes is 0", OF_A_SEARCH
         if is_plugin(strategy):  # it may read any of the rest
             return

@@ -15,7 +15,9 @@ from ..radio.service import Service, serve
 from ..radio.shadowing import hashed_normals
 from ..radio.system import Participants
 from ..radio.user_signals import UserSignals
+from ..results.tables import short_name
 from ..scenarios.depot import has_batteries, masts_from_centre
+from ..scenarios.errors import InputError
 from ..scenarios.flight import Flight
 from ..scenarios.layout import build_layout
 from ..scenarios.settings import Scenario
@@ -61,6 +63,16 @@ class World:
         self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
         self._population: tuple[float, Population] | None = None
         self._ground: tuple[tuple[float, bytes], Service] | None = None
+
+    def check_handovers(self) -> None:
+        """For the engines with agents, on which the protocol really runs."""
+        network = self.scenario.network
+        if network.handovers == "instant" and not self.protocol.local_handovers:
+            raise InputError(
+                f'network.handovers cannot be "instant" under {short_name(network.protocol)}, '
+                "which leads its own handovers. Choose a protocol on local handovers, such as "
+                "central-local."
+            )
 
     @property
     def placed_by_file(self) -> bool:
@@ -114,18 +126,23 @@ class World:
             spots = self.ground_links.spots(people.ids, self.reported_xy_m(t_s))
         return UserSignals(self.system, participants, people.ids, spots, self.heard_from_sites(t_s))
 
+    def signals_for_handover(
+        self, t_s: float, participants: Participants, seats: np.ndarray | None
+    ) -> UserSignals:
+        """Hysteresis favours the `seats` that all users had before."""
+        signals = self.signals(t_s, participants)
+        if seats is None or self.system.hysteresis == 1:
+            return signals
+        drone_snr = self.heard_from_drones(t_s)[:, participants.drones]
+        return signals.as_measured(drone_snr, seats[signals.user_ids])
+
     def ideal(
         self, t_s: float, participants: Participants | None = None, seats: np.ndarray | None = None
     ) -> Service:
-        """The service if attachments and hosts followed the truth at once.
-
-        Hysteresis favours the `seats` that all users had before.
-        """
+        """The service if attachments and hosts followed the truth at once."""
         participants = participants or self.participants()
-        signals, fleet_m = self.signals(t_s, participants), self.fleet_m(t_s)[participants.drones]
-        if seats is not None and self.system.hysteresis > 1:
-            drone_snr = self.heard_from_drones(t_s)[:, participants.drones]
-            signals = signals.as_measured(drone_snr, seats[signals.user_ids])
+        signals = self.signals_for_handover(t_s, participants, seats)
+        fleet_m = self.fleet_m(t_s)[participants.drones]
         chosen = self.chosen_hosts[participants.drones]
         hosts = standing_hosts(chosen, participants.sites, self.system.max_drones)
         service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts))
@@ -153,7 +170,6 @@ class World:
             self.heard_from_sites(t_s),
             self.heard_from_drones(t_s),
         )
-        host = np.where(self.on_air[self.site_count :], host, -1)
         return serve(signals, self.fleet_m(t_s), station[people.ids], host)
 
     def stranded(self, t_s: float, service: Service) -> int:
@@ -193,6 +209,7 @@ class World:
             reported_stations=scenario.network.reported_stations,
             drones_placed=self.placed_by_file,
             named_hosts=self.layout.drone_hosts[: self.drone_count],
+            site_masts=tuple(self.layout.site_masts.tolist()),
             _system=self.system,
             _airspace=self.layout.airspace,
         )

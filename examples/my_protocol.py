@@ -29,5 +29,5 @@ class Centroid(DroneBehaviour):
 
 centroid = Protocol(drone=Centroid, messages=[Load])
 
-# The baseline for any protocol: local handovers alone, with drones that stay where they start.
+# The same as the built-in protocol of this name: drones stay where they start.
 hover = Protocol()

@@ -10,7 +10,9 @@ from .protocol import Protocol
 NAMES = (
     "peer",
     "central",
+    "central-local",
     "swarm",
+    "hover",
 )
 
 
@@ -32,4 +34,4 @@ def find_protocol(name: str) -> Protocol:
         if name.endswith(".py"):
             advice = f"name the protocol in that file too, as in {name}:NAME."
         raise InputError(f"network.protocol cannot be {shown(name)}; {advice}")
-    return import_module(f".{name}", __package__).protocol
+    return import_module(f".{name.replace('-', '_')}", __package__).protocol

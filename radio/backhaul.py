@@ -21,11 +21,26 @@ class Backhaul:
     beam_floor_db: float
     azimuth_deg: np.ndarray
     """Of each site; empty without sectors. A sector's beam weakens as it is steered aside."""
+    rated_by_sinr: bool
 
     def snr(self, drones: np.ndarray, drone_xyz_m: np.ndarray) -> np.ndarray:
         """[probe, drone, site] for drone_xyz_m[probe, drone, 3], with the beam on the drone."""
+        return self._against_side_lobes(drones, drone_xyz_m, 0.0)
+
+    def rating(self, drones: np.ndarray, drone_xyz_m: np.ndarray) -> np.ndarray:
+        """What the rule for hosts goes by, in the shape of `snr`.
+
+        The real beams depend on the choice that is being made. So its SINR supposes that every
+        other site has a beam, which points elsewhere.
+        """
+        floor_gain = 10 ** (self.beam_floor_db / 10) if self.rated_by_sinr else 0.0
+        return self._against_side_lobes(drones, drone_xyz_m, floor_gain)
+
+    def _against_side_lobes(
+        self, drones: np.ndarray, drone_xyz_m: np.ndarray, floor_gain: float
+    ) -> np.ndarray:
         sites = (self.site_xyz_m, self.azimuth_deg, self.snr_at_one_metre[drones])
-        return _snr(*sites, self.exponent, drone_xyz_m)
+        return _on_axis(*sites, self.exponent, floor_gain, drone_xyz_m)
 
     def nearest_first(self, xyz_m: np.ndarray) -> np.ndarray:
         """All sites; of a mast's sectors, the one that faces the point comes first."""
@@ -72,17 +87,19 @@ def _rounded(offset_m: float) -> float:
 
 
 @kernel
-def _snr(
+def _on_axis(
     site_xyz_m: np.ndarray,
     azimuth_deg: np.ndarray,
     snr_at_one_metre: np.ndarray,
     exponent: float,
+    floor_gain: float,
     drone_xyz_m: np.ndarray,
 ) -> np.ndarray:
     probes, drones, _ = drone_xyz_m.shape
     snr = np.empty((probes, drones, len(site_xyz_m)))
     for probe in range(probes):
         for drone in range(drones):
+            total = 0.0
             for site in range(len(site_xyz_m)):
                 east_m = _rounded(drone_xyz_m[probe, drone, 0] - site_xyz_m[site, 0])
                 north_m = _rounded(drone_xyz_m[probe, drone, 1] - site_xyz_m[site, 1])
@@ -91,6 +108,9 @@ def _snr(
                 if len(azimuth_deg):
                     gain *= _sector_gain(azimuth_deg[site], east_m, north_m)
                 snr[probe, drone, site] = snr_at_one_metre[drone, site] * gain
+                total += snr[probe, drone, site]
+            for site in range(len(site_xyz_m) if floor_gain else 0):
+                snr[probe, drone, site] /= 1 + floor_gain * (total - snr[probe, drone, site])
     return snr
 
 

@@ -1,8 +1,8 @@
 """Which site gives each drone its backhaul (the paper's §5.3).
 
-A link's worth is n_a / (n_g + n_a) · log2(1 + SNR), and the hosts maximise the α-fair utility of
-the worths. All drones weigh the same, so this is an assignment problem. A plan or a drones file can
-choose hosts instead, and the rule then seats only the other drones.
+A link's worth is n_a / (n_g + n_a) · log2(1 + its rating), and the hosts maximise the α-fair
+utility of the worths. All drones weigh the same, so this is an assignment problem. A plan or a
+drones file can choose hosts instead, and the rule then seats only the other drones.
 """
 
 import numpy as np

@@ -149,9 +149,9 @@ class RadioSystem:
         seats = np.zeros(self.site_count, np.int64)
         seats[participants.sites] = self.max_drones
         return choose_hosts(
-            efficiency(self.backhaul.snr(participants.drones, batch.base_m[None])[0]),
+            efficiency(self.backhaul.rating(participants.drones, batch.base_m[None])[0]),
             batch.movers,
-            efficiency(self.backhaul.snr(participants.drones[batch.movers], batch.moved_m)),
+            efficiency(self.backhaul.rating(participants.drones[batch.movers], batch.moved_m)),
             load,
             seats,
             self.alpha,

@@ -17,7 +17,7 @@ from .run_data import RunData
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
+FORMAT = 2
 _TABLES = ("stations", "users", "search", "timeline", "flights", "round_trips", "user_rates")
 
 
@@ -79,7 +79,8 @@ def write_files(run: Run, folder: Path) -> None:
 
 
 def _writers(run: Run) -> Iterator[tuple[str, Callable[[Path], object]]]:
-    files = {"summary.json": summary_json(run).encode(), **export_scenario(run.scenario)}
+    files = {"summary.json": summary_json(run).encode()}
+    files |= export_scenario(run.scenario._in_newest_format())
     if run._layout.projection is not None:
         geojson = network_geojson(run.stations, run.users)
         files["network.geojson"] = json.dumps(geojson, allow_nan=False).encode()

@@ -30,7 +30,7 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
     map_area = map_area_of(scenario)
     centre = map_area.centre or scenario.area.centre
     area = scenario.area.model_copy(update=asdict(map_area) | {"centre": centre})
-    settings = scenario.model_copy(update={"area": area}).model_dump(exclude_none=True)
+    settings = scenario.model_copy(update={"area": area})._as_written(exclude_none=True)
     if scenario.sites.file is not None or scenario.sites.hex_rings is not None:
         del settings["sites"]["positions_m"]
     if scenario.users.file is not None:

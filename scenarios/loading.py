@@ -80,7 +80,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
 
 def _base_settings(source: str | os.PathLike[str] | Scenario) -> dict[str, Any]:
     if isinstance(source, Scenario):
-        return _plain(source)
+        return _plain(source._as_written())
     path = Path(source).expanduser()
     if source in BUILT_IN:
         path = Path(__file__).parent / "builtin" / f"{source}.toml"

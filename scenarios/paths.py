@@ -1,9 +1,12 @@
 """Everyone's movement, as straight lines between knots."""
 
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 import numpy as np
+
+_TIME = attrgetter("imag")
 
 
 class Whereabouts(NamedTuple):
@@ -63,6 +66,13 @@ class Paths:
         index = np.searchsorted(self._arrivals, user + 1j * after_s, side="right")
         found = index < len(self._arrivals) and self._arrivals[index].real == user
         return float(self._arrivals[index].imag) if found else np.inf
+
+    def newcomers(self) -> dict[float, list[int]]:
+        """Who appears at each moment after the start, in order of time."""
+        newcomers: dict[float, list[int]] = {}
+        for arrival in sorted(self._arrivals[self._arrivals.imag > 0].tolist(), key=_TIME):
+            newcomers.setdefault(arrival.imag, []).append(int(arrival.real))
+        return newcomers
 
     @cached_property
     def _arrivals(self) -> np.ndarray:

@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 import tomli_w
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..radio import RATE_FLOOR_MBPS
 from .places import Area, Crowd, Drones, Sites, Users
 from .section import Section, setting
 
-FORMAT = 1
+FORMAT = 2
 MAX_LATENCY_MS = 60_000
 
 
@@ -89,6 +89,9 @@ class Placement(Section):
     backhaul: Literal["exact", "gap-knap"] = setting(
         "exact", "The rule for hosts that no plan or file has chosen."
     )
+    backhaul_rating: Literal["sinr", "snr"] = setting(
+        "sinr", "What that rule rates a link by; the paper uses the SINR."
+    )
     relative_to: Literal["fair-rate", "utility"] = setting(
         "fair-rate", "What indicators and gains are ratios of; the paper uses the utility."
     )
@@ -143,7 +146,12 @@ class LinkChange(Section):
 
 
 class Network(Section):
-    protocol: str = setting("peer", "How agents behave: peer, central, swarm or FILE.py:NAME.")
+    protocol: str = setting(
+        "peer", "How agents behave: peer, central, central-local, swarm, hover or FILE.py:NAME."
+    )
+    handovers: Literal["messages", "instant"] = setting(
+        "messages", "Local handovers: by messages on the links, or at once and for free."
+    )
     params: dict[str, Any] = setting({}, "The protocol's own parameters.")
     latency_ms: float = setting(5.0, "Mean one-way latency.", ge=0, le=MAX_LATENCY_MS)
     distribution: Distribution = setting("constant", "How latency varies; order is kept.")
@@ -219,7 +227,7 @@ class Fault(Section):
 class Scenario(Section):
     """Every setting of a run. Make one with `load_scenario`."""
 
-    format: Literal[1] = setting(FORMAT, "Version of the scenario format.")
+    format: Literal[1, 2] = setting(FORMAT, "Version of the scenario format.")
     seed: int = setting(0, "Seed of every source of chance.", ge=0, lt=2**63)
     alpha: float = setting(
         1.0, "Fairness: 0 is throughput, 1 proportional, inf max-min.", ge=0, allow_inf_nan=True
@@ -234,3 +242,27 @@ class Scenario(Section):
     network: Network = Network()
     time: Time = Time()
     faults: tuple[Fault, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_format_1(cls, data: Any) -> Any:
+        """It rated backhaul by SNR, and had no key for that. To name a rating is to move up."""
+        if not (isinstance(data, dict) and type(data.get("format")) is int and data["format"] == 1):
+            return data
+        placement = data.get("placement", {})
+        if isinstance(placement, Placement):
+            placement = placement.model_dump(exclude_unset=True)
+        if not isinstance(placement, dict) or "backhaul_rating" in placement:
+            return data | {"format": FORMAT}
+        return data | {"placement": placement | {"backhaul_rating": "snr"}}
+
+    def _as_written(self, **options: Any) -> dict[str, Any]:
+        """Its settings, as a file of its own format has them."""
+        data = self.model_dump(**options)
+        if self.format == 1 and self.placement.backhaul_rating == "snr":
+            del data["placement"]["backhaul_rating"]
+        return data
+
+    def _in_newest_format(self) -> "Scenario":
+        """It gives the same run."""
+        return self.model_copy(update={"format": FORMAT})

@@ -69,11 +69,12 @@ _EXAMPLE_TABLES: dict[type, BaseModel] = {
 
 
 def commented_scenario(name_or_path: str | os.PathLike[str] | Scenario = "ppp") -> str:
+    scenario = load_scenario(name_or_path)._in_newest_format()
     heading = [
         "# A scenario for padd. Any setting can be left out; paths are relative to this file.",
         "",
     ]
-    return "\n".join([*heading, *_table(load_scenario(name_or_path), "")]) + "\n"
+    return "\n".join([*heading, *_table(scenario, "")]) + "\n"
 
 
 def toml_value(value: Any) -> str:

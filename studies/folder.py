@@ -7,8 +7,7 @@ Everything else in the folder is derived from them.
 import hashlib
 import json
 import os
-import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -17,12 +16,12 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from ..scenarios.errors import InputError, listed
-from ..scenarios.settings import Scenario
 from .loading import Study
 from .points import described
 from .task import Record, this_build
+from .upgrades import is_earlier_release, scenario_of, set_aside
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST, RECORDS, _LOCK = "study.json", "records.jsonl", ".study.lock"
 _DRAFT = ".draft"
 
@@ -72,8 +71,14 @@ class Records:
 
 
 @contextmanager
-def open_folder(folder: Path, study: Study) -> Iterator[Records]:
-    """Take the folder for this study alone. Raises `InputError` if it belongs to another."""
+def open_folder(
+    folder: Path, study: Study, lacks_runs: Callable[[Records], bool], tell: Callable[[str], None]
+) -> Iterator[Records]:
+    """Take the folder for this study alone. Raises `InputError` if it belongs to another.
+
+    No table may mix the runs of two releases. So those of an earlier one are set aside if any has
+    to be added, or if this release has changed the built-in study.
+    """
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder.")
     entries = {entry.name for entry in folder.iterdir()} if folder.exists() else set()
@@ -88,7 +93,16 @@ def open_folder(folder: Path, study: Study) -> Iterator[Records]:
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror}.") from None
     try:
-        build = _claim(folder, study)
+        build, change = _earlier_runs(folder, study)
+        if is_earlier_release(build) and (study.built_in if change else _lacks(folder, lacks_runs)):
+            aside = set_aside(folder / MANIFEST, build)
+            tell(f"The results of padd {build} move to {aside}, and all runs are made again.")
+            build, change = this_build(), None
+        if change:
+            raise InputError(
+                f"{folder} holds results {change}; choose another folder, or delete that one."
+            )
+        _write_manifest(folder, _manifest(study) | {"padd": build})
         with (folder / RECORDS).open("a+b") as file:
             yield Records(file, build)
     finally:
@@ -105,29 +119,36 @@ def replacing(path: Path) -> Iterator[Path]:
     draft.replace(path)
 
 
-def _claim(folder: Path, study: Study) -> str:
-    """Returns the padd that the folder's runs belong to."""
-    path, manifest = folder / MANIFEST, _manifest(study)
-    if path.exists():
-        try:
-            earlier = json.loads(path.read_bytes())
-            has_runs = (folder / RECORDS).exists() and (folder / RECORDS).stat().st_size > 0
-            change = _change(earlier, manifest) if has_runs else None
-            if has_runs:
-                manifest["padd"] = str(earlier["padd"])
-            dropped = set() if change else set(earlier["figures"]) - set(manifest["figures"])
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{path} is damaged; choose another folder.") from None
-        if change:
-            raise InputError(
-                f"{folder} holds results {change}; choose another folder, or delete that one."
-            )
-        for figure in (*folder.glob("*.png"), *folder.glob("*.pdf")):
-            if figure.stem in dropped:
-                figure.unlink()
+def _earlier_runs(folder: Path, study: Study) -> tuple[str, str | None]:
+    """The padd that made the folder's runs, and how they differ from the study's, if they do."""
+    path, records = folder / MANIFEST, folder / RECORDS
+    if not path.exists():
+        return this_build(), None
+    try:
+        earlier = json.loads(path.read_bytes())
+        if not isinstance(earlier["figures"], list):
+            raise TypeError
+        if not (records.exists() and records.stat().st_size):
+            return this_build(), None
+        return str(earlier["padd"]), _change(earlier, _manifest(study))
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged; choose another folder.") from None
+
+
+def _lacks(folder: Path, lacks_runs: Callable[[Records], bool]) -> bool:
+    with (folder / RECORDS).open("a+b") as file:
+        return lacks_runs(Records(file, ""))
+
+
+def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
+    """Figures that the study has no longer go with the old one."""
+    path = folder / MANIFEST
+    earlier = json.loads(path.read_bytes())["figures"] if path.exists() else ()
+    for figure in (*folder.glob("*.png"), *folder.glob("*.pdf")):
+        if figure.stem in earlier and figure.stem not in manifest["figures"]:
+            figure.unlink()
     with replacing(path) as draft:
         draft.write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
-    return manifest["padd"]
 
 
 def _manifest(study: Study) -> dict[str, Any]:
@@ -155,8 +176,8 @@ def _manifest(study: Study) -> dict[str, Any]:
 
 def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     """The first difference that bears on a run. Names, figures and the baseline bear on none."""
-    if old["format"] != new["format"]:
-        return f"in format {old['format']}, and this padd keeps format {new['format']}"
+    if old["format"] > new["format"]:
+        return f"in format {old['format']}, which needs a newer padd"
     if old["compare_hosts"] != new["compare_hosts"]:
         return "with another compare_hosts"
     if len(old["points"]) != len(new["points"]):
@@ -164,7 +185,8 @@ def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     for before, now in zip(old["points"], new["points"], strict=True):
         if before["engine"] != now["engine"]:
             return f"of the engine {before['engine']}"
-        if not _same_settings(before["scenario"], now["scenario"]):
+        texts = (before["scenario"], now["scenario"])
+        if texts[0] != texts[1] and scenario_of(texts[0]) != scenario_of(texts[1]):
             lines = now["scenario"].splitlines()
             gone = [line.strip() for line in before["scenario"].splitlines() if line not in lines]
             return "of other settings" + (f" ({listed(gone, 3)})" if gone else "")
@@ -172,11 +194,3 @@ def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
             if before["inputs"][name] != digest:
                 return f"from before {Path(name).name} changed"
     return None
-
-
-def _same_settings(before: str, now: str) -> bool:
-    """An older padd did not write the settings that came later; those count as their defaults."""
-    if before == now:
-        return True
-    old, new = (Scenario.model_validate(tomllib.loads(text)) for text in (before, now))
-    return old == new

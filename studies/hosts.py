@@ -54,7 +54,7 @@ def worths(evaluator: Evaluator, fleet_m: np.ndarray) -> tuple[np.ndarray, np.nd
     system, participants = evaluator.signals.system, evaluator.signals.participants
     station, _ = evaluator.associate(fleet_m)
     load = np.bincount(station[station >= 0], minlength=evaluator.signals.stations)
-    link_efficiency = efficiency(system.backhaul.snr(participants.drones, fleet_m[None])[0])
+    link_efficiency = efficiency(system.backhaul.rating(participants.drones, fleet_m[None])[0])
     worth = np.empty_like(link_efficiency)
     link_worths(link_efficiency, load, worth)
 

@@ -8,6 +8,7 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+from ..engines.caveats import format_notes
 from ..engines.unused_settings import changed_settings, unused_notes, unused_settings
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.errors import check_limit, listed, shown, suggestion
@@ -37,6 +38,7 @@ class Study:
     charts: list[Chart]
     notes: list[str]
     """What the user should be told about the input, a sentence each."""
+    built_in: bool = False
 
 
 def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -> Study:
@@ -72,9 +74,11 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
                 raise InputError(f"Two arms are named {shown(arm.name)}, and vary the same values.")
             known_labels.add(frozenset(labels.items()))
             timed, engine = scenario.time.duration_s > 0, arm.engine or settings.engine
-            points.append(Point(len(points), labels, engine, timed, files))
+            named = (settings, scenario, scenario.placement)
+            is_open = not any({"format", "backhaul_rating"} & s.model_fields_set for s in named)
+            points.append(Point(len(points), labels, engine, timed, files, is_open))
             first_seeds.add(scenario.seed)
-            notes |= dict.fromkeys(layout.notes)
+            notes |= dict.fromkeys((*layout.notes, *format_notes(scenario)))
             reasons = unused_settings(scenario, layout, engine)
             used |= changed_settings(scenario).keys() - reasons.keys()
             unused |= reasons
@@ -86,7 +90,8 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
     if not charts:
         notes["Too much varies for a default figure; [[figures]] chooses what to draw."] = None
     seed_range = range(min(first_seeds), min(first_seeds) + settings.seeds)
-    return Study(path.stem, settings, seed_range, points, baselines, charts, list(notes))
+    built_in = path.parent == BUILT_IN_FOLDER
+    return Study(path.stem, settings, seed_range, points, baselines, charts, [*notes], built_in)
 
 
 def _locate(noun: str, name: str, folder: Path, built_in: tuple[str, ...]) -> str:
@@ -133,15 +138,17 @@ def _scenarios(
         chosen = dict(zip(varied, values, strict=True))
         labels: Labels = {ARM: arm.name} if settings.arms else {}
         labels |= {key: label_of(value) for key, value in chosen.items()}
-        overrides: dict[str, Any] = {}
+        overrides: dict[str, Any] = {"format": 1} if settings.format == 1 else {}
         for key, value in (*settings.set.items(), *arm.set.items(), *chosen.items()):
             overrides.pop(key, None)  # they apply in order, and the last word must come last
             overrides[key] = value
         try:
             scenario = load_scenario(base, overrides, folder=folder)
-            layout = World(scenario).layout  # also checks the strategy and loads plug-ins
+            world = World(scenario)  # also checks the strategy and loads plug-ins
+            if (arm.engine or settings.engine) != "direct":
+                world.check_handovers()
         except InputError as error:
             if not labels:
                 raise
             raise InputError(f"With {described(labels)}: {error}") from None
-        yield labels, scenario, layout
+        yield labels, scenario, world.layout

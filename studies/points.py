@@ -21,6 +21,8 @@ class Point:
     timed: bool
     files: dict[str, bytes] = field(repr=False)
     """Its scenario and input files, as they were when the study was loaded."""
+    open_rating: bool
+    """Neither the study nor its scenario names a format or a rating, so a folder may choose."""
 
 
 def label_of(value: Any) -> Label:

@@ -10,12 +10,13 @@ from ..scenarios.errors import InputError
 from .all_users import chart_with_all_users
 from .cluster import run_on_cluster
 from .figures import save_figure
-from .folder import Records, open_folder
+from .folder import MANIFEST, Records, open_folder
 from .loading import Study
 from .local import run_locally, usable_cores
 from .report import write_report
 from .tables import Results, tabulate, write_tables
 from .task import Task, this_build
+from .upgrades import with_rating_of
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,17 @@ def run_study(
     if workers is not None and workers < 1:
         raise InputError(f"A study needs at least 1 worker, not {workers}.")
     folder, runs = Path(folder), len(study.points) * len(study.seeds)
-    with open_folder(folder, study) as records:
+    study, as_given = with_rating_of(folder / MANIFEST, study), study
+    if study is not as_given:
+        tell(
+            f"The runs in {folder} rate backhaul by SNR, so this study does too. In a new folder "
+            "it goes by SINR, as the paper does."
+        )
+
+    def lacks_runs(records: Records) -> bool:
+        return any(_tasks(study, records, retry_failed))
+
+    with open_folder(folder, study, lacks_runs, tell) as records:
         left = sum(1 for _ in _tasks(study, records, retry_failed))
         if left and records.build != this_build():
             raise InputError(

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from ..scenarios.loading import flattened
 from ..scenarios.section import Section
 
-FORMAT = 1
+FORMAT = 2
 MAX_SEEDS = 1_000_000
 ARM = "arm"
 """The column of arms' names. Figures and the baseline use it like a varied key."""
@@ -74,7 +74,7 @@ class FigureSettings(Section):
 
 
 class StudySettings(Section):
-    format: Literal[1] = FORMAT
+    format: Literal[1, 2] = FORMAT
     title: str = ""
     description: str = ""
     scenario: str = "ppp"

@@ -33,6 +33,13 @@ class LocalDrone(LocalStation, DroneBehaviour):
     def ask(self, site: str, answer: Answer) -> None:
         self._asks[self._request(site)] = (site, answer)
 
+    def leave(self) -> None:
+        """The protocol has a moment to ask for another host, before the search begins."""
+        if self.host:
+            self._release(self.host)
+            self._lose_host()
+        self._try_after(answer_wait_s(self.timeouts))
+
     def on_message(self, sender: str, message: Any) -> None:
         if type(message) is m.HostReply:
             self._take_reply(sender, message)
@@ -70,7 +77,7 @@ class LocalDrone(LocalStation, DroneBehaviour):
         return super()._next_hop(station) if station < self._sites else self.host
 
     def _on_served_changed(self) -> None:
-        if not self._will_relay:
+        if not (self._will_relay or self._padd_agent.context.fresh_reports):
             self._will_relay = True
             self.call_after(_RELAY_HOLD_S, self._relay)
 

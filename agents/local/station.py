@@ -103,6 +103,8 @@ class LocalStation(Behaviour):
         self.send(stranded, m.StationUnreachable(station))
 
     def table(self, served: bool) -> Reports:
+        if fresh := self._padd_agent.context.fresh_reports:
+            return fresh.at_station(self._index, served)
         if served not in self._tables:
             self._tables[served] = self._new_table(served)
         return self._tables[served][:]

@@ -1,14 +1,17 @@
-"""What the run and its nodes tell each other. None of it reaches an agent."""
+"""What the run and its nodes tell each other. None of it is a message of the protocol."""
 
 from typing import Annotated, Any, Literal
 
 import msgpack
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
+from ...agents.fresh_reports import FreshReports
 from ...agents.journal import Completion, Effort, Iteration, Plan
-from ...messaging.codec import unpack_whole
-from ...messaging.effects import Malformed
+from ...agents.reports import Reports, ReportsForm
+from ...messaging.codec import Codec, unpack_whole
+from ...messaging.effects import Malformed, Packed
 from ...messaging.tcp import Endpoint
+from ...messaging.vetting import Sizes
 
 Count = tuple[int, int]
 Counts = tuple[
@@ -102,6 +105,24 @@ class Status(BaseModel):
     lag_s: float
 
 
+class NewReports(BaseModel):
+    """Under instant handovers, what the sites are to know of their users."""
+
+    kind: Literal["new reports"] = "new reports"
+    packed: Packed
+
+    @classmethod
+    def of(cls, fresh: FreshReports, sizes: Sizes) -> "NewReports":
+        return cls(packed=_reports_codec(sizes).pack(fresh))
+
+    def unpacked(self, sizes: Sizes) -> FreshReports:
+        return _reports_codec(sizes).unpack(self.packed)
+
+
+def _reports_codec(sizes: Sizes) -> Codec:
+    return Codec([FreshReports], {Reports: ReportsForm(sizes)})
+
+
 class Farewell(BaseModel):
     kind: Literal["farewell"] = "farewell"
     round_trips: list[tuple[str, str, int, float]]
@@ -129,6 +150,7 @@ Control = (
     | Ready
     | Start
     | Status
+    | NewReports
     | Farewell
     | Trouble
     | Signal

@@ -109,7 +109,9 @@ class _Node:
             exchange.start(agent)
         status_s = 0.0
         try:
-            while connection.receive() != _STOP:
+            while (order := connection.receive()) != _STOP:
+                if isinstance(order, control.NewReports):
+                    exchange.context.fresh_reports = order.unpacked(self._world.public.sizes)
                 exchange.turn(poller, status_s)
                 if exchange.now_s >= status_s:
                     status_s = exchange.now_s + _STATUS_EVERY_S * self._speed

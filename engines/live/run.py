@@ -14,6 +14,7 @@ import pandas as pd
 import zmq
 
 from ...agents.errors import ProtocolFailed
+from ...agents.fresh_reports import FreshReports
 from ...messaging.links import link_class
 from ...messaging.names import COORDINATOR, USER, kind_of
 from ...messaging.tcp import TcpWire
@@ -39,6 +40,7 @@ _FAREWELL_S = 5.0
 def run_live(
     world: World, options: Live, trace: Path | None, report: Callable[[Progress], None]
 ) -> Run:
+    world.check_handovers()
     recorder, model = Recorder(world, "live"), mesa.Model(rng=world.scenario.seed)
 
     def say(note: str) -> None:
@@ -75,6 +77,8 @@ class _LiveEngine(AgentEngine):
             world, self._wire, recorder.journal, recorder.traffic, speed, process=0
         )
         super().__init__(world, model, self._wall.context, recorder, self._wall)
+        if instant := self.instant:  # or a drone's timer could find the last interval's reports
+            self._wall.before_timers = instant.follow
         self._absent: dict[Member, Fault] = {}
         self._farewells: dict[Member, control.Farewell] = {}
         self._trouble: str | None = None
@@ -109,7 +113,13 @@ class _LiveEngine(AgentEngine):
     def _start(self) -> None:
         start, host = self._processes.start(self._wire.port), self._processes.own_host
         self._wire.route(*start.seen_from(host))
+        if self.instant and self.context.fresh_reports:
+            self.instant.on_reports = self._pass_on_reports
+            self._pass_on_reports(self.context.fresh_reports)
         self._wall.wait_for_zero(start.zero_s)
+
+    def _pass_on_reports(self, fresh: FreshReports) -> None:
+        self._processes.tell_all(control.NewReports.of(fresh, self.world.public.sizes))
 
     def _keep_time(self, report: Callable[[Progress], None]) -> None:
         wall, poller, check_s = self._wall, zmq.Poller(), 0.0

@@ -1,6 +1,7 @@
 """An exchange on the wall clock, with its packets on TCP."""
 
 import sys
+from collections.abc import Callable
 from math import ceil
 from pathlib import Path
 from time import monotonic, sleep
@@ -45,6 +46,7 @@ class WallExchange(Exchange):
         """This host's monotonic time at which the scenario starts."""
         self.lag_s = self.busy_s = 0.0
         """The latest that a timer has fired, and the time spent on agents; in scenario seconds."""
+        self.before_timers: Callable[[float], None] = lambda _: None
         self._inbox, self._speed = wire.inbox, speed
         self._vetter = Vetter(
             context.names, world.public.sizes, (LOCAL_RULES, world.protocol.rules)
@@ -71,6 +73,7 @@ class WallExchange(Exchange):
             self._receive(frames)
         now_s = self.clock_s()
         self.lag_s = max(self.lag_s, now_s - self.next_event_s())
+        self.before_timers(now_s)
         self.run_due(now_s)
         self.now_s = self.clock_s()
         self.busy_s += self.now_s - began_s

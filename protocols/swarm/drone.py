@@ -37,12 +37,14 @@ class SwarmDrone(Viewer):
         if not (self.public.drones_placed or self.restarts or self.timed):
             self.spread_out()
         self.aim_m = self.target_m
-        self.rest("starting", self.pause_s + self.timeouts.access_trip_s)
+        self.rest("starting", self.pause_s + self.timeouts.report_delay_s)
 
     def spread_out(self) -> None:
         """Drones wait above the central sites. All draw the same order, so they need no message."""
-        sites = np.random.default_rng(self.public.seed).permutation(len(self.public.sites))
-        site = int(sites[number(self.name) % len(sites)])
+        masts = np.random.default_rng(self.public.seed).permutation(self.masts[-1] + 1)
+        turn, at = divmod(number(self.name), len(masts))
+        sectors = np.flatnonzero(self.masts == masts[at])
+        site = int(sectors[turn % len(sectors)])
         self.fly_to([*self.public.site_xyz_m[site, :2], self.target_m[2]])
         self.ask_host(f"g{site}")
 
@@ -87,7 +89,7 @@ class SwarmDrone(Viewer):
     def search(self, view: View) -> None:
         if self.timed:
             self.moves_s = [t for t in self.moves_s if t > self.now_s - _MOVES_COUNT_S]
-            report_s, lag_s = self.public.report_s, self.timeouts.access_trip_s + self.pause_s
+            report_s, lag_s = self.public.report_s, self.timeouts.report_delay_s + self.pause_s
             self.search_s = ((self.now_s - lag_s + 1e-6) // report_s + 1) * report_s + lag_s
         needed = self.least_gain * 2 ** min(len(self.moves_s) / _MOVES_TO_DOUBLE, 100)
         best = best_claim(self, view, self.claim, self.probes) if self.users else None
@@ -96,7 +98,7 @@ class SwarmDrone(Viewer):
         self.aim_m = self.claim.xyz_m if self.claim else self.aim_m
 
     def touched_sites(self, claim: Claim) -> set[int]:
-        """The hosts and the nearest sites, before and after the move."""
+        """The hosts and the nearest masts, before and after the move."""
         sites, places_m = sorted(self.boards), (self.target_m, claim.xyz_m)
         near = [site for place_m in places_m for site in self.nearest(sites, place_m, _TOUCHED)]
         return {self.own.host, claim.host, *near}

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import DroneBehaviour
+from .. import DroneBehaviour, number
 from .view import View
 
 _NEAR_HOSTS = 4
@@ -41,7 +41,7 @@ def _free_hosts(drone: DroneBehaviour, view: View) -> np.ndarray:
 def _jumps(
     drone: DroneBehaviour, view: View, free: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """To about where users are, with one of the nearest hosts."""
+    """To about where users are, with a host on one of the nearest masts."""
     rng, airspace = drone.rng, drone.public.airspace
     altitude_m = rng.uniform(airspace.low_m[2], airspace.high_m[2], (count, 1))
     # A user who is only seated here may stand where the drone sees nothing else.
@@ -49,9 +49,20 @@ def _jumps(
     users_m = view.reports.xy_m[local] if local.any() else view.reports.xy_m
     xy_m = rng.normal(rng.choice(users_m, count), altitude_m * 0.5)
     xyz_m = np.hstack([xy_m, altitude_m])
-    gaps_m = np.linalg.norm(xyz_m[:, None] - drone.public.site_xyz_m[free], axis=2)
-    choice = rng.integers(min(_NEAR_HOSTS, len(free)), size=count)
-    return xyz_m, free[gaps_m.argsort(axis=1)[np.arange(count), choice]]
+    hosts = _facing_sectors(drone, free, xyz_m)
+    gaps_m = np.linalg.norm(xyz_m[:, None] - drone.public.site_xyz_m[hosts], axis=2)
+    choice, rows = rng.integers(min(_NEAR_HOSTS, hosts.shape[1]), size=count), np.arange(count)
+    return xyz_m, hosts[rows, gaps_m.argsort(axis=1)[rows, choice]]
+
+
+def _facing_sectors(drone: DroneBehaviour, free: np.ndarray, xyz_m: np.ndarray) -> np.ndarray:
+    """[point, mast]: of each mast's `free` sites, the one whose beam is the strongest there."""
+    masts = np.array(drone.public.site_masts)[free]
+    if len(set(masts.tolist())) == len(free):
+        return np.tile(free, (len(xyz_m), 1))
+    snr = drone.public.backhaul_snr(xyz_m, number(drone.name))[:, free]
+    best = [np.where(masts == mast, snr, -1).argmax(axis=1) for mast in np.unique(masts)]
+    return free[np.column_stack(best)]
 
 
 def _steps(

@@ -25,6 +25,7 @@ class Viewer(DroneBehaviour):
 
     def on_start(self) -> None:
         self.view_sites = self.params.whole("view_sites", 6, least=1)
+        self.masts = np.array(self.public.site_masts)
         self.serial = self.restarts * _SERIALS_PER_LIFE
         self.sites: list[int] = []
         self.boards: dict[int, Board] = {}
@@ -49,7 +50,7 @@ class Viewer(DroneBehaviour):
         self.awaited, self.deadline = set(self.sites), self.call_after(wait_s, self.give_up)
 
     def choose_sites(self, host: int, aim_m: np.ndarray) -> list[int]:
-        """The nearest, half as many around its aim, and the hosts of the drones above them.
+        """The nearest masts, half as many around its aim, and the hosts of the drones above them.
 
         A move that was judged only from where it starts would often be undone from where it ends.
         """
@@ -61,8 +62,11 @@ class Viewer(DroneBehaviour):
         return sorted({host, *near, *hosts.intersection(usable)})
 
     def nearest(self, sites: list[int], xyz_m: Any, count: int) -> list[int]:
+        """Those of `sites` that are on the `count` nearest masts."""
         gaps_m = np.linalg.norm(self.public.site_xyz_m[sites] - xyz_m, axis=1)
-        return [sites[at] for at in gaps_m.argsort(kind="stable")[:count]]
+        in_order = [sites[at] for at in gaps_m.argsort(kind="stable")]
+        masts = [*dict.fromkeys(self.masts[in_order].tolist())][:count]
+        return [site for site in in_order if self.masts[site] in masts]
 
     def neighbours(self) -> list[Post]:
         """The newest post of every drone on the boards."""

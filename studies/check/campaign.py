@@ -51,7 +51,7 @@ class Trial:
 def run_campaign(
     base: Scenario, seeds: Iterable[int | None], workers: int, tell: Callable[[Outcome], None]
 ) -> Failure | None:
-    """The first of `seeds` that breaks a rule, however many workers there are, shrunk."""
+    """The first of `seeds` that breaks a rule, however many workers there are."""
     files, seeds = export_scenario(base), list(seeds)
     trials, outcomes, passed = (Trial(seed, files) for seed in seeds), {}, 0
     in_turn = (trial.perform() for trial in trials)
@@ -62,12 +62,18 @@ def run_campaign(
             while passed < len(seeds) and seeds[passed] in outcomes:
                 if (breach := outcomes[seeds[passed]]) and breach.rule != SETTLE:
                     results.close()
-                    return _failure(Trial(seeds[passed], files), breach)
+                    with Trial(seeds[passed], files).scenario() as scenario:
+                        return _failure(seeds[passed], scenario, breach)
                 passed += 1
     return None
 
 
-def _failure(trial: Trial, breach: Breach) -> Failure:
-    with trial.scenario() as scenario:
-        scenario, breach = shrunk(scenario, breach)
-        return Failure(trial.seed, breach, len(scenario.faults), export_scenario(scenario))
+def shrunk_failure(failure: Failure) -> Failure:
+    with Trial(None, failure.files).scenario() as scenario:
+        return _failure(failure.seed, *shrunk(scenario, failure.breach))
+
+
+def _failure(seed: int | None, scenario: Scenario, breach: Breach) -> Failure:
+    return Failure(
+        seed, breach, len(scenario.faults), export_scenario(scenario._in_newest_format())
+    )

@@ -1,12 +1,14 @@
 """From a seed to a scenario with poor links, faults, and users who come and go."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...engines import NetworkModel, RunFailed
 from ...engines.world import World
 from ...messaging.names import COORDINATOR
 from ...scenarios import Scenario, load_scenario
@@ -31,7 +33,30 @@ def drawn_keys(keys: Iterable[str]) -> list[str]:
 
 
 def drawn_scenario(base: Scenario, seed: int, folder: Path) -> Scenario:
-    """Two seeds in three run in time. A file of users may be written into `folder`."""
+    """A file of users may be written into `folder`."""
+    scenario = _with_random_faults(base, seed, folder)
+    return _with_aimed_crash(scenario) if seed % 4 == 1 else scenario
+
+
+def _with_aimed_crash(scenario: Scenario) -> Scenario:
+    """A drone crashes for good just as it moves, when it may hold a turn that others wait for.
+
+    Chance alone would rarely meet that moment, so a trial run finds it.
+    """
+    rng = np.random.default_rng([scenario.seed, 2])  # the other draws are as without it
+    after_s = rng.uniform(0, _FAULTS_BEGIN_BY_S / 2) if scenario.time.duration_s else 0.0
+    with NetworkModel(scenario, step_size=1.0) as model, suppress(RunFailed):
+        while model.running and model.clock_s < _FAULTS_BEGIN_BY_S and len(model.drones) > 1:
+            model.step()
+            if movers := [drone for drone in model.drones if drone.moved_s > after_s]:
+                drone = movers[rng.integers(len(movers))]
+                crash = {"targets": [drone.name], "at_s": round(drone.moved_s + 0.001, 3)}
+                return load_scenario(scenario, {"faults": [*scenario.faults, crash]})
+    return scenario
+
+
+def _with_random_faults(base: Scenario, seed: int, folder: Path) -> Scenario:
+    """Two seeds in three run in time."""
     rng, timed = np.random.default_rng(seed), seed % 3 > 0
     world = World(base)
     changes = {"seed": seed, "time.duration_s": 0, "faults": _faults(rng, world)}

@@ -9,7 +9,7 @@ from ...engines.ending import UNSETTLED
 from ...engines.faults import Faults
 from ...engines.link_setup import link_plan, timeouts_of
 from ...engines.world import World
-from ...messaging.names import drone_name, number, station_names, user_name
+from ...messaging.names import COORDINATOR, drone_name, number, station_names, user_name
 from ...radio.channels import linear
 from ...results.run import Run
 from ...results.snapshot import Snapshot
@@ -69,10 +69,16 @@ class Judge:
         if failure := run.summary["failure"]:
             restless = failure.startswith(UNSETTLED) and not self._world.protocol.says_done
             yield Breach(SETTLE if restless else "finish", last.t_s, failure.rstrip("."))
-        elif self._world.protocol.runs_strategy and not last.islands:
+        elif self._world.protocol.runs_strategy and not (
+            last.islands or self._has_no_planner(last)
+        ):
             unmet = self._unmet_plan if self._world.timed else self._unmet_placement
             for detail in unmet(run, last):
                 yield Breach("plan", last.t_s, detail)
+
+    def _has_no_planner(self, last: Snapshot) -> bool:
+        """Local handovers serve without a coordinator, so nobody is obliged to succeed it."""
+        return self._world.protocol.local_handovers and COORDINATOR in last.crashed
 
     def _broken_limits(self, now: Snapshot) -> Iterator[str]:
         system, names, sites = self._world.system, self._names, self._world.site_count

@@ -1,14 +1,16 @@
 """Run one scenario under the rules, and shrink one that breaks them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...engines import NetworkModel, RunFailed
+from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.settings import Network
 from .draws import LINK_KEYS
+from .frozen_fleet import frozen_fleet
 from .rules import RECOVERED_SHARE, Breach, Judge
 
 
@@ -18,6 +20,9 @@ class _Observed(NamedTuple):
     rates_mbps: list[float]
     was_short: bool = False
     """Whether a place in the fleet was ever empty."""
+    last: Snapshot | None = None
+    moved_s: Sequence[float] = ()
+    """When each drone last took a new target."""
 
 
 def first_breach(scenario: Scenario) -> Breach | None:
@@ -41,6 +46,8 @@ def _nudged(scenario: Scenario, step: int) -> Scenario:
 def _breach_of_one_run(scenario: Scenario) -> Breach | None:
     judge = Judge(scenario)
     seen = _observe(scenario, judge)
+    if seen.last and not (seen.breach or seen.was_short):
+        seen = seen._replace(breach=frozen_fleet(scenario, judge.grace_s, seen.last, seen.moved_s))
     ends_s = [fault.until_s or np.inf for fault in scenario.faults]
     healed_s = max(ends_s, default=np.inf) + judge.grace_s * bool(scenario.time.duration_s)
     # A fault shifts the times at which batteries leave places empty, so no rate can be expected.
@@ -99,7 +106,8 @@ def _observe(scenario: Scenario, judge: Judge | None) -> _Observed:
             # With no duration only the end counts, and the way there can be long.
             model.step_size = look_s if scenario.time.duration_s else 10 * look_s
             now = model.snapshot()
-            seen = seen._replace(was_short=now.empty_changed_s > 0)
+            moved_s = [drone.moved_s for drone in model.drones]
+            seen = seen._replace(was_short=now.empty_changed_s > 0, last=now, moved_s=moved_s)
             seen.times_s.append(now.t_s)
             # With a least SINR, a few users who walk out of coverage would decide the rate of all.
             of_served = scenario.radio.has_least_sinr
