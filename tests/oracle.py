@@ -37,6 +37,7 @@ class Radio:
     bias_db: float = 0
     hysteresis_db: float = 0
     serving: np.ndarray | None = None
+    hosts_by_sinr: bool = True
     least_sinr_db: float | None = None
     """With one, rates are those of TR 36.942."""
 
@@ -197,7 +198,8 @@ def service(sites, users, drones, radio, room=100, seats=3, backbone=200.0, alph
         isotropic *= 10 ** (-sideways_db(ray, radio.azimuth_deg) / 10)
     if host is None:
         n = np.maximum(load[count:], 1)[:, None]
-        worth = n / (n + load[:count]) * np.log2(1 + 100 * isotropic)
+        side_lobes = 0.1 * isotropic @ (1 - np.eye(count)) * radio.hosts_by_sinr
+        worth = n / (n + load[:count]) * np.log2(1 + 100 * isotropic / (1 + side_lobes))
         host = linear_sum_assignment(-np.log(worth).repeat(seats, axis=1))[1] // seats
     backhaul = np.empty(len(drones))
     for a in range(len(drones)):

@@ -58,13 +58,13 @@ def test_no_modules_import_each_other_in_a_circle():
 
 @pytest.mark.parametrize("protocol", NAMES)
 def test_nothing_outside_a_protocol_names_its_insides(protocol):
-    def is_inside(parts):
-        return parts[:2] == ("protocols", protocol)
+    module = protocol.replace("-", "_")
 
-    own = {
-        kind.__name__ for kind in find_protocol(protocol).messages if protocol in kind.__module__
-    }
-    assert own
+    def is_inside(parts):
+        return parts[:2] == ("protocols", module)
+
+    own = {kind.__name__ for kind in find_protocol(protocol).messages if module in kind.__module__}
+    assert own or protocol == "hover"
     for file, modules in IMPORTS.items():
         if not is_inside(file.with_suffix("").parts):
             assert not any(map(is_inside, modules)), file
@@ -79,7 +79,7 @@ def test_built_in_protocols_use_the_public_seam_and_the_kernels_alone():
     shared = {("protocols", "coordinated"), ("protocols", "__init__")}
     for file, modules in IMPORTS.items():
         own = file.with_suffix("").parts[:2]
-        if own[0] == "protocols" and own[1] in NAMES:
+        if own[0] == "protocols" and own[1].replace("_", "-") in NAMES:
             assert all(m[0] == "radio" or m in shared or m[:2] == own for m in modules), file
         if file.parts[0] in ("protocols", "coordinator"):
             assert "_padd_" not in (ROOT / file).read_text(), file

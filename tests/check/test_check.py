@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import ROOT
 
 from padd.agents.local.drone import LocalDrone
 from padd.agents.local.user import LocalUser
@@ -15,27 +14,34 @@ from padd.coordinator.membership import Membership
 from padd.coordinator.messages import Attach
 from padd.engines import world
 from padd.engines.airframe import Airframe
+from padd.protocols.central_local import Planner
 from padd.protocols.registry import NAMES
+from padd.protocols.swarm.site import SwarmSite
 from padd.scenarios import load_scenario
 from padd.scenarios.airspace import Airspace
 from padd.scenarios.flight import Flight
-from padd.studies.check import TOWN
+from padd.studies.check import TOWN, campaign
 from padd.studies.check.draws import drawn_scenario
 from padd.studies.check.trial import first_breach
 
-HOVER = f"{ROOT}/examples/my_protocol.py:hover"
+HOVER = "hover"
 
 
-def breaches(protocol, seeds, folder):
-    town = load_scenario(TOWN, {"network.protocol": protocol})
+def breaches(protocol, seeds, folder, handovers="messages"):
+    town = load_scenario(TOWN, {"network.protocol": protocol, "network.handovers": handovers})
     return (first_breach(drawn_scenario(town, seed, folder)) for seed in seeds)
 
 
-@pytest.mark.parametrize("protocol", [*NAMES, HOVER], ids=lambda name: name[-7:])
+@pytest.mark.parametrize("protocol", NAMES)
 def test_a_sound_protocol_keeps_every_rule(protocol, tmp_path):
     # 12 and 57 leave users' old reports on the far side of a lasting partition.
     seeds = [*range(6), 12, 57]
     assert list(breaches(protocol, seeds, tmp_path)) == [None] * len(seeds)
+
+
+@pytest.mark.parametrize("protocol", ["central-local", "swarm", "hover"])
+def test_and_so_it_does_with_instant_handovers(protocol, tmp_path):
+    assert list(breaches(protocol, range(6), tmp_path, "instant")) == [None] * 6
 
 
 def test_the_draws_hold_every_kind_of_trouble(tmp_path):
@@ -76,6 +82,16 @@ def straight(self, from_m, to_m):
     return np.array([from_m, to_m], float)
 
 
+def posts_for_ever(self, sender, message, on_message=SwarmSite.on_message):
+    self.posts = {drone: (post, np.inf) for drone, (post, _) in self.posts.items()}
+    on_message(self, sender, message)
+
+
+def waits_for_all(self, reports, sites, drones, plan=Planner.plan):
+    if (len(sites), len(drones)) == (len(self.public.sites), len(self.public.drones)):
+        plan(self, reports, sites, drones)
+
+
 def wide_band(signals, *arguments, serve=world.serve):
     service = serve(signals, *arguments)
     return replace(service, rate_mbps=1.01 * service.rate_mbps)
@@ -101,6 +117,8 @@ BUGS = {
     ),
     "no new host": (HOVER, LocalDrone, "_try_next_site", nothing, "stranded recovery"),
     "users never report again": (HOVER, LocalUser, "on_report_time", nothing, "stranded handover"),
+    "posts never expire": ("swarm", SwarmSite, "on_message", posts_for_ever, "frozen"),
+    "a planner waits for all": ("central-local", Planner, "plan", waits_for_all, "frozen plan"),
     "too fast": ("central", Flight, "__init__", too_fast, "speed"),
     "through a no-fly zone": ("central", Airspace, "route", straight, "air space"),
     "rates beyond the links": (HOVER, world, "serve", wide_band, "limits"),
@@ -113,6 +131,17 @@ def test_a_planted_bug_is_caught_by_the_right_rule(bug, monkeypatch, tmp_path):
     monkeypatch.setattr(owner, name, planted)
     breach = next(filter(None, breaches(protocol, range(1, 60), tmp_path)))
     assert breach.rule in rules
+
+
+@pytest.mark.parametrize("duration_s", [0, 120])
+def test_a_fleet_is_frozen_only_if_the_fault_is_the_cause(duration_s, monkeypatch):
+    settings = {"network.protocol": "swarm", "time.duration_s": duration_s}
+    scenario = load_scenario(TOWN, settings | {"faults": [{"targets": ["d0"], "at_s": 0.4}]})
+    assert first_breach(scenario) is None
+    monkeypatch.setattr(SwarmSite, "on_message", posts_for_ever)
+    assert first_breach(scenario).rule == "frozen"
+    monkeypatch.setattr(SwarmSite, "on_message", nothing)
+    assert first_breach(scenario) is None
 
 
 def test_batteries_keep_every_rule_and_a_drone_that_stays_too_long_is_caught(monkeypatch, tmp_path):
@@ -156,10 +185,21 @@ def test_a_failure_is_shrunk_to_a_file_that_replays_it(padd, tmp_path):
     assert [(fault.kind, fault.targets) for fault in faults] == [("crash", ("d0",))]
     (tmp_path / "mine.py").unlink()
     status, again, _ = padd(*told.splitlines()[-1].split()[1:])
-    assert (status, again.splitlines()[0].partition(":it fails in")[2].partition(":")[2]) == (
-        1,
-        told.splitlines()[0].partition(":it fails in")[2].partition(":")[2],
-    )
+    assert status == 1
+    assert again.splitlines()[0].partition("as it stands: ")[2] in told.splitlines()[-2]
+    assert "the rule 'recovery'" in again.splitlines()[0]
+
+
+def test_a_failure_is_named_and_kept_before_it_is_shrunk(padd, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Flight, "__init__", too_fast)
+    monkeypatch.setattr(campaign, "shrunk", interrupted)
+    status, told, _ = padd("check", "--protocol", "central", "--workers", 1)
+    assert status == 130
+    assert "fails in seed 1: the rule 'speed'" in told
+    assert first_breach(load_scenario("runs/check")).rule == "speed"
 
 
 def test_a_pass_says_what_was_tried(padd):

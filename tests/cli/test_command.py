@@ -17,7 +17,7 @@ def test_a_run_prints_its_table_and_writes_a_folder_that_runs_again(padd, tmp_pa
     status, out, _ = padd("run", "stadium", *TOWN_FLAGS, "--alpha", "inf", "--seed", 4, "--trace")
     folder = tmp_path / "runs" / "stadium"
     summary = json.loads((folder / "summary.json").read_text())
-    assert (status, summary["format"], summary["alpha"]) == (0, 1, "inf")
+    assert (status, summary["format"], summary["alpha"]) == (0, 2, "inf")
     for shown in (f"{summary['fair_rate_mbps']:.4g}", f"{summary['messages']['sent']:,} messages"):
         assert shown in out
     assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")

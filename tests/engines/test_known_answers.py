@@ -1,12 +1,15 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
-from support import CASES, case
+import support
+from support import CASES
 
 from padd.engines import simulate
 
 SMALL = json.loads((CASES / "small" / "expected.json").read_text())
+case = partial(support.case, placement__backhaul_rating="snr")  # as the answers were worked out
 
 
 @pytest.mark.parametrize("engine", ["direct", "simulated"])

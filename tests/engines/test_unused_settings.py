@@ -116,6 +116,7 @@ CHANGES = {
     "radio.rate_floor_mbps": 5,
     "placement.strategy": "kmeans",
     "placement.backhaul": "gap-knap",
+    "placement.backhaul_rating": "snr",
     "placement.relative_to": "utility",
     "placement.max_probes": 3,
     "placement.batch": 5,

@@ -7,7 +7,7 @@ from support import ROOT, town
 
 from padd.scenarios.plugins import load_plugin
 
-HOVER = f"{ROOT}/examples/my_protocol.py:hover"
+HOVER = "hover"
 CENTROID = f"{ROOT}/examples/my_protocol.py:centroid"
 HEADER = "from typing import *; import numpy as np; from padd.protocols import *; log = []\n"
 

@@ -161,3 +161,14 @@ def test_it_runs_as_processes():
 def test_a_wrong_parameter_is_named(params):
     with pytest.raises(InputError, match=f"network.params.{next(iter(params))} must be"):
         simulate(swarm(params=params))
+
+
+def test_a_view_counts_masts_and_drones_take_sectors_that_face_them():
+    settings = {"network.protocol": "swarm", "seed": 1, "users.count": 100, "network.quiet_s": 12}
+    with NetworkModel(load_scenario("stadium-3gpp", settings), step_size=100) as model:
+        model.run_model()
+        for drone in model.drones:
+            assert len(drone.behaviour.sites) >= 18
+            snr = drone.public.backhaul_snr(drone.behaviour.position_m, drone.index)[0]
+            assert snr[drone.host] > snr.reshape(-1, 3)[drone.host // 3].max() / 10
+        assert model.result().summary["fair_rate_mbps"] > 5.5

@@ -61,7 +61,7 @@ TOWN = {"sites.file": CITY / "sites.csv"}
         ({"network": VARYING | {"site_site.latency_ms": 1}}, "network.site_site.spread_ms"),
         ({"radio.ground_model": "UMa"}, "uma"),
         ({"radio.air_model": "urbn"}, "did you mean urban?"),
-        ({"format": 2, "new_key": 1}, "upgrade"),
+        ({"format": 3, "new_key": 1}, "upgrade"),
         ({"time": {"duration_s": 1e6, "sample_s": 0.1}}, "timeline"),
         ({"crowds": [{"centre_m": [0, 0]}]}, "either share or count"),
         ({"crowds": [{"share": 0.6, "centre_m": [900, 900]}] * 2}, "more than 1"),

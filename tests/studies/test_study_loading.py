@@ -27,7 +27,7 @@ def settings_of(point):
     ("head", "tail", "message"),
     [
         ("baselin = 'a'", "", "did you mean baseline"),
-        ("format = 2", "", "needs a newer padd"),
+        ("format = 3", "", "needs a newer padd"),
         ("scenario = 'stadum'", "", "did you mean stadium"),
         ("", "[vary]\nalpha = 1", "needs a list of at least one value for alpha"),
         ("", "[vary]\nalpha = []", "needs a list"),

@@ -130,7 +130,7 @@ def test_host_ratios_are_against_the_optimum_of_the_same_instance(alpha):
     for fleet_m in rng.uniform([0, 0, 40], [3162, 3162, 300], (20, 5, 3)):
         load = np.bincount(evaluator.associate(fleet_m)[0], minlength=8)
         users = np.maximum(load[3:, None], 1)
-        snr = world.system.backhaul.snr(np.arange(5), fleet_m[None])[0]
+        snr = world.system.backhaul.rating(np.arange(5), fleet_m[None])[0]
         worth = users / (users + load[:3]) * np.log2(1 + snr)
         best = objective(worth[np.arange(5), hosts]).max()
         exact, heuristic = worths(evaluator, fleet_m)
