@@ -11,14 +11,14 @@ from ..messaging.effects import Boot, Effects, Malformed, Restarted, Silent, Wai
 from ..messaging.names import COORDINATOR, number
 from ..scenarios.errors import InputError
 from ..scenarios.streams import stream
-from .behaviour import Behaviour, born
-from .context import Context
+from .behaviour.base import Behaviour, born
+from .behaviour.context import Context
+from .behaviour.params import Params
+from .behaviour.public import PublicFacts
+from .behaviour.runner import Runner
 from .errors import ProtocolFailed
 from .journal import Record
-from .local.messages import LOCAL_MESSAGES
-from .params import Params
-from .public import PublicFacts
-from .runner import Runner
+from .local_handovers.messages import LOCAL_MESSAGES
 
 _LOCAL_MESSAGES = frozenset(LOCAL_MESSAGES)
 

@@ -4,12 +4,12 @@ import mesa
 import numpy as np
 
 from ..messaging.names import drone_name
-from ..scenarios.flight import Flight
+from ..scenarios.flight.flight import Flight
 from .agent import Agent
-from .behaviour import Behaviour
-from .context import Context
+from .behaviour.base import Behaviour
+from .behaviour.context import Context
 from .environment import Environment
-from .local.drone import LocalDrone
+from .local_handovers.drone import LocalDrone
 
 # A smaller change of target is rounding, and does not keep a run from having converged.
 _LEAST_MOVE_M = 1e-3

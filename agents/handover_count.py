@@ -1,6 +1,6 @@
 """Counts handovers and ping-pongs, alike on every engine."""
 
-from ..radio.attachment import UNSERVED
+from ..radio.association.attachment import UNSERVED
 
 _ROUNDING_S = 1e-9
 

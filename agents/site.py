@@ -1,7 +1,7 @@
 """A site's body. It has no senses: it learns everything from messages."""
 
 from .agent import Agent
-from .local.site import LocalSite
+from .local_handovers.site import LocalSite
 
 
 class SiteAgent(Agent):

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..messaging.effects import Wait
 from ..messaging.names import user_name
-from ..radio.attachment import UNSERVED
+from ..radio.association.attachment import UNSERVED
 from .agent import Agent
-from .behaviour import Behaviour
-from .behaviours import UserBehaviour
-from .context import Context
+from .behaviour.base import Behaviour
+from .behaviour.by_agent import UserBehaviour
+from .behaviour.context import Context
 from .environment import Environment, Measurement
 from .handover_count import HandoverCount
-from .local.user import LocalUser
+from .local_handovers.user import LocalUser
 
 
 class UserAgent(Agent):

@@ -21,10 +21,10 @@ from mesa.visualization.components import AgentPortrayalStyle
 from padd.agents import DroneAgent, SiteAgent, UserAgent
 from padd.scenarios import load_scenario
 from padd.ui.assets import asset, script, style
-from padd.ui.frame import Wishes, frame
-from padd.ui.history import History
-from padd.ui.launch import Launch
-from padd.ui.live import LiveModel, Tab
+from padd.ui.live.launch import Launch
+from padd.ui.live.model import LiveModel, Tab
+from padd.ui.view.frame import Wishes, frame
+from padd.ui.view.history import History
 
 EARLY_STEPS, LATE_STEPS, REPEATS = 100, 2000, 25
 LEAST_SPEED_UP, MOST_SLOW_DOWN = 4.0, 1.25

@@ -28,7 +28,7 @@ _TOWNS = 12
 
 def tune(strategy: str, runs: int, probes: int) -> pd.Series:
     """Each value's effect on the fair rate in per cent, by least squares beside the towns' own."""
-    module = import_module("padd.coordinator.strategies." + strategy.replace("-", "_"))
+    module = import_module("padd.coordinator.strategies.baselines." + strategy.replace("-", "_"))
     rng, choices = np.random.default_rng(0), CHOICES[strategy]
     design = pd.DataFrame(
         {name: rng.permutation(np.resize(values, runs)) for name, values in choices.items()}

@@ -14,7 +14,7 @@ import numpy as np
 from measuring import PADD, report, run_child, side_by_side, timed
 
 from padd.engines import simulate
-from padd.engines.world import World
+from padd.engines.world.world import World
 from padd.radio.evaluator import Evaluator
 from padd.radio.system import Batch
 from padd.radio.user_signals import UserSignals

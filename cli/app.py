@@ -41,7 +41,7 @@ def init(
     scenario: Annotated[str, typer.Argument(help="ppp, stadium, event or a TOML file.")] = "ppp",
 ) -> None:
     """Print a commented scenario file to start from."""
-    from ..scenarios.template import commented_scenario
+    from ..scenarios.loading.template import commented_scenario
 
     sys.stdout.buffer.write(commented_scenario(scenario).encode())
 

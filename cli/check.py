@@ -33,7 +33,7 @@ def check(
     from ..results.folder import check_destination, new_folder, unused_folder
     from ..scenarios import InputError, load_scenario
     from ..scenarios.errors import counted
-    from ..scenarios.loading import SCENARIO_FILE, parse_setting
+    from ..scenarios.loading.load import SCENARIO_FILE, parse_setting
     from ..studies.check import TOWN
 
     overrides = dict(map(parse_setting, settings or []))
@@ -43,12 +43,12 @@ def check(
     folder = out or unused_folder(Path("runs"), "check")
     check_destination(folder, overwrite=False)
 
-    from ..engines.world import World
+    from ..engines.world.world import World
     from ..studies.check.campaign import Outcome, run_campaign, shrunk_failure
     from ..studies.check.draws import drawn_keys
     from ..studies.check.rules import SETTLE
+    from ..studies.execution.local import usable_cores
     from ..studies.folder import replacing
-    from ..studies.local import usable_cores
     from .display import time_span
 
     World(base).check_handovers()  # bad input is refused before any worker starts

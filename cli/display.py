@@ -18,7 +18,7 @@ from ..results.figure_table import figure_table
 from ..scenarios.errors import counted
 
 if TYPE_CHECKING:
-    from ..engines.recorder import Progress
+    from ..engines.recording.recorder import Progress
 
 _STARTING = "Starting (the first run compiles kernels, for up to a minute)"
 _LINE_EVERY_S = 5.0

@@ -8,7 +8,7 @@ import typer
 
 from ..engines import Live, Run, RunFailed, simulate
 from ..engines.interrupts import Interrupts, dependable_ctrl_c
-from ..engines.recorder import Progress
+from ..engines.recording.recorder import Progress
 from ..results.folder import TRACE_NAME, WriteFailed, new_folder
 from ..results.run import summary_json, write_files
 from ..scenarios import Scenario

@@ -69,7 +69,7 @@ def run(
     from ..engines.live.options import Live
     from ..results.folder import check_destination, unused_folder
     from ..scenarios import InputError, load_scenario
-    from ..scenarios.layout import build_layout
+    from ..scenarios.layout.layout import build_layout
 
     flags = {"alpha": alpha, "placement.strategy": strategy, "network.protocol": protocol}
     overrides = (_PAPER if paper else {}) | overrides_of(settings, sites, users, drones, seed)

@@ -26,7 +26,7 @@ def overrides_of(
     seed: int | None,
 ) -> dict[str, Any]:
     """A flag goes before a --set of the same key."""
-    from ..scenarios.loading import parse_setting
+    from ..scenarios.loading.load import parse_setting
 
     flags = {
         "sites.file": sites and str(sites),

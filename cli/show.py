@@ -36,8 +36,8 @@ def show(
 ) -> None:
     """Print what is read from a scenario's files and draw its map, without running it."""
     from ..scenarios import load_scenario
-    from ..scenarios.account import account_of, ways_m
-    from ..scenarios.layout import build_layout
+    from ..scenarios.layout.layout import build_layout
+    from ..scenarios.loading.description import account_of, ways_m
 
     if out is not None:
         _check_destination(out, overwrite)
@@ -50,7 +50,7 @@ def show(
     if layout.notes:
         print("Notes", *(f"  {note}" for note in layout.notes), sep="\n")
 
-    from ..results.scenario_map import draw_scenario
+    from ..results.drawing.scenario_map import draw_scenario
 
     out = out or _unused_file(Path("runs"), f"{stem_of(scenario, sites)}-map")
     out.parent.mkdir(parents=True, exist_ok=True)

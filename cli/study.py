@@ -18,8 +18,8 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from ..studies.loading import Study
+    from ..studies.reporting.tables import Results
     from ..studies.running import Progress
-    from ..studies.tables import Results
 
 _LINE_EVERY_S = 10.0
 _MOST_ROWS = 60
@@ -57,7 +57,7 @@ def study(
         meter.tell(note)
 
     from ..studies import run_study
-    from ..studies.report import REPORT
+    from ..studies.reporting.report import REPORT
 
     try:
         results = run_study(
@@ -135,8 +135,8 @@ class _Meter:
 
 def _print_headlines(loaded: Study, results: Results) -> None:
     from ..scenarios.errors import counted
-    from ..studies.all_users import comparison_note
-    from ..studies.report import headline_sheet
+    from ..studies.reporting.all_users import comparison_note
+    from ..studies.reporting.report import headline_sheet
 
     for timed in (False, True):
         sheet = headline_sheet(loaded, results, timed)

@@ -44,8 +44,8 @@ def ui(
 ) -> None:
     """Watch the agents in a browser, or replay a traced run."""
     from ..scenarios import InputError, load_scenario
-    from ..scenarios.layout import build_layout
-    from ..scenarios.loading import BUILT_IN, SCENARIO_FILE
+    from ..scenarios.layout.layout import build_layout
+    from ..scenarios.loading.load import BUILT_IN, SCENARIO_FILE
 
     folder = Path(source).expanduser()
     replay = source not in BUILT_IN and folder.is_dir()
@@ -73,12 +73,12 @@ def ui(
         for note in build_layout(loaded).notes:
             print(note, file=sys.stderr)
 
-    from ..ui.server import listen, serve
+    from ..ui.live.server import listen, serve
 
     with listen(port) as listener:
         print("Starting (the first run compiles kernels, for up to a minute)", file=sys.stderr)
-        from ..ui.launch import Launch
-        from ..ui.replay import Recording
+        from ..ui.live.launch import Launch
+        from ..ui.replay.replay import Recording
 
         name = stem_of(source, sites) if source in BUILT_IN else folder.resolve().name
         subject = Recording(folder) if loaded is None else Launch.tried(name, loaded, protocols)
@@ -87,10 +87,10 @@ def ui(
 
 def _export(folder: Path, gif: Path | None, html: Path | None) -> None:
     if html:
-        from ..ui.replay_file import write_html
+        from ..ui.replay.replay_file import write_html
 
         print(f"Written to {html} ({write_html(folder, html)} frames)")
     if gif:
-        from ..ui.animation import write_gif
+        from ..ui.replay.animation import write_gif
 
         print(f"Written to {gif} ({write_gif(folder, gif)} frames)")

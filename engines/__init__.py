@@ -7,13 +7,13 @@ if TYPE_CHECKING:
     from ..results.run import Run, RunFailed
     from .dispatch import simulate
     from .live.options import Live
-    from .model import NetworkModel
+    from .mesa_model.model import NetworkModel
 
 __all__ = ["Live", "NetworkModel", "Run", "RunFailed", "simulate"]
 
 _MODULES = {
     "Live": ".live.options",
-    "NetworkModel": ".model",
+    "NetworkModel": ".mesa_model.model",
     "Run": "..results.run",
     "RunFailed": "..results.run",
     "simulate": ".dispatch",

@@ -9,24 +9,24 @@ import mesa
 import numpy as np
 
 from ..agents.agent import Agent
-from ..agents.context import Context
+from ..agents.behaviour.context import Context
 from ..agents.errors import ProtocolFailed
-from ..coordinator.search import Search
+from ..coordinator.planning.search import Search
 from ..messaging.exchange import Exchange
 from ..radio.service import Service
 from ..results.run import Run
 from ..results.snapshot import Snapshot
 from ..results.trace import TraceWriter
-from ..scenarios.settings import Fault, Network, Scenario
-from .agent_setup import follow_links
+from ..scenarios.settings.scenario import Fault, Network, Scenario
 from .ending import EndDetector, Ending
-from .faults import Faults
-from .instant_handovers import InstantHandovers
-from .physical_layer import PhysicalLayer
-from .recorder import Recorder, stopped_at
-from .reliefs import Reliefs
-from .snapshots import AgentsState, take_snapshot
-from .world import World
+from .recording.recorder import Recorder, stopped_at
+from .recording.snapshots import AgentsState, take_snapshot
+from .setup.agents import follow_links
+from .world.faults import Faults
+from .world.instant_handovers import InstantHandovers
+from .world.physical_layer import PhysicalLayer
+from .world.reliefs import Reliefs
+from .world.world import World
 
 
 class AgentEngine:

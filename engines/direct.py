@@ -9,8 +9,8 @@ import numpy as np
 
 from ..agents.handover_count import HandoverCount
 from ..agents.journal import Record
-from ..coordinator.search import PlanStart, Search
-from ..coordinator.strategies.seam import Move, Survey
+from ..coordinator.planning.search import PlanStart, Search
+from ..coordinator.seam.requests import Move, Survey
 from ..messaging.names import COORDINATOR, station_names
 from ..radio.evaluator import Evaluator
 from ..radio.service import Service
@@ -19,11 +19,11 @@ from ..results.run import Run
 from ..results.tables import short_name
 from ..results.trace import TraceWriter
 from ..scenarios.errors import InputError
-from .faults import Faults
 from .interrupts import keeping_work
-from .recorder import Progress, Recorder, stopped_at, ticks_s
-from .snapshots import AgentsState, take_snapshot
-from .world import World
+from .recording.recorder import Progress, Recorder, stopped_at, ticks_s
+from .recording.snapshots import AgentsState, take_snapshot
+from .world.faults import Faults
+from .world.world import World
 
 
 def run_direct(world: World, trace: Path | None, report: Callable[[Progress], None]) -> Run:

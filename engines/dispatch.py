@@ -5,14 +5,14 @@ from pathlib import Path
 
 from ..results.run import Run, RunFailed
 from ..scenarios import InputError, Scenario, load_scenario
-from ..scenarios.layout import build_layout
-from .caveats import idling_notes
+from ..scenarios.layout.layout import build_layout
 from .direct import run_direct
 from .interrupts import dependable_ctrl_c
 from .live.options import Live
-from .memory import check_memory
-from .recorder import Progress
-from .world import World
+from .notes.caveats import idling_notes
+from .recording.recorder import Progress
+from .setup.memory import check_memory
+from .world.world import World
 
 ENGINES = ("simulated", "direct", "live")
 
@@ -67,6 +67,6 @@ def _run(
         from .live.run import run_live
 
         return run_live(World(scenario), live or Live(), trace, report)
-    from .model import NetworkModel
+    from .mesa_model.model import NetworkModel
 
     return NetworkModel(scenario, trace=trace)._run_to_end(report)

@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 from math import floor
 
-from ..agents.context import Context
+from ..agents.behaviour.context import Context
 from ..agents.journal import Coverage
 from ..messaging.names import DRONE, SITE, kind_of
-from .physical_layer import PhysicalLayer
+from .world.physical_layer import PhysicalLayer
 
 # With no batch answered for this many spells of patience, none ever will be.
 _STALL_PATIENCES = 10

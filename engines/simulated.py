@@ -13,10 +13,10 @@ from ..messaging.exchange import Exchange
 from ..messaging.inproc import InprocWire
 from ..messaging.traffic import Record
 from .agent_engine import AgentEngine
-from .agent_setup import build_context, ground_agent, ground_names
-from .link_setup import link_chance
-from .recorder import Recorder
-from .world import World
+from .recording.recorder import Recorder
+from .setup.agents import build_context, ground_agent, ground_names
+from .setup.links import link_chance
+from .world.world import World
 
 
 class SimulatedEngine(AgentEngine):

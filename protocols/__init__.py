@@ -4,10 +4,15 @@ Each folder or file beside `protocol.py` and `registry.py` is one built-in proto
 names below and on `padd.protocols.coordinated`.
 """
 
-from ..agents.behaviour import Behaviour
-from ..agents.behaviours import CoordinatorBehaviour, DroneBehaviour, SiteBehaviour, UserBehaviour
+from ..agents.behaviour.base import Behaviour
+from ..agents.behaviour.by_agent import (
+    CoordinatorBehaviour,
+    DroneBehaviour,
+    SiteBehaviour,
+    UserBehaviour,
+)
 from ..agents.reports import Reports
-from ..coordinator.solitary import run_strategy
+from ..coordinator.planning.solitary import run_strategy
 from ..messaging.effects import Malformed
 from ..messaging.fields import FloatCube, Floats, FloatTable, Ints, IntTable, LongTable
 from ..messaging.names import kind_of, number

@@ -4,23 +4,16 @@ They bring leader election, the search and the handovers. A protocol adds its `R
 sites' side of them.
 """
 
-from ..agents.what_if import signals_of
-from ..coordinator.behaviour import LeadingCoordinator
-from ..coordinator.conversation import Round
+from ..agents.behaviour.what_if import signals_of
 from ..coordinator.followers.drone import FollowingDrone
 from ..coordinator.followers.register import handovers, present_users
 from ..coordinator.followers.site import FollowingSite
 from ..coordinator.followers.user import FollowingUser
-from ..coordinator.messages import (
-    COORDINATION_RULES,
-    FROM_LEADER,
-    TO_LEADER,
-    Beacon,
-    Open,
-    Refresh,
-)
-from ..coordinator.rounds import Census, Count, Rounds
-from ..coordinator.solitary import solitary_batch_size
+from ..coordinator.leadership.behaviour import LeadingCoordinator
+from ..coordinator.leadership.conversation import Round
+from ..coordinator.leadership.rounds import Census, Count, Rounds
+from ..coordinator.messages import COORDINATION_RULES, FROM_LEADER, TO_LEADER, Beacon, Open, Refresh
+from ..coordinator.planning.solitary import solitary_batch_size
 from ..coordinator.terms import HANDOVER, PLAN, RoundId
 from ..messaging.fields import OMITTED
 from ..messaging.vetting import Rules, Sizes, finite, not_negative, within

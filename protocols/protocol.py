@@ -5,8 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from ..agents.behaviours import CoordinatorBehaviour, DroneBehaviour, SiteBehaviour, UserBehaviour
-from ..agents.local.messages import LOCAL_MESSAGES
+from ..agents.behaviour.by_agent import (
+    CoordinatorBehaviour,
+    DroneBehaviour,
+    SiteBehaviour,
+    UserBehaviour,
+)
+from ..agents.local_handovers.messages import LOCAL_MESSAGES
 from ..agents.reports import Reports
 from ..messaging.codec import Ack
 from ..messaging.fields import is_named_tuple

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .attachment import join, wishes
-from .demand import Demand, tally
-from .grouping import group, group_by_cell
-from .objective import network_scores
-from .programs import Programs
+from .allocation.objective import network_scores
+from .allocation.programs import Programs
+from .association.attachment import join, wishes
+from .association.grouping import group, group_by_cell
 from .system import Batch
+from .user_map import Demand, tally
 from .user_signals import Choices, ProbeSignals, UserSignals
 
 _LINKS_AT_ONCE = 40_000

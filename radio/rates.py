@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .channels import efficiency
+from .propagation.channels import efficiency
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import RATE_FLOOR_MBPS
-from .attachment import UNSERVED, admit, among_all_drones, open_cutoffs
-from .channels import decibels
-from .fairness import all_fair_rate, fair_rate, jain
-from .grouping import group_by_cell
-from .programs import Programs
+from .allocation.fairness import all_fair_rate, fair_rate, jain
+from .allocation.programs import Programs
+from .association.attachment import UNSERVED, admit, among_all_drones, open_cutoffs
+from .association.grouping import group_by_cell
+from .propagation.channels import decibels
 from .system import Batch
 from .user_signals import UserSignals
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import BY_RULE
-from .allocation import Bands
-from .backhaul import Backhaul
-from .channels import Channel, decibels, efficiency, linear
-from .demand import Grid
-from .hosts import choose_hosts
+from .allocation.solver import Bands
+from .association.hosts import choose_hosts
+from .propagation.backhaul import Backhaul
+from .propagation.channels import Channel, decibels, efficiency, linear
 from .rates import TruncatedShannon
+from .user_map import Grid
 
 AttachmentRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """(snr_db, is_drone), link by link, to a score in dB. Higher is preferred."""

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
-from .interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
+from .association.attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
+from .association.interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
 from .system import Batch, Participants, RadioSystem
 
 

@@ -8,7 +8,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..scenarios.export import export_scenario
+from ..scenarios.loading.export import export_scenario
 from .figure_table import figure_table
 from .folder import WriteFailed, naming, new_folder, write_table
 from .geojson import network_geojson
@@ -31,7 +31,9 @@ class Run(RunData):
 
     def plot(self) -> "Figure":
         """The picture that `save` writes as overview.png."""
-        from .overview import draw_overview  # Matplotlib is slow to import, and studies never draw
+        from .drawing.overview import (
+            draw_overview,  # Matplotlib is slow to import, and studies never draw
+        )
 
         figure = draw_overview(self, self._layout.airspace)
         # A notebook knows how to show a figure only once pyplot has drawn one.

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..scenarios.layout import Layout
-from ..scenarios.settings import Scenario
+from ..scenarios.layout.layout import Layout
+from ..scenarios.settings.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..agents.journal import Iteration, Journal
 from ..messaging.names import drone_name, station_names, user_name
-from ..radio.channels import decibels
-from ..radio.indoors import Buildings
+from ..radio.propagation.channels import decibels
+from ..radio.propagation.walls import Buildings
 from ..radio.service import Service
-from ..scenarios.layout import Layout
+from ..scenarios.layout.layout import Layout
 from .airframes import AirframeRow
 
 

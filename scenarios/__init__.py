@@ -1,7 +1,7 @@
 """Scenarios: the validated settings of a run, and the places and movement that they describe."""
 
 from .errors import InputError
-from .loading import load_scenario
-from .settings import Scenario
+from .loading.load import load_scenario
+from .settings.scenario import Scenario
 
 __all__ = ["InputError", "Scenario", "load_scenario"]

@@ -16,9 +16,9 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from ..scenarios.errors import InputError, listed
+from .execution.task import Record, this_build
 from .loading import Study
 from .points import described
-from .task import Record, this_build
 from .upgrades import is_earlier_release, scenario_of, set_aside
 
 FORMAT = 2

@@ -8,15 +8,15 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from ..engines.caveats import format_notes
-from ..engines.unused_settings import changed_settings, unused_notes, unused_settings
+from ..engines.notes.caveats import format_notes
+from ..engines.notes.unused_settings import changed_settings, unused_notes, unused_settings
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.errors import check_limit, listed, shown, suggestion
-from ..scenarios.export import export_scenario
-from ..scenarios.layout import Layout
-from ..scenarios.loading import BUILT_IN as BUILT_IN_SCENARIOS
+from ..scenarios.layout.layout import Layout
+from ..scenarios.loading.export import export_scenario
+from ..scenarios.loading.load import BUILT_IN as BUILT_IN_SCENARIOS
 from ..scenarios.readers.text import read_toml
-from ..scenarios.validation import validated
+from ..scenarios.settings.parsing import validated
 from .charts import Chart, plan_charts
 from .points import Labels, Point, described, find_baselines, label_of
 from .settings import ARM, FORMAT, Arm, StudySettings
@@ -130,7 +130,7 @@ def _check_arms(settings: StudySettings, arms: tuple[Arm, ...]) -> None:
 def _scenarios(
     settings: StudySettings, arm: Arm, folder: Path
 ) -> Iterator[tuple[Labels, Scenario, Layout]]:
-    from ..engines.world import World  # slow to import, and the file's own checks come first
+    from ..engines.world.world import World  # slow to import, and the file's own checks come first
 
     base = _locate("scenario", arm.scenario or settings.scenario, folder, BUILT_IN_SCENARIOS)
     varied = settings.vary | arm.vary

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..scenarios.errors import InputError
-from .all_users import chart_with_all_users
-from .cluster import run_on_cluster
-from .figures import save_figure
+from .execution.cluster import run_on_cluster
+from .execution.local import run_locally, usable_cores
+from .execution.task import Task, this_build
 from .folder import MANIFEST, Records, open_folder
 from .loading import Study
-from .local import run_locally, usable_cores
-from .report import write_report
-from .tables import Results, tabulate, write_tables
-from .task import Task, this_build
+from .reporting.all_users import chart_with_all_users
+from .reporting.figures import save_figure
+from .reporting.report import write_report
+from .reporting.tables import Results, tabulate, write_tables
 from .upgrades import with_rating_of
 
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ..scenarios.loading import flattened
-from ..scenarios.section import Section
+from ..scenarios.loading.load import flattened
+from ..scenarios.settings.section import Section
 
 FORMAT = 2
 MAX_SEEDS = 1_000_000

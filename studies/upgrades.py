@@ -10,8 +10,8 @@ from pathlib import Path
 
 import tomli_w
 
-from ..scenarios.loading import SCENARIO_FILE
-from ..scenarios.settings import Scenario
+from ..scenarios.loading.load import SCENARIO_FILE
+from ..scenarios.settings.scenario import Scenario
 from .charts import plan_charts
 from .loading import Study
 from .points import Point, find_baselines

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from padd.agents.journal import Journal
-from padd.engines.agent_setup import build_context
-from padd.engines.world import World
+from padd.engines.setup.agents import build_context
+from padd.engines.world.world import World
 from padd.scenarios import load_scenario
 
 ROOT = Path(__file__).parents[1]

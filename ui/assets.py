@@ -5,33 +5,33 @@ from pathlib import Path
 
 _SCRIPTS = (
     "paint",
-    "marks",
-    "labels",
-    "coordinates",
-    "thoughts",
-    "messages",
-    "map",
-    "pointer",
-    "legend",
-    "events",
-    "course",
-    "charts",
-    "sequence",
-    "panels",
-    "card",
+    "map/marks",
+    "map/labels",
+    "map/coordinates",
+    "map/thoughts",
+    "map/messages",
+    "map/map",
+    "map/pointer",
+    "map/legend",
+    "panels/events",
+    "panels/course",
+    "panels/charts",
+    "panels/sequence",
+    "panels/panels",
+    "panels/card",
     "dashboard",
 )
 
 
 def asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+    return (Path(__file__).with_name("static") / name).read_text(encoding="utf-8")
 
 
 def script(entry: str) -> str:
     """One module, so the files are joined and their imports of each other dropped."""
     joined = "\n".join(asset(f"{name}.js") for name in (*_SCRIPTS, entry))
-    return re.sub(r'^import \{[^}]*\} from "\./\w+\.js";$', "", joined, flags=re.MULTILINE)
+    return re.sub(r'^import \{[^}]*\} from "[./\w]+\.js";$', "", joined, flags=re.MULTILINE)
 
 
 def style(surroundings: str) -> str:
-    return "".join(asset(f"{name}.css") for name in (surroundings, "dashboard", "panels"))
+    return "".join(asset(f"styles/{name}.css") for name in (surroundings, "dashboard", "panels"))

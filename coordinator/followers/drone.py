@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.behaviours import DroneBehaviour
+from ...agents.behaviour.by_agent import DroneBehaviour
 from ...messaging.names import number, site_name
 from ...radio import BY_RULE
 from ..messages import Beacon, Order, Report

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...agents.reports import GONE, Reports
 from ...messaging.vetting import Sizes
-from ...radio.attachment import among_all_drones
+from ...radio.association.attachment import among_all_drones
 from ..messages import Joined, Report
 
 

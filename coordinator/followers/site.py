@@ -4,11 +4,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...agents.behaviours import SiteBehaviour
+from ...agents.behaviour.by_agent import SiteBehaviour
 from ...agents.reports import Reports
 from ...messaging.names import DRONE, SITE, drone_name, kind_of, number, user_name
 from .. import messages as m
-from ..behaviour import Electable
+from ..leadership.behaviour import Electable
 from ..terms import RoundId
 from .register import Register
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.behaviours import UserBehaviour
+from ...agents.behaviour.by_agent import UserBehaviour
 from ...agents.environment import Measurement
 from ...agents.reports import GONE
 from ...messaging.names import SITE, kind_of, number, site_name, station_name, station_number
-from ...radio.attachment import UNSERVED
+from ...radio.association.attachment import UNSERVED
 from ..messages import Attach, Joined, Page, Report
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .seam import Move, Probe, Problem
+from ..seam.requests import Move, Probe, Problem
 
 
 class Best:

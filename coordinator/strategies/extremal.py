@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..seam.requests import Move, Probe, Problem, Steps, Survey
 from .best import Best
 from .proposals import Proposals
-from .seam import Move, Probe, Problem, Steps, Survey
 
 _MOST_ENTRANTS = 64
 # The shares of the budget for the first and the last stage.

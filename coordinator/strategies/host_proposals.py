@@ -5,7 +5,7 @@ Backhaul follows from public positions, so hosts are sifted by it before a probe
 
 import numpy as np
 
-from .seam import Problem
+from ..seam.requests import Problem
 
 _NEAR_SITES = 3
 _DRAWS = 64

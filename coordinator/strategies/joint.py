@@ -5,17 +5,9 @@ A step keeps its hosts, so it meets no cliff. Hosts change with a jump, or in a 
 
 import numpy as np
 
-from .extremal import (
-    Candidate,
-    ExtremalSearch,
-    Seeking,
-    Temper,
-    Tuning,
-    best_of,
-    with_neighbours,
-)
+from ..seam.requests import Problem, Steps
+from .extremal import Candidate, ExtremalSearch, Seeking, Temper, Tuning, best_of, with_neighbours
 from .host_proposals import HostProposals
-from .seam import Problem, Steps
 
 _TUNING = Tuning(
     probes_per_racing_drone=100,

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ...radio import ROUNDING_M
-from .seam import Move, Probe, Problem, Steps, Survey
+from ..seam.requests import Move, Probe, Problem, Steps, Survey
 
 
 def padd(problem: Problem) -> Steps:

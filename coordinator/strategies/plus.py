@@ -1,7 +1,7 @@
 """`padd-plus`: extremal optimisation that goes on where PADD stops. The rule gives the hosts."""
 
+from ..seam.requests import Problem, Steps
 from .extremal import ExtremalSearch, Temper, Tuning
-from .seam import Problem, Steps
 
 _TUNING = Tuning(
     probes_per_racing_drone=80,

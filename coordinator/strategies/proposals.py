@@ -7,8 +7,8 @@ country, whatever the size of the area.
 import numpy as np
 from scipy.spatial import KDTree
 
+from ..seam.requests import Problem
 from .sampling import random_spots, to_nearest_drones
-from .seam import Problem
 
 _SPOTS_PER_CELL = 48
 _MOST_SPOTS = 100_000

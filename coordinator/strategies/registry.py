@@ -6,8 +6,8 @@ from inspect import isgeneratorfunction
 
 from ...scenarios.errors import InputError
 from ...scenarios.plugins import is_plugin, load_plugin
-from ...scenarios.settings import Placement
-from .seam import Strategy
+from ...scenarios.settings.scenario import Placement
+from ..seam.requests import Strategy
 
 DEFAULT_PROBES = 5000
 
@@ -15,10 +15,10 @@ _MODULE_AND_FUNCTION = {
     "padd": ("paper", "padd"),
     "padd-plus": ("plus", "padd_plus"),
     "padd-joint": ("joint", "padd_joint"),
-    "monte-carlo": ("monte_carlo", "monte_carlo"),
-    "kmeans": ("kmeans", "kmeans"),
-    "cma-es": ("cma_es", "cma_es"),
-    "repulsion-attraction": ("repulsion_attraction", "repulsion_attraction"),
+    "monte-carlo": ("baselines.monte_carlo", "monte_carlo"),
+    "kmeans": ("baselines.kmeans", "kmeans"),
+    "cma-es": ("baselines.cma_es", "cma_es"),
+    "repulsion-attraction": ("baselines.repulsion_attraction", "repulsion_attraction"),
     "ground": ("still", "stay"),
     "fixed": ("still", "stay"),
 }

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ...radio.demand import Demand
-from .seam import Problem
+from ...radio.user_map import Demand
+from ..seam.requests import Problem
 
 _MOST_REDRAWS = 50
 

@@ -1,6 +1,6 @@
 """`fixed` leaves the drones where the scenario puts them. `ground` is the same with none."""
 
-from .seam import Problem, Steps
+from ..seam.requests import Problem, Steps
 
 
 def stay(problem: Problem) -> Steps:

@@ -12,11 +12,11 @@ from ...messaging.keys import Keys
 from ...messaging.tcp import Endpoint, Sockets, TcpWire
 from ...messaging.traffic import Record, Traffic
 from ...scenarios.errors import InputError
-from ...scenarios.export import unpack_scenario
+from ...scenarios.loading.export import unpack_scenario
 from ...scenarios.plugins import described
-from ..agent_setup import follow_links, ground_agent
-from ..faults import Faults
-from ..world import World
+from ..setup.agents import follow_links, ground_agent
+from ..world.faults import Faults
+from ..world.world import World
 from . import control
 from .connection import NodeFailed, RunConnection
 from .transfer import fetch_files

@@ -19,14 +19,14 @@ from ...messaging.links import link_class
 from ...messaging.names import COORDINATOR, USER, kind_of
 from ...messaging.tcp import TcpWire
 from ...results.run import Run
-from ...scenarios.export import export_scenario
-from ...scenarios.settings import Fault
+from ...scenarios.loading.export import export_scenario
+from ...scenarios.settings.scenario import Fault
 from ..agent_engine import AgentEngine
-from ..agent_setup import forget_model, ground_names
 from ..ending import Ending
 from ..interrupts import keeping_work
-from ..recorder import Progress, Recorder
-from ..world import World
+from ..recording.recorder import Progress, Recorder
+from ..setup.agents import forget_model, ground_names
+from ..world.world import World
 from . import control
 from .options import Live
 from .processes import Member, Processes, trouble

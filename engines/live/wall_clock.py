@@ -9,15 +9,15 @@ from time import monotonic, sleep
 import zmq
 
 from ...agents.journal import Journal
-from ...agents.local.messages import LOCAL_RULES
+from ...agents.local_handovers.messages import LOCAL_RULES
 from ...messaging.effects import Malformed, Packed
 from ...messaging.exchange import Exchange
 from ...messaging.tcp import TcpWire, waiting_frames
 from ...messaging.traffic import Traffic
 from ...messaging.vetting import Vetter
-from ..agent_setup import build_context
-from ..link_setup import link_chance
-from ..world import World
+from ..setup.agents import build_context
+from ..setup.links import link_chance
+from ..world.world import World
 
 # A busy process can keep a message waiting this long on the wall clock.
 _SCHEDULING_S = 0.1

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...radio.shadowing import Shadowing
+from ...radio.propagation.shadowing import Shadowing
 from ...scenarios import load_scenario
 from ...scenarios.plugins import is_plugin
 from ..direct import run_direct
-from ..model import NetworkModel
-from ..world import World
+from ..mesa_model.model import NetworkModel
+from ..world.world import World
 
 _TINY = {
     "users.count": 24,

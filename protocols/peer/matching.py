@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...radio.attachment import first_choices, open_cutoffs, settle
+from ...radio.association.attachment import first_choices, open_cutoffs, settle
 from ...radio.system import Batch
 from ...radio.user_signals import UserSignals
 from .. import Malformed, SiteBehaviour, number

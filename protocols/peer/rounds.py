@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...radio.allocation.objective import Cells, network_scores
 from ...radio.evaluator import Findings
-from ...radio.objective import Cells, network_scores
 from ...radio.system import Batch, Participants
 from ..coordinated import Census, Round, Rounds
 from . import messages as m

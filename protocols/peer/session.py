@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...radio.demand import tally
 from ...radio.system import Participants
+from ...radio.user_map import tally
 from ...radio.user_signals import UserSignals
 from .. import number
 from ..coordinated import HANDOVER, Count, FollowingSite, Open, Refresh, handovers, signals_of

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...radio.demand import tally
 from ...radio.system import Batch, Participants
+from ...radio.user_map import tally
 from ...radio.user_signals import UserSignals
 from .. import Malformed, Reports, SiteBehaviour, number
 from ..coordinated import signals_of

@@ -9,24 +9,24 @@ from pathlib import Path
 from typing import Literal
 
 from ..errors import InputError
-from ..places import Sites, Source
-from .bonnmotion import bonnmotion_positions, is_bonnmotion
-from .columns import OF_SECTORS
-from .coordinates import LOCAL, located
-from .delimited import delimited_table
-from .geojson import geojson_table
-from .geozones import ZoneFile, geojson_zones
-from .gpx import gpx_table
-from .headers import position_header
+from ..settings.positions import Sites, Source
+from .formats.bonnmotion import bonnmotion_positions, is_bonnmotion
+from .formats.delimited import delimited_table
+from .formats.geojson import geojson_table
+from .formats.geozones import ZoneFile, geojson_zones
+from .formats.gpx import gpx_table
+from .formats.ns2 import ns2_positions
+from .formats.ping import ping_latencies
+from .formats.sumo import as_sumo_table, sumo_table, with_sumo_header
+from .formats.workbook import workbook_table
 from .latencies import LATENCY_HEADER, bare_numbers, is_ping_log, table_latencies
-from .ns2 import ns2_positions
-from .ping import ping_latencies
 from .positions import Kind, Latencies, Positions
-from .sumo import as_sumo_table, sumo_table, with_sumo_header
-from .table import Table
-from .tabular import table_positions
+from .rows import Table
+from .tables.columns import OF_SECTORS
+from .tables.headers import position_header
+from .tables.to_positions import table_positions
 from .text import Stamp, is_read_as_windows_1252, opened, opened_text, stamp
-from .workbook import workbook_table
+from .values.coordinates import LOCAL, located
 
 Format = Literal["text", "xlsx", "geojson", "GPX", "XML", "ns-2", "BonnMotion"]
 _RASTER = "a raster; export its cells as a table of x, y and count, as gdal_translate -of XYZ does"

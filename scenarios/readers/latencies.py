@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..settings import MAX_LATENCY_MS
-from .numerals import Numerals
-from .ping import is_ping_line
+from ..settings.scenario import MAX_LATENCY_MS
+from .formats.ping import is_ping_line
 from .positions import Latencies, Reading
-from .table import TITLE_ROWS, Table, Wanted, data_rows, plain
+from .rows import TITLE_ROWS, Table, Wanted, data_rows, plain
 from .text import lines_of, opened_text
+from .values.numerals import Numerals
 
 _NAME = re.compile(r"(one_way_)?(latency|delay)(_ms)?|one_way_ms|ms")
 

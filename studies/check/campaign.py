@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from ...scenarios import Scenario
-from ...scenarios.export import export_scenario, unpack_scenario
-from ..local import run_locally
+from ...scenarios.loading.export import export_scenario, unpack_scenario
+from ..execution.local import run_locally
 from .draws import drawn_scenario
 from .rules import SETTLE, Breach
 from .trial import first_breach, shrunk

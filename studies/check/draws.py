@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ...engines import NetworkModel, RunFailed
-from ...engines.world import World
+from ...engines.world.world import World
 from ...messaging.names import COORDINATOR
 from ...scenarios import Scenario, load_scenario
-from ...scenarios.depot import least_battery
-from ...scenarios.energy import J_PER_WH, flight_power_w
-from ...scenarios.layout import Layout
+from ...scenarios.flight.energy import J_PER_WH, flight_power_w
+from ...scenarios.layout.depot import least_battery
+from ...scenarios.layout.layout import Layout
 from .rules import grace_s
 
 _FAULTS_BEGIN_BY_S = 40.0

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engines.ending import UNSETTLED
-from ...engines.faults import Faults
-from ...engines.link_setup import link_plan, timeouts_of
-from ...engines.world import World
+from ...engines.setup.links import link_plan, timeouts_of
+from ...engines.world.faults import Faults
+from ...engines.world.world import World
 from ...messaging.names import COORDINATOR, drone_name, number, station_names, user_name
-from ...radio.channels import linear
+from ...radio.propagation.channels import linear
 from ...results.run import Run
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
-from ...scenarios.layout import build_layout
-from ...scenarios.links import network_at
+from ...scenarios.layout.layout import build_layout
+from ...scenarios.settings.link_inheritance import network_at
 from .battery_rule import BatteryRule
 
 RECOVERED_SHARE = 0.5

@@ -7,7 +7,8 @@ import pytest
 from support import ROOT, TOWN_FLAGS, town
 
 from padd.engines import simulate
-from padd.results import overview, read_trace
+from padd.results import read_trace
+from padd.results.drawing import overview
 from padd.scenarios import InputError, load_scenario
 
 DIRECT = ["run", "stadium", *TOWN_FLAGS, "--engine", "direct"]

@@ -11,7 +11,8 @@ import pytest
 from support import ROOT, TOWN_FLAGS, town
 
 from padd.cli.display import time_span
-from padd.engines import memory, simulate
+from padd.engines import simulate
+from padd.engines.setup import memory
 from padd.results import read_trace
 from padd.results.folder import WriteFailed
 from padd.results.trace import TraceWriter, read_snapshots
@@ -110,7 +111,7 @@ def test_a_run_too_large_for_the_memory_is_refused_with_the_engine_that_can(padd
 
 
 def test_the_limit_of_the_process_counts():
-    code = "from padd.engines.memory import *; import resource as r; "
+    code = "from padd.engines.setup.memory import *; import resource as r; "
     code += "r.setrlimit(r.RLIMIT_AS, (2**32, 2**32)); print(memory_limit_bytes() <= 2**32)"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT / "tests") == b"True\n"
 

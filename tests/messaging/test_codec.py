@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support import ROOT, context_of, town
 
-from padd.agents.local import messages as local
+from padd.agents.local_handovers import messages as local
 from padd.coordinator import messages as m
 from padd.coordinator.terms import RoundId, Term
 from padd.engines import NetworkModel

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 from support import town
 
-from padd.engines.link_setup import link_plan
+from padd.engines.setup.links import link_plan
 from padd.messaging.links import Link, LinkSettings
-from padd.scenarios.layout import build_layout
+from padd.scenarios.layout.layout import build_layout
 
 
 def carried(gap_s, count=20_000, **settings):

@@ -7,7 +7,7 @@ import pytest
 from numba.core import config
 from support import ROOT
 
-from padd.radio.attachment import admit
+from padd.radio.association.attachment import admit
 from padd.radio.jit import kernel, summing_kernel
 
 

@@ -2,7 +2,7 @@ import pytest
 from study_support import gated_study, tables_as_text
 
 from padd.studies import load_study, run_study, running
-from padd.studies.task import perform, this_build
+from padd.studies.execution.task import perform, this_build
 
 
 def _in_this_process(tasks, _workers):

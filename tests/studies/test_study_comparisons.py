@@ -7,7 +7,7 @@ import pytest
 from study_support import study_in, write_study
 
 from padd.studies import run_study
-from padd.studies.all_users import chart_with_all_users
+from padd.studies.reporting.all_users import chart_with_all_users
 
 FIGURES = """
 "time.duration_s" = 2

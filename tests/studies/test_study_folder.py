@@ -7,7 +7,7 @@ from study_support import finished_runs, gated_study, study_in, tables_as_text
 
 from padd.scenarios import InputError
 from padd.studies import folder, load_study, run_study, running
-from padd.studies.task import Task, perform
+from padd.studies.execution.task import Task, perform
 
 pytestmark = pytest.mark.usefixtures("tables_only")
 

@@ -8,7 +8,7 @@ import pytest
 from study_support import study_in, write_study
 
 from padd.studies import run_study
-from padd.studies.figures import draw
+from padd.studies.reporting.figures import draw
 
 ODD = r"=1+1 <script>$\oops$ [bold]"
 

@@ -79,7 +79,7 @@ def test_a_killed_local_worker_is_replaced(tmp_path, undisturbed):
 
 
 def test_a_run_that_kills_every_worker_is_recorded_and_the_rest_go_on(tmp_path, monkeypatch):
-    monkeypatch.setattr("padd.studies.local._ATTEMPTS", 2)
+    monkeypatch.setattr("padd.studies.execution.local._ATTEMPTS", 2)
     (tmp_path / "fatal.py").write_text("import os\ndef fatal(problem):\n yield os._exit(9)\n")
     vary = '[vary]\n"placement.strategy" = ["fatal.py:fatal", "ground"]'
     runs = run_study(study_in(tmp_path, "", vary, seeds=1), tmp_path / "out", workers=2).runs

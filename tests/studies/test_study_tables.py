@@ -9,16 +9,16 @@ from scipy import stats
 from study_support import study_in
 
 from padd.engines import simulate
-from padd.engines.world import World
+from padd.engines.world.world import World
 from padd.radio.evaluator import Evaluator
 from padd.scenarios import load_scenario
 from padd.studies import run_study
+from padd.studies.execution.host_comparison import approximation_ratios, worths
+from padd.studies.execution.task import Record
 from padd.studies.folder import open_folder
-from padd.studies.hosts import approximation_ratios, worths
-from padd.studies.tables import tabulate
-from padd.studies.tally import Tally
-from padd.studies.task import Record
-from padd.studies.wording import estimate_text
+from padd.studies.reporting.tables import tabulate
+from padd.studies.reporting.tally import Tally
+from padd.studies.reporting.wording import estimate_text
 
 pytestmark = pytest.mark.usefixtures("tables_only")
 BASELINE = 'baseline = { "placement.strategy" = "ground" }'

@@ -4,7 +4,7 @@ from ui_support import frame_of, live, step_until, traced
 
 from padd.scenarios import load_scenario
 from padd.studies.check import TOWN
-from padd.ui.replay import Recording
+from padd.ui.replay.replay import Recording
 
 SETTINGS = {
     "drones.battery_wh": 20,

@@ -21,9 +21,9 @@ from support import ROOT, town
 from ui_support import traced
 
 from padd.scenarios import load_scenario
-from padd.scenarios.layout import build_layout
-from padd.scenarios.places import DEFAULT_SITES_M
-from padd.ui.replay_file import write_html
+from padd.scenarios.layout.layout import build_layout
+from padd.scenarios.settings.positions import DEFAULT_SITES_M
+from padd.ui.replay.replay_file import write_html
 
 PATIENCE_S = 120  # only a failing test waits so long
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -10,12 +10,13 @@ from ui_support import controls_of, finish, frame_of, live, new_tab, step_until
 
 from padd.engines import simulate
 from padd.scenarios import InputError, load_scenario
-from padd.ui import film, words
-from padd.ui.inspection import inspect
-from padd.ui.live import LiveModel
-from padd.ui.sequence import sequence
-from padd.ui.thoughts import thoughts
-from padd.ui.touch import Touches, possible_hosts
+from padd.ui.live import film
+from padd.ui.live.model import LiveModel
+from padd.ui.live.touch import Touches, possible_hosts
+from padd.ui.view import words
+from padd.ui.view.inspection import inspect
+from padd.ui.view.sequence import sequence
+from padd.ui.view.thoughts import thoughts
 
 BRIEF = {"placement__max_probes": 40}
 

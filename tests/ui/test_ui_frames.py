@@ -12,13 +12,13 @@ from ui_support import controls_of, finish, frame_of, live, new_tab, step_until
 from padd.engines import NetworkModel, simulate
 from padd.messaging.traffic import FATE, TYPE
 from padd.scenarios import load_scenario
-from padd.ui import words
-from padd.ui.downloads import results_archive, scenario_archive
-from padd.ui.history import History
-from padd.ui.inspection import inspect
-from padd.ui.live import LiveModel
-from padd.ui.radio_views import best_sinr_db, gains, sinr_map_db
-from padd.ui.sequence import on_map, sequence
+from padd.ui.live.downloads import results_archive, scenario_archive
+from padd.ui.live.model import LiveModel
+from padd.ui.view import words
+from padd.ui.view.history import History
+from padd.ui.view.inspection import inspect
+from padd.ui.view.radio_views import best_sinr_db, gains, sinr_map_db
+from padd.ui.view.sequence import on_map, sequence
 
 
 @pytest.mark.parametrize("step_size", ["hop", "round", 0.1])

@@ -16,8 +16,9 @@ from ui_support import frame_of, traced
 from padd.cli import main
 from padd.messaging.traffic import ARRIVED_S, FATE, SENT_S
 from padd.scenarios import InputError
-from padd.ui import animation, replay_file, server
-from padd.ui.replay import Recording, ReplayModel
+from padd.ui.live import server
+from padd.ui.replay import animation, replay_file
+from padd.ui.replay.replay import Recording, ReplayModel
 
 
 @pytest.fixture(scope="module")

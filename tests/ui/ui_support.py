@@ -6,10 +6,10 @@ from support import town
 
 from padd.engines import simulate
 from padd.results.folder import TRACE_NAME
-from padd.scenarios.export import export_scenario, unpack_scenario
-from padd.ui.frame import Wishes, frame
-from padd.ui.launch import Launch
-from padd.ui.live import LiveModel, Tab
+from padd.scenarios.loading.export import export_scenario, unpack_scenario
+from padd.ui.live.launch import Launch
+from padd.ui.live.model import LiveModel, Tab
+from padd.ui.view.frame import Wishes, frame
 
 
 def controls_of(tab):

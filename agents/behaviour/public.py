@@ -1,0 +1,83 @@
+"""The public facts of a run: what every agent knows from the start. None is about one user."""
+
+from copy import copy, deepcopy
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...messaging.names import DRONE, SITE, USER, names_of
+from ...messaging.vetting import Sizes
+from ...radio.system import RadioSystem
+from ...scenarios.flight.airspace import Airspace
+from ...scenarios.settings.scenario import Placement, Radio, Time
+from ..reports import Reports
+
+
+@dataclass(frozen=True, eq=False)
+class PublicFacts:
+    """Each agent has its own, with its own copy of every array that it asks for."""
+
+    alpha: float
+    seed: int
+    sizes: Sizes
+    users_at_start: int
+    radio: Radio
+    placement: Placement
+    time: Time
+    max_drones: int
+    speed_mps: float
+    report_s: float
+    measure_s: float
+    compute_s: float
+    """The time to solve one site's program once."""
+    reported_stations: int
+    drones_placed: bool
+    """False if the drones wait at launch points, not at positions from a file."""
+    named_hosts: tuple[int, ...]
+    """The number of the site that the drones file names for each drone, or -1."""
+    site_masts: tuple[int, ...]
+    """The number of each site's mast. Without sectors, each site is a mast of its own."""
+    _system: RadioSystem = field(repr=False)
+    _airspace: Airspace = field(repr=False)
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return names_of(SITE, self.sizes.sites)
+
+    @property
+    def drones(self) -> tuple[str, ...]:
+        return names_of(DRONE, self.sizes.drones)
+
+    @property
+    def users(self) -> tuple[str, ...]:
+        return names_of(USER, self.sizes.users)
+
+    @property
+    def site_xyz_m(self) -> np.ndarray:
+        return self._system.site_xyz_m.copy()
+
+    @cached_property
+    def airspace(self) -> Airspace:
+        own = copy(self._airspace)
+        own.low_m, own.high_m, own.no_fly = deepcopy((own.low_m, own.high_m, own.no_fly))
+        return own
+
+    @cached_property
+    def system(self) -> RadioSystem:
+        """The radio's settings as the kernels take them."""
+        return deepcopy(self._system)
+
+    def backhaul_snr(self, xyz_m: np.ndarray, drone: int) -> np.ndarray:
+        """[point, site]: the linear SNR of each site's beam on that drone."""
+        points_m = np.array(xyz_m, float, order="C").reshape(-1, 1, 3)
+        return self._system.backhaul.snr(np.array([drone]), points_m)[:, 0]
+
+    def no_reports(self) -> Reports:
+        """An empty table, for a behaviour that collects reports to start from."""
+        return Reports.of([], [], np.empty((0, self.sizes.stations)), self.sizes.sites)
+
+    def rank(self, snr: np.ndarray, stations: np.ndarray, serving: int = -1) -> np.ndarray:
+        """What users and stations order links by. Hysteresis favours the `serving` station."""
+        is_serving = stations == serving if self._system.hysteresis > 1 else None
+        return self._system.rank(snr, stations >= self.sizes.sites, is_serving)

@@ -1,0 +1,36 @@
+"""How long agents wait for things. All of it follows from the links' expected round trips."""
+
+from dataclasses import dataclass
+
+from ...messaging.port import give_up_s
+
+
+@dataclass(frozen=True)
+class Timeouts:
+    timed: bool
+    report_s: float
+    backbone_trip_s: float
+    """The slowest round trip among sites and the coordinator."""
+    access_trip_s: float
+    """The slowest from a user, through a drone, to a site and back."""
+    report_delay_s: float
+    """By so long after a report time, sites have their users' new reports."""
+
+    @property
+    def slowest_trip_s(self) -> float:
+        return max(self.access_trip_s, self.backbone_trip_s)
+
+    @property
+    def give_up_s(self) -> float:
+        """The longest that a reliable message is resent to a silent peer."""
+        return give_up_s(self.slowest_trip_s)
+
+    @property
+    def patience_s(self) -> float:
+        """Long enough for a user to notice a failure and be heard elsewhere."""
+        return 2 * self.report_s + 2 * self.give_up_s
+
+    @property
+    def forget_s(self) -> float:
+        """The age at which a report is dropped."""
+        return 4 * self.report_s + self.patience_s if self.timed else float("inf")

@@ -1,0 +1,1 @@
+"""Who leads, and how a leader talks to the sites and drones."""

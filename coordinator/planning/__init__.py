@@ -1,0 +1,1 @@
+"""One plan: its first fleet, and the search that runs a strategy."""

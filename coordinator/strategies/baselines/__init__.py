@@ -1,0 +1,1 @@
+"""The strategies that PADD is compared with."""

@@ -1,0 +1,1 @@
+"""The `simulated` engine as a Mesa model, for Mesa's own tools."""

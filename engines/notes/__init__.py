@@ -1,0 +1,1 @@
+"""What a run's summary tells its reader: ignored settings, slips and caveats."""

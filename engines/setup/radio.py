@@ -1,0 +1,178 @@
+"""From a scenario's settings to the radio system's numbers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...radio.allocation.solver import Bands
+from ...radio.propagation.backhaul import Backhaul
+from ...radio.propagation.channels import Channel, linear
+from ...radio.propagation.ground_links import GroundLinks, PlaceDraws, WalkDraws
+from ...radio.propagation.losses import DRAWN_SIGHT, ENVIRONMENTS, Loss, PowerLaw, ground_losses
+from ...radio.propagation.shadowing import PlaceShadowing, Shadowing, hashed_normals
+from ...radio.propagation.walls import Buildings
+from ...radio.rates import TruncatedShannon
+from ...radio.system import RadioSystem
+from ...radio.user_map import Grid
+from ...scenarios.errors import InputError
+from ...scenarios.layout.layout import Layout
+from ...scenarios.plugins import described, is_plugin, load_plugin
+from ...scenarios.settings.scenario import Radio, Scenario
+from ...scenarios.streams import stream
+
+# Keys within the "shadowing" stream. They are part of every published result.
+_SIGHT, _BUILDINGS = range(2)
+
+
+def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
+    radio, height_m = scenario.radio, scenario.users.height_m
+
+    def noise_dbm(band_mhz: float) -> float:
+        return radio.noise_dbm_per_hz + 10 * np.log10(band_mhz * 1e6) + radio.noise_figure_db
+
+    backhaul_loss = PowerLaw(radio.backhaul_exponent, radio.backhaul_exponent)
+    backhaul_db = (
+        layout.site_power_dbm
+        + radio.beam_gain_dbi
+        - backhaul_loss.at_one_metre_db(radio.ground_carrier_mhz)
+        - radio.backhaul_shadowing_db * _backhaul_fading(scenario, layout)
+        - noise_dbm(radio.backhaul_bandwidth_mhz)
+    )
+    site_xyz_m = np.array(layout.site_xyz_m, float, order="C")
+    low_m, high_m = layout.airspace.low_m, layout.airspace.high_m
+    return RadioSystem(
+        alpha=float(scenario.alpha),
+        site_xyz_m=site_xyz_m,
+        site_power_over_noise=linear(layout.site_power_dbm - noise_dbm(radio.ground_bandwidth_mhz)),
+        drone_power_over_noise=float(
+            linear(scenario.drones.power_dbm - noise_dbm(radio.drone_bandwidth_mhz))
+        ),
+        backbone_mbps=np.array(layout.site_backbone_mbps, float),
+        ground=Channel(_ground_loss(radio), radio.ground_carrier_mhz, height_m, layout.sectors),
+        air=Channel(_air_loss(radio), radio.drone_carrier_mhz, height_m),
+        backhaul=Backhaul(
+            site_xyz_m,
+            linear(backhaul_db),
+            radio.backhaul_exponent,
+            radio.beam_width_deg,
+            radio.beam_floor_db,
+            layout.sectors.azimuth_deg if layout.sectors else np.empty(0),
+            rated_by_sinr=scenario.placement.backhaul_rating == "sinr",
+        ),
+        bands=Bands(
+            radio.ground_bandwidth_mhz,
+            radio.drone_bandwidth_mhz,
+            radio.backhaul_bandwidth_mhz,
+            radio.min_user_bandwidth_mhz,
+            radio.min_backhaul_bandwidth_mhz,
+        ),
+        max_users=radio.max_users,
+        max_drones=scenario.sites.max_drones,
+        exact_hosts=scenario.placement.backhaul == "exact",
+        ratios_of_utility=scenario.placement.relative_to == "utility",
+        rule=_checked(radio.attachment) if is_plugin(radio.attachment) else None,
+        grid=Grid(
+            (low_m[0], low_m[1]),
+            (high_m[0] - low_m[0], high_m[1] - low_m[1]),
+            scenario.placement.demand_square_m,
+        ),
+        truncation=_truncation(radio),
+        floor_mbps=radio.rate_floor_mbps,
+        drone_bias=float(linear(radio.drone_bias_db)),
+        hysteresis=float(linear(radio.hysteresis_db)) if scenario.time.duration_s else 1.0,
+        band_overlap=_band_overlap(radio),
+    )
+
+
+def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) -> GroundLinks:
+    radio, users = scenario.radio, scenario.users
+
+    def key(*parts: int) -> int:
+        return int(stream(scenario.seed, "shadowing", *parts).integers(2**63))
+
+    def draws(key: int) -> WalkDraws | PlaceDraws:
+        if is_tied_to_place(scenario, layout):
+            masts = (layout.mast_keys, layout.mast_xyz_m[:, :2])
+            return PlaceDraws(PlaceShadowing(key, *masts, radio.decorrelation_m))
+        shadowing = Shadowing(key, layout.users.count, len(layout.mast_keys))
+        return WalkDraws(shadowing, layout.user_keys, radio.decorrelation_m)
+
+    sight = draws(key(_SIGHT)) if radio.ground_model == DRAWN_SIGHT else None
+    buildings = None
+    if chances := layout.indoor_chances:
+        kinds = (users.floors, users.high_loss_share, users.height_m)
+        buildings = Buildings.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
+    shadowing = (radio.ground_shadowing_db, draws(key()))
+    return GroundLinks(system, layout.users.count, layout.site_masts, *shadowing, sight, buildings)
+
+
+def is_tied_to_place(scenario: Scenario, layout: Layout) -> bool:
+    """Noise in a trace adds to the distance walked, and would redraw the shadowing."""
+    shadowing = scenario.radio.shadowing
+    return layout.traced if shadowing is None else shadowing == "place"
+
+
+def _backhaul_fading(scenario: Scenario, layout: Layout) -> np.ndarray:
+    """Standard normals [drone, site]."""
+    chance, keys = stream(scenario.seed, "backhaul"), layout.mast_keys
+    if is_tied_to_place(scenario, layout):
+        key = int(chance.integers(2**63))
+        fading = hashed_normals(key, keys, np.zeros(len(keys)), layout.drone_count).T
+    else:
+        fading = chance.standard_normal((layout.drone_count, len(keys)))
+    return np.ascontiguousarray(fading[:, layout.site_masts])
+
+
+def _truncation(radio: Radio) -> TruncatedShannon | None:
+    if not radio.has_least_sinr:
+        return None
+    least_sinr = float(linear(radio.least_sinr_db))
+    return TruncatedShannon(radio.attenuation, radio.max_efficiency, least_sinr)
+
+
+def _band_overlap(radio: Radio) -> tuple[float, float]:
+    """Each band lies around its carrier, and a station spreads its power evenly over it."""
+    ground_mhz, drone_mhz = radio.ground_bandwidth_mhz, radio.drone_bandwidth_mhz
+    gap_mhz = abs(radio.ground_carrier_mhz - radio.drone_carrier_mhz)
+    shared_mhz = min(ground_mhz, drone_mhz, round((ground_mhz + drone_mhz) / 2 - gap_mhz, 9))
+    return max(shared_mhz, 0.0) / ground_mhz, max(shared_mhz, 0.0) / drone_mhz
+
+
+def _ground_loss(radio: Radio) -> Loss:
+    if is_plugin(radio.ground_model):
+        return _checked(radio.ground_model, limit_db=500)
+    return ground_losses(radio.ground_exponent)[radio.ground_model]
+
+
+def _air_loss(radio: Radio) -> Loss:
+    if is_plugin(radio.air_model):
+        return _checked(radio.air_model, limit_db=500)
+    air = ENVIRONMENTS[radio.air_model]
+    if radio.los_curve:
+        air = replace(air, beta1=radio.los_curve[0], beta2=radio.los_curve[1])
+    if radio.excess_loss_db:
+        air = replace(air, los_db=radio.excess_loss_db[0], nlos_db=radio.excess_loss_db[1])
+    return air
+
+
+def _checked(name: str, limit_db: float = 3000) -> Callable[..., np.ndarray]:
+    """A user's function of arrays of links, held to one sane value in dB for each link."""
+    function = load_plugin(name)
+
+    def checked(links: np.ndarray, *others: Any) -> np.ndarray:
+        if links.size == 0:
+            return np.zeros(links.shape)
+        try:
+            values_db = np.asarray(function(links, *others), float)
+        except Exception as error:
+            raise InputError(f"{name} failed with {described(error)}.") from error
+        if values_db.shape != links.shape:
+            raise InputError(f"{name} gave the shape {values_db.shape} for {links.shape} links.")
+        sane = np.abs(values_db) <= limit_db
+        if not sane.all():
+            raise InputError(f"{name} gave {values_db[~sane][0]}, not within ±{limit_db} dB.")
+        return values_db
+
+    return checked

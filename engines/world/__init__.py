@@ -1,0 +1,1 @@
+"""The ground truth: positions, signals, faults, and the airframes with their reliefs."""

@@ -1,0 +1,225 @@
+"""The ground truth. It serves physics, metrics and drawing; no agent reads it as a whole."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...agents.behaviour.public import PublicFacts
+from ...coordinator.strategies.registry import check_strategy
+from ...messaging.vetting import Sizes
+from ...protocols.registry import find_protocol
+from ...radio.association.hosts import standing_hosts
+from ...radio.evaluator import Evaluator
+from ...radio.propagation.shadowing import hashed_normals
+from ...radio.service import Service, serve
+from ...radio.system import Participants
+from ...radio.user_signals import UserSignals
+from ...results.tables import short_name
+from ...scenarios.errors import InputError
+from ...scenarios.flight.flight import Flight
+from ...scenarios.layout.depot import has_batteries, masts_from_centre
+from ...scenarios.layout.layout import build_layout
+from ...scenarios.settings.scenario import Scenario
+from ...scenarios.streams import stream
+from ..setup.radio import build_ground_links, build_system
+from .reliefs import Reliefs
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The users who are present at one moment."""
+
+    ids: np.ndarray
+    xy_m: np.ndarray
+    spots: np.ndarray
+    site_snr: np.ndarray
+    """As if every site were on the air."""
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        check_strategy(scenario.placement.strategy)
+        self.scenario, self.protocol = scenario, find_protocol(scenario.network.protocol)
+        self.layout = layout = build_layout(scenario)
+        self.system = build_system(scenario, layout)
+        self.ground_links = build_ground_links(scenario, layout, self.system)
+        self.timed = scenario.time.duration_s > 0
+        self.site_count, self.user_count = self.system.site_count, layout.users.count
+        self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
+        self.public = self._public_facts()
+        self.chosen_hosts = np.array(self.public.named_hosts, np.int32)
+        """By drone: what the drones file or the last plan chose, for the ideal service."""
+        speed_mps = scenario.drones.speed_mps if self.timed else np.inf
+        launch_m, tiring = self._launch_m(), has_batteries(scenario, layout)
+        self.reliefs = Reliefs(scenario, layout, launch_m) if tiring else None
+        self.flights: Sequence[Flight] = (
+            self.reliefs.places
+            if self.reliefs
+            else [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in launch_m]
+        )
+        self.on_air = np.ones(self.site_count + self.drone_count, bool)
+        """By station."""
+        self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
+        self._population: tuple[float, Population] | None = None
+        self._ground: tuple[tuple[float, bytes], Service] | None = None
+
+    def check_handovers(self) -> None:
+        """For the engines with agents, on which the protocol really runs."""
+        network = self.scenario.network
+        if network.handovers == "instant" and not self.protocol.local_handovers:
+            raise InputError(
+                f'network.handovers cannot be "instant" under {short_name(network.protocol)}, '
+                "which leads its own handovers. Choose a protocol on local handovers, such as "
+                "central-local."
+            )
+
+    @property
+    def placed_by_file(self) -> bool:
+        return self.layout.drone_start_xyz_m is not None
+
+    def fleet_m(self, t_s: float) -> np.ndarray:
+        return np.array([flight.position_m(t_s) for flight in self.flights]).reshape(-1, 3)
+
+    def targets_m(self) -> np.ndarray:
+        return np.array([flight.target_m for flight in self.flights]).reshape(-1, 3)
+
+    def population(self, t_s: float) -> Population:
+        t_s = t_s if self.timed else 0.0
+        if self._population is None or self._population[0] != t_s:
+            everyone = self.layout.users.at(t_s)
+            ids = np.flatnonzero(everyone.present)
+            xy_m = np.ascontiguousarray(everyone.xy_m[ids], float)
+            spots = self.ground_links.spots(ids, xy_m)
+            site_snr = self.ground_links.snr(ids, xy_m, everyone.walked_m[ids])
+            self._population = (t_s, Population(ids, xy_m, spots, site_snr))
+        return self._population[1]
+
+    def reported_xy_m(self, t_s: float) -> np.ndarray:
+        """Where the users who are present believe that they are; drawn anew for each report."""
+        people, users = self.population(t_s), self.scenario.users
+        if not users.position_error_m:
+            return people.xy_m
+        report = np.full(len(people.ids), int(t_s / users.report_s + 1e-6) if self.timed else 0)
+        error = hashed_normals(self._error_key, self.layout.user_keys[people.ids], report, 2)
+        return people.xy_m + error * (users.position_error_m / np.sqrt(2))
+
+    def heard_from_sites(self, t_s: float) -> np.ndarray:
+        snr, on_air = self.population(t_s).site_snr, self.on_air[: self.site_count]
+        return snr if on_air.all() else snr * on_air
+
+    def heard_from_drones(self, t_s: float) -> np.ndarray:
+        snr = self.system.drone_snr(self.fleet_m(t_s), self.population(t_s).spots)
+        return snr.T * self.on_air[self.site_count :]
+
+    def participants(self) -> Participants:
+        """Who would take part if every failure were known."""
+        sites = np.flatnonzero(self.on_air[: self.site_count])
+        return self.system.participants(sites, np.flatnonzero(self.on_air[self.site_count :]))
+
+    def signals(
+        self, t_s: float, participants: Participants, reported: bool = False
+    ) -> UserSignals:
+        people = self.population(t_s)
+        spots = people.spots
+        if reported:
+            spots = self.ground_links.spots(people.ids, self.reported_xy_m(t_s))
+        return UserSignals(self.system, participants, people.ids, spots, self.heard_from_sites(t_s))
+
+    def signals_for_handover(
+        self, t_s: float, participants: Participants, seats: np.ndarray | None
+    ) -> UserSignals:
+        """Hysteresis favours the `seats` that all users had before."""
+        signals = self.signals(t_s, participants)
+        if seats is None or self.system.hysteresis == 1:
+            return signals
+        drone_snr = self.heard_from_drones(t_s)[:, participants.drones]
+        return signals.as_measured(drone_snr, seats[signals.user_ids])
+
+    def ideal(
+        self, t_s: float, participants: Participants | None = None, seats: np.ndarray | None = None
+    ) -> Service:
+        """The service if attachments and hosts followed the truth at once."""
+        participants = participants or self.participants()
+        signals = self.signals_for_handover(t_s, participants, seats)
+        fleet_m = self.fleet_m(t_s)[participants.drones]
+        chosen = self.chosen_hosts[participants.drones]
+        hosts = standing_hosts(chosen, participants.sites, self.system.max_drones)
+        service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts))
+        return service.renumbered(self.site_count, participants.drones, self.drone_count)
+
+    def ground(self, t_s: float) -> Service:
+        """The ideal service of the sites that are on the air, with no drones."""
+        participants = self.participants()
+        state = (t_s if self.timed else 0.0, participants.sites.tobytes())
+        if self._ground is None or self._ground[0] != state:
+            self._ground = (
+                state,
+                self.ideal(t_s, Participants(participants.sites, participants.drones[:0])),
+            )
+        return self._ground[1]
+
+    def delivered(self, t_s: float, station: np.ndarray, host: np.ndarray) -> Service:
+        """The service from the station that each user, and the host that each drone, really has."""
+        people, sites = self.population(t_s), self.participants().sites
+        signals = UserSignals(
+            self.system,
+            Participants(sites, np.arange(self.drone_count)),
+            people.ids,
+            people.spots,
+            self.heard_from_sites(t_s),
+            self.heard_from_drones(t_s),
+        )
+        return serve(signals, self.fleet_m(t_s), station[people.ids], host)
+
+    def stranded(self, t_s: float, service: Service) -> int:
+        """How many more would be served if attachments and hosts followed the truth at once."""
+        if not self.system.truncation or (service.station >= 0).all():
+            return self.unseated(service)
+        # A stale seat below the least SINR strands a user too.
+        return max(int((self.ideal(t_s).station >= 0).sum() - (service.station >= 0).sum()), 0)
+
+    def unseated(self, service: Service) -> int:
+        """Those without a seat for whom the live stations would have had room."""
+        participants, users = self.participants(), len(service.station)
+        room = (len(participants.sites) + len(participants.drones)) * self.system.max_users
+        return min(users, room) - int((service.seat >= 0).sum())
+
+    def _public_facts(self) -> PublicFacts:
+        scenario = self.scenario
+        return PublicFacts(
+            alpha=scenario.alpha,
+            seed=scenario.seed,
+            sizes=Sizes(
+                self.site_count,
+                self.drone_count,
+                self.user_count,
+                scenario.placement.batch,
+                indoor_values=self.ground_links.indoors.shape[1],
+            ),
+            users_at_start=int(self.layout.users.at(0.0).present.sum()),
+            radio=scenario.radio,
+            placement=scenario.placement,
+            time=scenario.time,
+            max_drones=scenario.sites.max_drones,
+            speed_mps=scenario.drones.speed_mps,
+            report_s=scenario.users.report_s,
+            measure_s=scenario.users.measure_s or scenario.users.report_s,
+            compute_s=scenario.network.compute_ms / 1e3,
+            reported_stations=scenario.network.reported_stations,
+            drones_placed=self.placed_by_file,
+            named_hosts=self.layout.drone_hosts[: self.drone_count],
+            site_masts=tuple(self.layout.site_masts.tolist()),
+            _system=self.system,
+            _airspace=self.layout.airspace,
+        )
+
+    def _launch_m(self) -> np.ndarray:
+        """Without starting positions, drones wait above the masts, the most central first."""
+        airspace, drones = self.layout.airspace, np.arange(self.drone_count)
+        if self.layout.drone_start_xyz_m is not None:
+            return self.layout.drone_start_xyz_m[drones]
+        central = masts_from_centre(self.layout)
+        launch_m = self.layout.mast_xyz_m[central[drones % len(central)]]
+        launch_m[:, 2] = (airspace.low_m[2] + airspace.high_m[2]) / 2
+        return airspace.confine(launch_m)

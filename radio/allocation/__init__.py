@@ -1,0 +1,1 @@
+"""How a site shares its bandwidth, and how fair the outcome is."""

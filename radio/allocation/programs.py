@@ -1,0 +1,103 @@
+"""Sites' allocation programs for a batch, and what a search learns from their solutions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..system import RadioSystem
+from .fairness import cell_fair_rates, relative_gain
+from .objective import Cells, cells_of, kept_links
+from .solver import allocate
+
+
+@dataclass(frozen=True, eq=False)
+class Programs:
+    system: RadioSystem
+    sites: np.ndarray
+    """Whose programs to solve."""
+    efficiency: np.ndarray
+    """Of each link, by cell and then by user. A link of 0 gets nothing, nor does a backhaul."""
+    cell_start: np.ndarray
+    host: np.ndarray
+    backhaul_efficiency: np.ndarray
+
+    @cached_property
+    def rates_mbps(self) -> np.ndarray:
+        return self._allocate(self.system.backbone_mbps)
+
+    def fair_mbps(self) -> np.ndarray:
+        """[probe, station]. With a least SINR, it counts every rate as at least the floor."""
+        return (
+            self._fair_mbps(self.rates_mbps) if self.system.truncation else self.cells().fair_mbps
+        )
+
+    def cells(self) -> Cells:
+        """To make scores of. At α = 0 and with no floor, every optimum gives the same score."""
+        system = self.system
+        floor_mbps = system.floor_mbps if system.truncation else None
+        if system.alpha == 0 and floor_mbps is None:
+            rates_mbps = self._allocate(system.backbone_mbps, any_optimum=True)
+        else:
+            rates_mbps = self.rates_mbps
+        return cells_of(rates_mbps, self.cell_start, len(self.host), system.alpha, floor_mbps)
+
+    def indicators(self, quiet_efficiency: np.ndarray) -> np.ndarray:
+        """Equation 1 for a batch of one: [drone, (backhaul, interference)]; 0 for others' drones.
+
+        `quiet_efficiency` is each link's without interference.
+        """
+        system, sites = self.system, self.system.site_count
+        host, load = self.host[0], np.diff(self.cell_start)[sites:]
+        unlimited = replace(
+            self,
+            sites=np.intersect1d(self.sites, host),
+            backhaul_efficiency=np.full(self.host.shape, np.inf),
+        )
+        ideal_mbps = np.zeros((len(host), 2))
+        ideal_mbps[:, 0] = self._fair_mbps(unlimited._allocate(np.full(sites, np.inf)))[0, sites:]
+        for site in unlimited.sites:
+            ideal_mbps[host == site, 1] = self._quiet_fair_mbps(site, quiet_efficiency)
+        fair_mbps = self._fair_mbps(self.rates_mbps)[0, sites:, None]
+        indicators = 0.0 - relative_gain(
+            fair_mbps, ideal_mbps, system.alpha, system.ratios_of_utility
+        )
+        indicators[load == 0] = 1.0
+        return np.where(np.isin(host, self.sites)[:, None], indicators, 0.0)
+
+    def _quiet_fair_mbps(self, site: int, quiet_efficiency: np.ndarray) -> np.ndarray:
+        """For each of the site's drones, its fair rate if its users alone heard no interference."""
+        system, guests = self.system, np.flatnonzero(self.host[0] == site)
+        cells = [site, *(system.site_count + guests)]
+        links = [
+            (quiet_efficiency if cell == quiet else self.efficiency)[
+                self.cell_start[cell] : self.cell_start[cell + 1]
+            ]
+            for quiet in cells[1:]
+            for cell in cells
+        ]
+        # A network of this site alone, with one probe for each drone.
+        start, only_site = np.cumsum([0, *map(len, links)]), np.zeros(1, np.int64)
+        backhaul = np.tile(self.backhaul_efficiency[0, guests], (len(guests), 1))
+        host, backbone_mbps = np.zeros(backhaul.shape, np.int32), system.backbone_mbps[[site]]
+        alone = Programs(system, only_site, np.concatenate(links), start, host, backhaul)
+        return alone._fair_mbps(alone._allocate(backbone_mbps)).diagonal(1)
+
+    def _allocate(self, backbone_mbps: np.ndarray, any_optimum: bool = False) -> np.ndarray:
+        system, backhaul = self.system, self.backhaul_efficiency
+        limits = (self.sites, backbone_mbps, system.bands, system.alpha)
+        if system.truncation is None:
+            links = (self.efficiency, self.cell_start, self.host, backhaul)
+            return allocate(*links, *limits, any_optimum=any_optimum)
+        least = np.zeros((len(self.host), len(backbone_mbps) + self.host.shape[1]))
+        least[:, len(backbone_mbps) :][backhaul == 0] = np.inf
+        kept, start = kept_links(self.efficiency, self.cell_start, least.reshape(-1))
+        rates_mbps, backhaul = np.zeros(len(self.efficiency)), np.where(backhaul > 0, backhaul, 1.0)
+        rates_mbps[kept] = allocate(self.efficiency[kept], start, self.host, backhaul, *limits)
+        return rates_mbps
+
+    def _fair_mbps(self, rates_mbps: np.ndarray) -> np.ndarray:
+        if self.system.truncation:
+            rates_mbps = np.maximum(rates_mbps, self.system.floor_mbps)
+        fair_mbps = cell_fair_rates(rates_mbps, self.cell_start, self.system.alpha)
+        return fair_mbps.reshape(len(self.host), -1)

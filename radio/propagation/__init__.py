@@ -1,0 +1,1 @@
+"""From positions to signals: path loss, antennas, shadowing, walls and backhaul beams."""

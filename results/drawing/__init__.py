@@ -1,0 +1,1 @@
+"""The pictures of a run and of a scenario, and the colours that all pictures share."""

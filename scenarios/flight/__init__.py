@@ -1,0 +1,1 @@
+"""Where drones may fly, by which routes, and for how much energy."""

@@ -1,0 +1,1 @@
+"""Where everything is: the area, the sites, the users and the depot."""

@@ -1,0 +1,1 @@
+"""From a list, a grid or a register to masts and their sectors."""

@@ -1,0 +1,67 @@
+"""A scenario as a set of files that gives the same run in any folder."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+import tomli_w
+
+from ..errors import InputError, shown
+from ..layout.layout import map_area_of
+from ..readers.text import opened
+from ..settings.scenario import Scenario
+from .file_keys import FREE_TABLES, map_files
+from .load import SCENARIO_FILE, load_scenario
+
+
+def export_scenario(scenario: Scenario) -> dict[str, bytes]:
+    """scenario.toml with every setting as resolved, and a copy of each file that it names."""
+    names: dict[Path, str] = {}
+
+    def name_of_copy(path: Path) -> str:
+        # Copies keep their names; a clash, in any letter case, gets a numbered folder.
+        if path not in names:
+            own = path.name.replace("\\", "_").replace(":", "_")
+            taken = any(name.casefold() == f"inputs/{own}".casefold() for name in names.values())
+            names[path] = f"inputs/{len(names)}/{own}" if taken else f"inputs/{own}"
+        return names[path]
+
+    map_area = map_area_of(scenario)
+    centre = map_area.centre or scenario.area.centre
+    area = scenario.area.model_copy(update=asdict(map_area) | {"centre": centre})
+    settings = scenario.model_copy(update={"area": area})._as_written(exclude_none=True)
+    if scenario.sites.file is not None or scenario.sites.hex_rings is not None:
+        del settings["sites"]["positions_m"]
+    if scenario.users.file is not None:
+        del settings["crowds"]
+    files = {SCENARIO_FILE: tomli_w.dumps(_tidy(map_files(settings, name_of_copy))).encode()}
+    for path, name in names.items():
+        with opened(path) as file:
+            files[name] = file.read()
+    return files
+
+
+def unpack_scenario(files: Mapping[str, bytes], folder: Path) -> Scenario:
+    """Write what `export_scenario` gave into `folder`, and load it."""
+    folder = Path(folder).resolve()
+    for name in files:
+        parts = PurePosixPath(name).parts
+        odd = not parts or ".." in parts or "\\" in name or "\0" in name
+        if odd or PureWindowsPath(name).anchor or folder not in (folder / name).resolve().parents:
+            raise InputError(f"The file name {shown(name)} leads out of the scenario's folder.")
+    if SCENARIO_FILE not in files:
+        raise InputError(f"There is no {SCENARIO_FILE} among the scenario's files.")
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return load_scenario(folder / SCENARIO_FILE)
+
+
+def _tidy(table: dict[str, Any]) -> dict[str, Any]:
+    """Without empty tables and lists, which would clash with a [[faults]] added by hand."""
+    tidied = {
+        key: _tidy(each) if isinstance(each, dict) and key not in FREE_TABLES else each
+        for key, each in table.items()
+    }
+    return {key: each for key, each in tidied.items() if each != {} and each != []}

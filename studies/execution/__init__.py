@@ -1,0 +1,1 @@
+"""Make a study's runs, in local processes or on a cluster."""

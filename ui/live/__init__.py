@@ -1,0 +1,1 @@
+"""The page of a model that runs now, and its server."""
