@@ -17,7 +17,7 @@ from .behaviour.params import Params
 from .behaviour.public import PublicFacts
 from .behaviour.runner import Runner
 from .errors import ProtocolFailed
-from .journal import Record
+from .journal import JournalWriter
 from .local_handovers.messages import LOCAL_MESSAGES
 
 _LOCAL_MESSAGES = frozenset(LOCAL_MESSAGES)
@@ -68,8 +68,8 @@ class Agent(mesa.Agent):
         return Params(self.context.params, self.context.journal.params_read)
 
     @cached_property
-    def record(self) -> Record:
-        return Record(self.context.journal, self.name, self._behaviour_clock_s)
+    def record(self) -> JournalWriter:
+        return JournalWriter(self.context.journal, self.name, self._behaviour_clock_s)
 
     @property
     def pos(self) -> tuple[float, float] | None:

@@ -109,7 +109,7 @@ class Journal:
         self.fresh_starts += effort.fresh_starts
 
 
-class Record:
+class JournalWriter:
     """One agent's way to write in the journal, under its own name and clock."""
 
     def __init__(self, journal: Journal, name: str, clock: Callable[[], float]) -> None:

@@ -59,7 +59,7 @@ class AgentEngine:
         self._samples_s = deque(recorder.sample_times_s())
         self._traced_round = -1
         self._trace: TraceWriter | None = None
-        self._empty_places, self._relief_s = set[str](), float("inf")
+        self._empty_slots, self._relief_s = set[str](), float("inf")
 
     def begin(self, trace: Path | None) -> None:
         if trace:
@@ -202,9 +202,9 @@ class AgentEngine:
         crashed = self.faults.crashed(now_s) & self.context.names
         if reliefs := self.world.reliefs:
             reliefs.hold(crashed, now_s)
-            self._empty_places = reliefs.empty
-        self.faults.apply(self.exchange, self.fallible, self._empty_places)
-        self.physical.set_faults(crashed | self._empty_places, self.exchange.islands)
+            self._empty_slots = reliefs.empty
+        self.faults.apply(self.exchange, self.fallible, self._empty_slots)
+        self.physical.set_faults(crashed | self._empty_slots, self.exchange.islands)
         if self.instant:
             self.instant.hand_over(now_s)
         self._end_detector.note_change(now_s)
@@ -220,7 +220,7 @@ class AgentEngine:
         if t_s != self._relief_s:  # an earlier event took its place
             return
         reliefs.advance(t_s)
-        if reliefs.empty != self._empty_places:
+        if reliefs.empty != self._empty_slots:
             self._apply_faults()
         self._relief_s = float("inf")
         self._await_reliefs(reliefs)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..agents.handover_count import HandoverCount
-from ..agents.journal import Record
+from ..agents.journal import JournalWriter
 from ..coordinator.planning.search import PlanStart, Search
 from ..coordinator.seam.requests import Move, Survey
 from ..messaging.names import COORDINATOR, station_names
@@ -118,7 +118,10 @@ class _Direct:
             measured_s=t_s,
             users=users,
         )
-        record, batch = Record(journal, COORDINATOR, lambda: t_s), world.scenario.placement.batch
+        record, batch = (
+            JournalWriter(journal, COORDINATOR, lambda: t_s),
+            world.scenario.placement.batch,
+        )
         self._search = Search(world.public, record, plan_start, batch)
 
         def on_request(request: Batch | Survey | Move) -> None:

@@ -11,7 +11,7 @@ import mesa
 from ..agents.errors import ProtocolFailed
 from ..messaging.exchange import Exchange
 from ..messaging.inproc import InprocWire
-from ..messaging.traffic import Record
+from ..messaging.traffic import PacketRow
 from .agent_engine import AgentEngine
 from .recording.recorder import Recorder
 from .setup.agents import build_context, ground_agent, ground_names
@@ -31,7 +31,7 @@ class SimulatedEngine(AgentEngine):
         super().__init__(world, model, context, recorder, exchange)
         self.ground_agents = {name: ground_agent(name, model, world, context) for name in names}
         self.fallible |= self.ground_agents
-        self.recent: deque[Record] | None = None
+        self.recent: deque[PacketRow] | None = None
         self.begin(trace)
 
     def advance(self, enough: Callable[[], bool], until_s: float = float("inf")) -> None:
@@ -62,7 +62,7 @@ class SimulatedEngine(AgentEngine):
                 return
 
     def keep_recent_messages(self, count: int) -> None:
-        recent = self.recent = deque[Record](maxlen=count)
+        recent = self.recent = deque[PacketRow](maxlen=count)
         trace = self._trace
         self.exchange.on_record = (
             (lambda record: trace.message(record) or recent.append(record))

@@ -11,7 +11,7 @@ from .effects import Handler, Packed
 from .links import Link, LinkPlan
 from .names import USER, kind_of
 from .port import Port
-from .traffic import ARRIVED_S, FATE, RECEIVER, SENDER, Record, Traffic
+from .traffic import ARRIVED_S, FATE, RECEIVER, SENDER, PacketRow, Traffic
 
 
 class Wire(Protocol):
@@ -34,7 +34,7 @@ class Exchange:
         self.out_of_range: Callable[[str, str, float], bool] | None = None
         """Set where some links have a range."""
         self.deliveries = 0
-        self.on_record: Callable[[Record], None] | None = None
+        self.on_record: Callable[[PacketRow], None] | None = None
         """Told of each packet when its fate is known."""
         self._links: dict[tuple[str, str], Link] = {}
         self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
@@ -72,7 +72,7 @@ class Exchange:
             _, _, action, argument = heappop(events)
             action(argument)
 
-    def in_flight(self) -> list[Record]:
+    def in_flight(self) -> list[PacketRow]:
         flying = [event for event in self._events if event[2] == self._arrive]
         return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
 
@@ -102,7 +102,7 @@ class Exchange:
                 self.schedule(arrival_s, self._arrive, (copy, payload))
         return left_s
 
-    def _arrive(self, flight: tuple[Record, bytes]) -> None:
+    def _arrive(self, flight: tuple[PacketRow, bytes]) -> None:
         record, payload = flight
         port, fate = self.ports.get(record[RECEIVER]), "delivered"
         if self.islands and self._cut(record[SENDER], record[RECEIVER]):
@@ -120,7 +120,7 @@ class Exchange:
                 self.deliveries += 1
                 port.receive(self.codec.decode_own(arrived))
 
-    def _close(self, record: Record, fate: str) -> None:
+    def _close(self, record: PacketRow, fate: str) -> None:
         record[FATE] = fate
         if fate != "delivered":
             record[ARRIVED_S] = None

@@ -115,7 +115,7 @@ class Repeated:
         return plain if self._plain_types else tuple(map(self._item.unpack, plain))
 
 
-class Record:
+class TupleForm:
     """A named tuple, or a tuple of a fixed length."""
 
     def __init__(self, kind: type, names: Sequence[str], forms: Sequence[Form]) -> None:
@@ -163,7 +163,10 @@ class Shortened:
 
     def __init__(self, kind: type, names: Sequence[str], forms: Sequence[Form]) -> None:
         self._kind, self._short_length = kind, len(forms) - 1
-        self._whole, self._short = Record(kind, names, forms), Record(tuple, names, forms[:-1])
+        self._whole, self._short = (
+            TupleForm(kind, names, forms),
+            TupleForm(tuple, names, forms[:-1]),
+        )
 
     def pack(self, value: Any) -> Any:
         if type(value) is self._kind and np.size(value[-1]) == 0:
@@ -251,7 +254,9 @@ def form_of(hint: Any, known: dict[type, Form], within: tuple[type, ...] = ()) -
     if origin is tuple and arguments:
         if arguments[-1] is Ellipsis:
             return Repeated(inner(arguments[0]))
-        return Record(tuple, [f"[{at}]" for at in range(len(arguments))], [*map(inner, arguments)])
+        return TupleForm(
+            tuple, [f"[{at}]" for at in range(len(arguments))], [*map(inner, arguments)]
+        )
     if np.ndarray in (hint, origin):
         return AnyArray(known)
     if not isinstance(hint, type) or hint in within:
@@ -261,7 +266,7 @@ def form_of(hint: Any, known: dict[type, Form], within: tuple[type, ...] = ()) -
     if is_named_tuple(hint):
         names, hints = getattr(hint, "_fields"), _hints(hint)  # noqa: B009
         defaults = [*getattr(hint, "_field_defaults").values()]  # noqa: B009
-        record = Shortened if defaults and defaults[-1] is OMITTED else Record
+        record = Shortened if defaults and defaults[-1] is OMITTED else TupleForm
         return record(hint, [f".{name}" for name in names], [inner(hints(name)) for name in names])
     return known.get(hint) or Anything(known)
 

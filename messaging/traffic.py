@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-Record = list[Any]
+PacketRow = list[Any]
 """One packet, with the fields below. A list, since millions are made and their fate comes late."""
 RECORD_FIELDS = ("sent_s", "arrived_s", "sender", "receiver", "type", "bytes", "resent", "fate")
 SENT_S, ARRIVED_S, SENDER, RECEIVER, TYPE, BYTES, RESENT, FATE = range(len(RECORD_FIELDS))

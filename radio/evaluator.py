@@ -9,7 +9,7 @@ from .allocation.programs import Programs
 from .association.attachment import join, wishes
 from .association.grouping import group, group_by_cell
 from .system import Batch
-from .user_map import Demand, tally
+from .user_map import UserMap, tally
 from .user_signals import Choices, ProbeSignals, UserSignals
 
 _LINKS_AT_ONCE = 40_000
@@ -22,7 +22,7 @@ class Findings:
     fair_rate_mbps: float
     indicators: np.ndarray
     """[drone, 2]: the share that its users lose to its backhaul, and to interference."""
-    demand: Demand | None
+    demand: UserMap | None
     hosts: np.ndarray
     """Of each drone, whether they were chosen or the rule gave them."""
 

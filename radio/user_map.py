@@ -12,7 +12,7 @@ _LOG_UNITS = 2.0**24
 
 
 @dataclass(frozen=True, eq=False)
-class Demand:
+class UserMap:
     """One entry for each square that has users."""
 
     xy_m: np.ndarray
@@ -40,11 +40,11 @@ class Grid:
         index = np.clip((xy_m - self.corner_m + ROUNDING_M) // self.square_m, 0, shape - 1)
         return (index[:, 0] * shape[1] + index[:, 1]).astype(np.int32)
 
-    def demand(self, tallies: Iterable[np.ndarray]) -> Demand:
+    def demand(self, tallies: Iterable[np.ndarray]) -> UserMap:
         squares, users, served, log_sum = _merge(np.concatenate(list(tallies))).T
         index = np.column_stack(np.divmod(squares, self.shape[1]))
         mean_log = log_sum / (_LOG_UNITS * np.maximum(served, 1))
-        return Demand(
+        return UserMap(
             xy_m=self.corner_m + (index + 0.5) * self.square_m,
             users=users,
             unserved=users - served,

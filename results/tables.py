@@ -9,7 +9,7 @@ import pandas as pd
 from ..agents.journal import Iteration, Journal
 from ..messaging.names import drone_name, station_names, user_name
 from ..radio.propagation.channels import decibels
-from ..radio.propagation.walls import Buildings
+from ..radio.propagation.walls import Walls
 from ..radio.service import Service
 from ..scenarios.layout.layout import Layout
 from .airframes import AirframeRow
@@ -63,7 +63,7 @@ def users(
     xy_m: np.ndarray,
     service: Service,
     ground: Service,
-    buildings: Buildings | None = None,
+    walls: Walls | None = None,
 ) -> pd.DataFrame:
     names = station_names(len(layout.site_xyz_m), len(service.host))
     table = pd.DataFrame(
@@ -82,8 +82,8 @@ def users(
     if layout.user_names:
         table["name"] = [layout.user_names[user] for user in ids]
     table["coupling_loss_db"] = np.where(service.seat >= 0, service.coupling_loss_db, np.nan)
-    if buildings:
-        table["indoors"], table["height_m"] = buildings.is_indoors[ids], buildings.height_m[ids]
+    if walls:
+        table["indoors"], table["height_m"] = walls.is_indoors[ids], walls.height_m[ids]
     return table
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import msgpack
 import pandas as pd
 
-from ..messaging.traffic import RECORD_FIELDS, Record
+from ..messaging.traffic import RECORD_FIELDS, PacketRow
 from ..scenarios.errors import InputError
 from .folder import TRACE_NAME, naming
 from .snapshot import Snapshot, from_plain, to_plain
@@ -31,10 +31,10 @@ class TraceWriter:
         except OSError as error:
             raise InputError(f"Cannot write the trace {path}: {error.strerror}.") from error
         self._path, self._broken = path, False
-        self._rows: list[Record] = []
+        self._rows: list[PacketRow] = []
         self._write({"kind": _MAGIC, "format": FORMAT, "columns": RECORD_FIELDS})
 
-    def message(self, record: Record) -> None:
+    def message(self, record: PacketRow) -> None:
         self._rows.append(record)
         if len(self._rows) >= _ROWS_AT_ONCE:
             self._flush()
@@ -72,7 +72,7 @@ def read_snapshots(path: str | Path) -> Iterator[Snapshot]:
     return map(from_plain, _entries(path, "snapshot"))
 
 
-def _table(rows: list[Record]) -> pd.DataFrame:
+def _table(rows: list[PacketRow]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(RECORD_FIELDS)).astype(_COLUMN_TYPES)
 
 

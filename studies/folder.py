@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from ..scenarios.errors import InputError, listed
-from .execution.task import Record, this_build
+from .execution.task import RunRecord, this_build
 from .loading import Study
 from .points import described
 from .upgrades import is_earlier_release, scenario_of, set_aside
@@ -41,7 +41,7 @@ class Records:
                 file.truncate(offset)
                 break
             try:
-                self._note(Record(**json.loads(line)), offset)
+                self._note(RunRecord(**json.loads(line)), offset)
             except (ValueError, TypeError):
                 raise InputError(
                     f"Line {number} of {file.name} is damaged; delete that line, and its run is "
@@ -52,18 +52,18 @@ class Records:
     def __contains__(self, point_and_seed: tuple[int, int]) -> bool:
         return point_and_seed in self._offsets
 
-    def add(self, record: Record) -> None:
+    def add(self, record: RunRecord) -> None:
         offset = self._file.seek(0, os.SEEK_END)
         self._file.write(json.dumps(vars(record), separators=(",", ":")).encode() + b"\n")
         self._file.flush()
         os.fsync(self._file.fileno())
         self._note(record, offset)
 
-    def read(self, point: int, seed: int) -> Record:
+    def read(self, point: int, seed: int) -> RunRecord:
         self._file.seek(self._offsets[point, seed])
-        return Record(**json.loads(self._file.readline()))
+        return RunRecord(**json.loads(self._file.readline()))
 
-    def _note(self, record: Record, offset: int) -> None:
+    def _note(self, record: RunRecord, offset: int) -> None:
         """A later record of the same run, a retry, takes the place of the earlier."""
         run = (record.point, record.seed)
         self._offsets[run] = offset

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...messaging.names import kind_of
 from ..errors import Misuse
-from ..journal import Record
+from ..journal import JournalWriter
 from ..reports import Reports
 from .params import Params
 from .public import PublicFacts
@@ -146,7 +146,7 @@ class Behaviour:
         return self._padd_agent.context.timeouts
 
     @optional_property
-    def record(self) -> Record:
+    def record(self) -> JournalWriter:
         return self._padd_agent.record
 
     @optional_property

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...agents.behaviour.public import PublicFacts
-from ...agents.journal import Iteration, Record
+from ...agents.journal import Iteration, JournalWriter
 from ...radio.allocation.fairness import relative_gain
 from ...radio.allocation.objective import comparable_rates
 from ...radio.association.hosts import standing_hosts
@@ -67,7 +67,7 @@ class Search:
     def __init__(
         self,
         public: PublicFacts,
-        record: Record,
+        record: JournalWriter,
         plan_start: PlanStart,
         batch_size: int,
         largest_batch: int = 0,

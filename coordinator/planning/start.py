@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...radio import ROUNDING_M
-from ...radio.user_map import Demand
+from ...radio.user_map import UserMap
 from ..seam.reach import Reach
 
 # A drone claims the users within this distance, so that the next one starts elsewhere.
@@ -16,7 +16,7 @@ _TIE = ROUNDING_M / _NEAR_SITE_M
 
 
 def starting_fleet(
-    demand: Demand, site_xyz_m: np.ndarray, reach: Reach, rng: np.random.Generator
+    demand: UserMap, site_xyz_m: np.ndarray, reach: Reach, rng: np.random.Generator
 ) -> np.ndarray:
     """Each drone in turn takes the spot with the most unclaimed users around, at mid altitude."""
     spots_m = demand.xy_m

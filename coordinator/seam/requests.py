@@ -16,7 +16,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from ...radio.evaluator import Findings
-    from ...radio.user_map import Demand
+    from ...radio.user_map import UserMap
     from ...scenarios.settings.scenario import Placement
     from .public_backhaul import PublicBackhaul
     from .reach import Reach
@@ -85,7 +85,7 @@ class Problem:
     """`gain(old_score, scores)`: each score's relative gain, as `placement.relative_to` says."""
 
     @property
-    def ground_demand(self) -> Demand:
+    def ground_demand(self) -> UserMap:
         """Where the users are, and how well the sites alone serve them."""
         assert self.ground.demand is not None
         return self.ground.demand

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ...radio.user_map import Demand
+from ...radio.user_map import UserMap
 from ..seam.requests import Problem
 
 _MOST_REDRAWS = 50
@@ -23,7 +23,7 @@ def random_fleets(problem: Problem, count: int) -> np.ndarray:
     return problem.confine(fleets_m)
 
 
-def need(demand: Demand, power: float) -> np.ndarray:
+def need(demand: UserMap, power: float) -> np.ndarray:
     """Each square's share of the users, each weighed by 1 / rate**power. Sums to 1.
 
     The unserved count as the worst served.
@@ -34,7 +34,7 @@ def need(demand: Demand, power: float) -> np.ndarray:
     return weights / weights.sum()
 
 
-def random_spots(problem: Problem, demand: Demand, power: float, count: int) -> np.ndarray:
+def random_spots(problem: Problem, demand: UserMap, power: float, count: int) -> np.ndarray:
     """Points x, y in the demand map's squares, drawn by their `need`."""
     squares = problem.rng.choice(len(demand.users), count, p=need(demand, power))
     within = problem.rng.uniform(-0.5, 0.5, (count, 2))

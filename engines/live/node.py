@@ -10,7 +10,7 @@ from ...agents.errors import ProtocolFailed
 from ...agents.journal import Journal
 from ...messaging.keys import Keys
 from ...messaging.tcp import Endpoint, Sockets, TcpWire
-from ...messaging.traffic import Record, Traffic
+from ...messaging.traffic import PacketRow, Traffic
 from ...scenarios.errors import InputError
 from ...scenarios.loading.export import unpack_scenario
 from ...scenarios.plugins import described
@@ -78,7 +78,7 @@ class _Node:
         self._exchange = WallExchange(
             world, self._wire, self._journal, Traffic(), welcome.speed, welcome.process
         )
-        self._records: list[Record] = []
+        self._records: list[PacketRow] = []
         self._exchange.on_record = self._records.append if welcome.traced else None
         model, context = mesa.Model(rng=0), self._exchange.context
         self._agents = {name: ground_agent(name, model, world, context) for name in welcome.agents}

@@ -11,7 +11,7 @@ from weakref import WeakSet
 from ...agents import SiteAgent
 from ...agents.errors import ProtocolFailed
 from ...messaging.names import COORDINATOR
-from ...messaging.traffic import Record
+from ...messaging.traffic import PacketRow
 from ...results.run import Run, RunFailed
 from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
@@ -197,7 +197,7 @@ class NetworkModel(MesaBase):
         with self._lock:
             return self._engine.snapshot()
 
-    def recent_messages(self) -> list[Record]:
+    def recent_messages(self) -> list[PacketRow]:
         """The last `keep_messages` whose fate is known, then those in flight, as a trace's rows."""
         with self._lock:
             engine = self._engine

@@ -15,7 +15,7 @@ from ...scenarios.plugins import is_plugin
 from ...scenarios.readers.files import read_positions
 from ...scenarios.settings.scenario import Scenario
 from ...scenarios.settings.section import Section
-from ..setup.radio import is_tied_to_place
+from ..setup.radio import has_spatial_shadowing
 
 Rule = tuple[bool, str, tuple[str, ...]]
 """Whether it applies, the reason, and the keys that then have no effect."""
@@ -230,7 +230,7 @@ class _Rules:
             yield sites.elements == 1, "one element cannot be steered", shape[1:2]
 
     def _of_shadowing(self) -> Iterator[Rule]:
-        radio, by_place = self._scenario.radio, is_tied_to_place(self._scenario, self._layout)
+        radio, by_place = self._scenario.radio, has_spatial_shadowing(self._scenario, self._layout)
         decorrelation, tie = ("radio.decorrelation_m",), ("radio.shadowing",)
         plain = radio.ground_shadowing_db == 0 and radio.ground_model != DRAWN_SIGHT
         yield not (by_place or self._timed), "time.duration_s is 0", decorrelation

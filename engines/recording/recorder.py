@@ -163,11 +163,11 @@ class Recorder:
         if self._engine != "direct" and timeline is not None:
             summary |= self.time_average.summary()
             summary["notes"] += self.time_average.notes(summary)
-        buildings = world.ground_links.buildings
+        walls = world.ground_links.walls
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),
-            users=tables.users(layout, people.ids, people.xy_m, service, ground, buildings),
+            users=tables.users(layout, people.ids, people.xy_m, service, ground, walls),
             search=tables.search(self.journal),
             timeline=timeline,
             flights=flights,

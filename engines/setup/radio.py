@@ -9,10 +9,10 @@ import numpy as np
 from ...radio.allocation.solver import Bands
 from ...radio.propagation.backhaul import Backhaul
 from ...radio.propagation.channels import Channel, linear
-from ...radio.propagation.ground_links import GroundLinks, PlaceDraws, WalkDraws
+from ...radio.propagation.ground_links import GroundLinks, SpatialDraws, WalkDraws
 from ...radio.propagation.losses import DRAWN_SIGHT, ENVIRONMENTS, Loss, PowerLaw, ground_losses
-from ...radio.propagation.shadowing import PlaceShadowing, Shadowing, hashed_normals
-from ...radio.propagation.walls import Buildings
+from ...radio.propagation.shadowing import Shadowing, SpatialShadowing, hashed_normals
+from ...radio.propagation.walls import Walls
 from ...radio.rates import TruncatedShannon
 from ...radio.system import RadioSystem
 from ...radio.user_map import Grid
@@ -92,23 +92,23 @@ def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) 
     def key(*parts: int) -> int:
         return int(stream(scenario.seed, "shadowing", *parts).integers(2**63))
 
-    def draws(key: int) -> WalkDraws | PlaceDraws:
-        if is_tied_to_place(scenario, layout):
+    def draws(key: int) -> WalkDraws | SpatialDraws:
+        if has_spatial_shadowing(scenario, layout):
             masts = (layout.mast_keys, layout.mast_xyz_m[:, :2])
-            return PlaceDraws(PlaceShadowing(key, *masts, radio.decorrelation_m))
+            return SpatialDraws(SpatialShadowing(key, *masts, radio.decorrelation_m))
         shadowing = Shadowing(key, layout.users.count, len(layout.mast_keys))
         return WalkDraws(shadowing, layout.user_keys, radio.decorrelation_m)
 
     sight = draws(key(_SIGHT)) if radio.ground_model == DRAWN_SIGHT else None
-    buildings = None
+    walls = None
     if chances := layout.indoor_chances:
         kinds = (users.floors, users.high_loss_share, users.height_m)
-        buildings = Buildings.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
+        walls = Walls.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
     shadowing = (radio.ground_shadowing_db, draws(key()))
-    return GroundLinks(system, layout.users.count, layout.site_masts, *shadowing, sight, buildings)
+    return GroundLinks(system, layout.users.count, layout.site_masts, *shadowing, sight, walls)
 
 
-def is_tied_to_place(scenario: Scenario, layout: Layout) -> bool:
+def has_spatial_shadowing(scenario: Scenario, layout: Layout) -> bool:
     """Noise in a trace adds to the distance walked, and would redraw the shadowing."""
     shadowing = scenario.radio.shadowing
     return layout.traced if shadowing is None else shadowing == "place"
@@ -117,7 +117,7 @@ def is_tied_to_place(scenario: Scenario, layout: Layout) -> bool:
 def _backhaul_fading(scenario: Scenario, layout: Layout) -> np.ndarray:
     """Standard normals [drone, site]."""
     chance, keys = stream(scenario.seed, "backhaul"), layout.mast_keys
-    if is_tied_to_place(scenario, layout):
+    if has_spatial_shadowing(scenario, layout):
         key = int(chance.integers(2**63))
         fading = hashed_normals(key, keys, np.zeros(len(keys)), layout.drone_count).T
     else:

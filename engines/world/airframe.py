@@ -17,7 +17,7 @@ class Airframe:
     def __init__(self, number: int, depot: Depot) -> None:
         self.name, self._depot = f"a{number}", depot
         self.state: State = "ready"
-        self.place = -1
+        self.slot = -1
         self.due_s = inf
         """When its state ends."""
         self.track: Track | None = None
@@ -38,7 +38,7 @@ class Airframe:
         return self._flown_m + (self.track.flown_m(t_s) if self.track else 0.0)
 
     def row(self, t_s: float) -> AirframeRow:
-        drone = drone_name(self.place) if self.place >= 0 else None
+        drone = drone_name(self.slot) if self.slot >= 0 else None
         x_m, y_m, altitude_m = self.position_m(t_s).tolist()
         battery_wh = float(self.battery_j(t_s) / J_PER_WH)
         return AirframeRow(self.name, drone, self.state, x_m, y_m, altitude_m, battery_wh)
@@ -65,7 +65,7 @@ class Airframe:
         self.state, self.due_s = ("charging", t_s + turnaround_s) if landed else ("lost", inf)
 
     def recharge(self) -> None:
-        self.state, self.place, self.due_s, self._battery_j = "ready", -1, inf, self._depot.full_j
+        self.state, self.slot, self.due_s, self._battery_j = "ready", -1, inf, self._depot.full_j
 
     def _settle(self, t_s: float) -> None:
         self._battery_j, self._spent_j = self.battery_j(t_s), self.spent_j(t_s)

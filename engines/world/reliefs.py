@@ -1,4 +1,4 @@
-"""Airframes take turns in the places of the fleet. Protocols know only the places, as drones."""
+"""Airframes take turns in the slots of the fleet. Protocols know only the slots, as drones."""
 
 from collections.abc import Callable, Collection, Iterator
 from math import inf
@@ -19,7 +19,7 @@ from .airframe import Airframe
 from .relief_times import Need, next_launch
 
 
-class Place(Flight):
+class Slot(Flight):
     """It moves as its protocol says, whether an airframe fills it or not."""
 
     def __init__(
@@ -48,7 +48,7 @@ class Place(Flight):
             self._reliefs.follow(self)
 
     def stop(self, t_s: float) -> None:
-        """An empty place keeps its target for the next airframe."""
+        """An empty slot keeps its target for the next airframe."""
         if self.airframe or self.is_held:
             super().stop(t_s)
 
@@ -62,27 +62,27 @@ class Reliefs:
     def __init__(self, scenario: Scenario, layout: Layout, starts_m: np.ndarray) -> None:
         self._drones, self._end_s = scenario.drones, scenario.time.duration_s
         self.depot = Depot(scenario, layout)
-        self.places = [
-            Place(self, index, layout.airspace, start_m, self._drones.speed_mps)
+        self.slots = [
+            Slot(self, index, layout.airspace, start_m, self._drones.speed_mps)
             for index, start_m in enumerate(starts_m)
         ]
-        count = len(self.places) + self._drones.spares
+        count = len(self.slots) + self._drones.spares
         self._airframes = [Airframe(number, self.depot) for number in range(count)]
         self.on_replan: Callable[[], None] = lambda: None
         """Called when `next_change_s` may have changed."""
         self.next_change_s, self._next_change = inf, lambda: None
         self.empty_changed_s = 0.0
-        """When a place last became empty, or ceased to be."""
+        """When a slot last became empty, or ceased to be."""
         self._now_s = self._short_s = self._empty_s = 0.0
         self._reliefs, self._out_of_reach = 0, set[str]()
-        for place, airframe in zip(self.places, self._airframes, strict=False):
-            place.airframe, airframe.place = airframe, place.index
-            self._direct(place)
+        for slot, airframe in zip(self.slots, self._airframes, strict=False):
+            slot.airframe, airframe.slot = airframe, slot.index
+            self._direct(slot)
         self._replan()
 
     @property
     def empty(self) -> set[str]:
-        return {place.name for place in self.places if not place.airframe}
+        return {slot.name for slot in self.slots if not slot.airframe}
 
     def advance(self, t_s: float) -> float:
         """Make the changes that are due, each at its own time. Returns the time reached."""
@@ -94,20 +94,20 @@ class Reliefs:
         self._now_s = max(self._now_s, t_s)
         return self._now_s
 
-    def follow(self, place: Place) -> None:
-        """The place has a new target."""
-        self._direct(place)
+    def follow(self, slot: Slot) -> None:
+        """The slot has a new target."""
+        self._direct(slot)
         self._replan()
 
     def hold(self, crashed: Collection[str], t_s: float) -> None:
         """A crashed drone hovers where it is, whatever its battery, and no spare flies to it."""
         t_s = self.advance(t_s)
-        for place in self.places:
-            if place.is_held != (place.name in crashed):
-                place.is_held = not place.is_held
-                if place.is_held:
-                    place.stop(t_s)
-                self.follow(place)
+        for slot in self.slots:
+            if slot.is_held != (slot.name in crashed):
+                slot.is_held = not slot.is_held
+                if slot.is_held:
+                    slot.stop(t_s)
+                self.follow(slot)
         self.advance(t_s)
 
     def rows(self, t_s: float) -> list[AirframeRow]:
@@ -141,81 +141,81 @@ class Reliefs:
     def _replan(self) -> None:
         """Of changes at one instant, arrivals come first."""
         changes: list[tuple[float, Callable[[Any], None], Any]] = [
-            (place.spare.track.arrival_s, self._take_over, place)
-            for place in self.places
-            if place.spare and place.spare.track
+            (slot.spare.track.arrival_s, self._take_over, slot)
+            for slot in self.slots
+            if slot.spare and slot.spare.track
         ]
         changes += [(each.due_s, self._end_state, each) for each in self._airframes]
-        working = [place for place in self.places if not place.is_held]
-        needs = [place.need for place in working if place.need and not place.spare]
+        working = [slot for slot in self.slots if not slot.is_held]
+        needs = [slot.need for slot in working if slot.need and not slot.spare]
         if needs and any(airframe.state == "ready" for airframe in self._airframes):
             usable = sum(airframe.state not in ("held", "lost") for airframe in self._airframes)
             launch_s, index = next_launch(needs, len(working), usable - len(working))
-            changes.append((max(launch_s, self._now_s), self._launch, self.places[index]))
+            changes.append((max(launch_s, self._now_s), self._launch, self.slots[index]))
         self.next_change_s, change, subject = min(changes, key=lambda change: change[0])
         self._next_change = lambda: change(subject)
         self.on_replan()
 
-    def _launch(self, place: Place) -> None:
-        place.spare = next(each for each in self._airframes if each.state == "ready")
-        place.spare.place = place.index
-        self._send_spare(place.spare, self._track_of(place))
+    def _launch(self, slot: Slot) -> None:
+        slot.spare = next(each for each in self._airframes if each.state == "ready")
+        slot.spare.slot = slot.index
+        self._send_spare(slot.spare, self._track_of(slot))
 
-    def _take_over(self, place: Place) -> None:
-        if place.airframe:
-            place.airframe.turn_home(self._now_s)
+    def _take_over(self, slot: Slot) -> None:
+        if slot.airframe:
+            slot.airframe.turn_home(self._now_s)
         else:
             self._count_shortage()
-        place.airframe, place.spare = place.spare, None
+        slot.airframe, slot.spare = slot.spare, None
         self._reliefs += 1
-        self._direct(place)
+        self._direct(slot)
 
     def _end_state(self, airframe: Airframe) -> None:
-        place, now_s = self.places[airframe.place], self._now_s
+        slot, now_s = self.slots[airframe.slot], self._now_s
         if airframe.state == "charging":
             airframe.recharge()
         elif airframe.state in ("serving", "outbound"):
             airframe.turn_home(now_s)
         else:
             airframe.come_down(now_s, self._drones.turnaround_s)
-        if place.spare is airframe:
-            place.spare = None
-        elif place.airframe is airframe:
+        if slot.spare is airframe:
+            slot.spare = None
+        elif slot.airframe is airframe:
             self._count_shortage()
-            place.airframe, place.left_s = None, now_s
-            self._direct(place)
+            slot.airframe, slot.left_s = None, now_s
+            self._direct(slot)
 
     def _count_shortage(self) -> None:
-        """Just before a place becomes empty, or ceases to be."""
+        """Just before a slot becomes empty, or ceases to be."""
         empty, since_s = len(self.empty), self._now_s - self.empty_changed_s
         self._short_s += since_s * bool(empty)
         self._empty_s += since_s * empty
         self.empty_changed_s = self._now_s
 
-    def _track_of(self, place: Place) -> Track:
-        return self.depot.along(place.way_m(self._now_s), self._now_s)
+    def _track_of(self, slot: Slot) -> Track:
+        return self.depot.along(slot.way_m(self._now_s), self._now_s)
 
-    def _direct(self, place: Place) -> None:
+    def _direct(self, slot: Slot) -> None:
         """Give its airframe and its spare their ways, and work out when it needs the next."""
-        track, depot = self._track_of(place), self.depot
-        if place.airframe:
-            place.airframe.fly("held" if place.is_held else "serving", track)
-        if place.spare and place.is_held:
-            place.spare.turn_home(self._now_s)
-            place.spare = None
-        elif place.spare:
-            self._send_spare(place.spare, track)
-        leaves_s = place.airframe.due_s if place.airframe else place.left_s
-        out, back = depot.round_trip(track.position_m(leaves_s if place.airframe else inf))
+        track, depot = self._track_of(slot), self.depot
+        if slot.airframe:
+            slot.airframe.fly("held" if slot.is_held else "serving", track)
+        if slot.spare and slot.is_held:
+            slot.spare.turn_home(self._now_s)
+            slot.spare = None
+        elif slot.spare:
+            self._send_spare(slot.spare, track)
+        leaves_s = slot.airframe.due_s if slot.airframe else slot.left_s
+        out, back = depot.round_trip(track.position_m(leaves_s if slot.airframe else inf))
         service_s = (depot.full_j - depot.reserve_j - out.energy_j - back.energy_j) / out.hover_w
         away_s = out.duration_s + back.duration_s + self._drones.turnaround_s
-        place.need = Need(leaves_s - out.duration_s, place.index, service_s, away_s)
+        slot.need = Need(leaves_s - out.duration_s, slot.index, service_s, away_s)
         if service_s <= 0:
-            place.need = None
-            self._out_of_reach.add(place.name)
+            slot.need = None
+            self._out_of_reach.add(slot.name)
 
     def _send_spare(self, spare: Airframe, track: Track) -> None:
-        """To the first point of the track at which it can meet the place."""
+        """To the first point of the track at which it can meet the slot."""
         from scipy.optimize import brentq  # slow to import, and only batteries need it
 
         now_s, meeting_s = self._now_s, track.arrival_s

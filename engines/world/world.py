@@ -54,7 +54,7 @@ class World:
         launch_m, tiring = self._launch_m(), has_batteries(scenario, layout)
         self.reliefs = Reliefs(scenario, layout, launch_m) if tiring else None
         self.flights: Sequence[Flight] = (
-            self.reliefs.places
+            self.reliefs.slots
             if self.reliefs
             else [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in launch_m]
         )

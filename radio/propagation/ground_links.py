@@ -8,8 +8,8 @@ from scipy.special import ndtr
 from ..system import RadioSystem
 from .channels import linear
 from .losses import uma_los, uma_nlos, uma_sight_chance
-from .shadowing import PlaceShadowing, Shadowing
-from .walls import Buildings
+from .shadowing import Shadowing, SpatialShadowing
+from .walls import Walls
 
 # Links are worked out in slices, since they need several temporaries of their size.
 _LINKS_AT_ONCE = 1 << 18
@@ -30,10 +30,10 @@ class WalkDraws:
 
 
 @dataclass(frozen=True, eq=False)
-class PlaceDraws:
+class SpatialDraws:
     """Standard normals [user, mast] that are the same for whoever stands at a place."""
 
-    shadowing: PlaceShadowing
+    shadowing: SpatialShadowing
 
     def at(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
         return self.shadowing.at(xy_m)
@@ -48,24 +48,24 @@ class GroundLinks:
         users: int,
         site_masts: np.ndarray,
         shadowing_db: float,
-        shadowing: WalkDraws | PlaceDraws,
-        sight: WalkDraws | PlaceDraws | None,
-        buildings: Buildings | None,
+        shadowing: WalkDraws | SpatialDraws,
+        sight: WalkDraws | SpatialDraws | None,
+        walls: Walls | None,
     ) -> None:
         """With `sight`, a link is in sight or out of it, as in the urban macro of TR 38.901."""
         self._system, self._shadowing_db = system, shadowing_db
-        self._shadowing, self._sight, self.buildings = shadowing, sight, buildings
+        self._shadowing, self._sight, self.walls = shadowing, sight, walls
         self._masts = slice(None) if system.ground.sectors is None else site_masts
         self.indoors = np.empty((users, 0))
         """By user: its height, and its building's loss on the drones' carrier, if there are any."""
-        if buildings:
-            self._wall_gain = linear(-buildings.loss_db(system.ground.carrier_mhz))
-            air_loss_db = buildings.loss_db(system.air.carrier_mhz)
-            self.indoors = np.column_stack([buildings.height_m, air_loss_db])
+        if walls:
+            self._wall_gain = linear(-walls.loss_db(system.ground.carrier_mhz))
+            air_loss_db = walls.loss_db(system.air.carrier_mhz)
+            self.indoors = np.column_stack([walls.height_m, air_loss_db])
 
     def spots(self, ids: np.ndarray, xy_m: np.ndarray) -> np.ndarray:
         """Of these users, if they are at `xy_m`."""
-        return np.hstack([xy_m, self.indoors[ids]]) if self.buildings else xy_m
+        return np.hstack([xy_m, self.indoors[ids]]) if self.walls else xy_m
 
     def snr(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
         """[user, site]."""
@@ -93,9 +93,9 @@ class GroundLinks:
             spread = np.where(in_sight, _SPREAD_IN_SIGHT, spread)
         if ground.sectors:
             gain *= ground.antenna_gain(site_xyz_m, spots)
-        if self.buildings:
+        if self.walls:
             gain *= self._wall_gain[ids, None]
-            spread = np.where(self.buildings.is_indoors[ids, None], _SPREAD_INDOORS, spread)
+            spread = np.where(self.walls.is_indoors[ids, None], _SPREAD_INDOORS, spread)
         if self._shadowing_db:
             fading = self._shadowing.at(ids, xy_m, walked_m)[:, self._masts]
             gain *= linear(-self._shadowing_db * spread * fading)
@@ -106,6 +106,6 @@ class GroundLinks:
         ground = self._system.ground
         offset_m = spots[:, None, :2] - self._system.site_xyz_m[:, :2]
         outdoors_m = np.hypot(offset_m[..., 0], offset_m[..., 1])
-        if self.buildings:
-            outdoors_m = np.maximum(outdoors_m - self.buildings.depth_m[ids, None], 0)
+        if self.walls:
+            outdoors_m = np.maximum(outdoors_m - self.walls.depth_m[ids, None], 0)
         return uma_sight_chance(outdoors_m, ground.heights_m(spots)[:, None])

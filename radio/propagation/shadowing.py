@@ -103,7 +103,7 @@ def _blend(
     return missing[:count]
 
 
-class PlaceShadowing:
+class SpatialShadowing:
     """Each mast has a lattice of its own, which lies where it does whatever else is on the map."""
 
     def __init__(

@@ -22,7 +22,7 @@ def wall_db(carrier_mhz: float, is_high_loss: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Buildings:
+class Walls:
     """Arrays by user. Those who are outdoors stand on the ground, at a depth of 0."""
 
     is_indoors: np.ndarray
@@ -42,7 +42,7 @@ class Buildings:
         floors: tuple[int, int],
         high_loss_share: float,
         height_m: float,
-    ) -> "Buildings":
+    ) -> "Walls":
         """`floors` bounds the size of a building, and `height_m` counts from a user's floor."""
         draws = hashed_uniforms(key, user_keys, np.zeros(len(user_keys)), 7).T
         is_indoors = draws[0] < indoor_shares

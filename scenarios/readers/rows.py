@@ -120,7 +120,7 @@ class Table:
         return error
 
 
-class Record:
+class NamedCells:
     """Named values as cells, turned to text only when asked for."""
 
     __slots__ = ("_first", "_header", "_named")

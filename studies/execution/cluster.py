@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any, cast
 
 from ...scenarios.errors import InputError
-from .task import Record, Task, perform
+from .task import RunRecord, Task, perform
 
 _CONNECT_S = 10
 _RECOUNT_S = 2.0
@@ -19,7 +19,7 @@ _TASKS_PER_THREAD = 2
 
 def run_on_cluster(
     tasks: Iterator[Task], address: str, tell: Callable[[str], None]
-) -> Generator[Record]:
+) -> Generator[RunRecord]:
     """Records in the order that they finish. The scheduler reassigns a lost worker's task."""
     try:
         from distributed import Client, KilledWorker

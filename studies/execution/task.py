@@ -54,15 +54,15 @@ class Task:
     build: str
     files: dict[str, bytes] = field(repr=False)
 
-    def perform(self) -> "Record":
+    def perform(self) -> "RunRecord":
         return perform(self)
 
-    def lost(self, deaths: int) -> "Record":
-        return Record(self.point, self.seed, f"Its worker process died {deaths} times in a row.")
+    def lost(self, deaths: int) -> "RunRecord":
+        return RunRecord(self.point, self.seed, f"Its worker process died {deaths} times in a row.")
 
 
 @dataclass(frozen=True)
-class Record:
+class RunRecord:
     point: int
     seed: int
     failure: str | None
@@ -83,7 +83,7 @@ def this_build() -> str:
     return f"{version('padd-sim')}+{digest.hexdigest()[:12]}"
 
 
-def perform(task: Task) -> Record:
+def perform(task: Task) -> RunRecord:
     """Whatever goes wrong in the run is recorded. Only a worker with other code raises."""
     if task.build != this_build():
         raise InputError(
@@ -107,7 +107,7 @@ def perform(task: Task) -> Record:
             failure = described(error)
     if failure:  # the same words on every worker
         failure = failure.replace(f"{folder / 'inputs'}{os.sep}", "")
-    return Record(task.point, task.seed, failure, figures, timeline, notes)
+    return RunRecord(task.point, task.seed, failure, figures, timeline, notes)
 
 
 def _figures(run: Run) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from padd.radio.evaluator import Evaluator
 from padd.scenarios import load_scenario
 from padd.studies import run_study
 from padd.studies.execution.host_comparison import approximation_ratios, worths
-from padd.studies.execution.task import Record
+from padd.studies.execution.task import RunRecord
 from padd.studies.folder import open_folder
 from padd.studies.reporting.tables import tabulate
 from padd.studies.reporting.tally import Tally
@@ -66,7 +66,7 @@ def test_failed_runs_and_missing_figures_are_counted_and_pairs_need_both(tmp_pat
             value = values[point][seed]
             failure = "It broke." if value == "failed" else None
             figures = {"fair_rate_mbps": 1e9 if failure else value, "outage": seed / 10}
-            records.add(Record(point, seed, failure, figures))
+            records.add(RunRecord(point, seed, failure, figures))
         results = tabulate(study, records)
     row = results.of(study.points[1], "fair_rate_mbps")
     assert row[["n", "failed", "missing", "pairs"]].tolist() == [3, 1, 1, 2]

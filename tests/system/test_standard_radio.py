@@ -63,7 +63,7 @@ def test_the_service_is_the_oracles(drone_mhz, backhaul_loss_db):
     )
     weaker = world.system.backhaul.snr_at_one_metre
     weaker *= 10 ** (-backhaul_loss_db / 10)
-    buildings, layout = world.ground_links.buildings, world.layout
+    buildings, layout = world.ground_links.walls, world.layout
     radio = oracle.Radio(
         azimuth_deg=layout.sectors.azimuth_deg,
         uma=True,

@@ -9,7 +9,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from ...messaging.traffic import ARRIVED_S, FATE, Record
+from ...messaging.traffic import ARRIVED_S, FATE, PacketRow
 from ...radio.allocation.fairness import all_fair_rate
 from ...results.folder import TRACE_NAME
 from ...results.snapshot import Snapshot
@@ -72,7 +72,7 @@ class Recording:
     def _trace(self) -> pd.DataFrame:
         return read_trace(self.folder)
 
-    def _messages_by(self, t_s: float) -> list[Record]:
+    def _messages_by(self, t_s: float) -> list[PacketRow]:
         """As they stood then: one that arrived later was in flight."""
         last = int(np.searchsorted(self._trace["sent_s"].to_numpy(), t_s, side="right"))
         rows = self._trace.iloc[max(last - RECENT_MESSAGES, 0) : last]

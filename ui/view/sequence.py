@@ -10,7 +10,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from ...messaging.names import COORDINATOR, DRONE, SITE, USER, kind_of, site_name
-from ...messaging.traffic import ARRIVED_S, FATE, RECEIVER, RESENT, SENDER, SENT_S, TYPE, Record
+from ...messaging.traffic import ARRIVED_S, FATE, RECEIVER, RESENT, SENDER, SENT_S, TYPE, PacketRow
 from .view import View
 from .words import duration
 
@@ -120,13 +120,13 @@ def _end_s(times_s: tuple, hop_s: float) -> float:
     return times_s[0] + hop_s if times_s[1] is None else times_s[1]
 
 
-def _usual_hop_s(records: list[Record]) -> float:
+def _usual_hop_s(records: list[PacketRow]) -> float:
     arriving = (record for record in records[-200:] if record[ARRIVED_S] is not None)
     travels_s = [record[ARRIVED_S] - record[SENT_S] for record in arriving]
     return max(median(travels_s), _SHORTEST_HOP_S) if travels_s else 5e-3
 
 
-def _lanes(view: View, records: list[Record], selected: str | None) -> list[str]:
+def _lanes(view: View, records: list[PacketRow], selected: str | None) -> list[str]:
     """Every site if they are few, else the busiest. The inspected agent always has its own."""
     sites = [site_name(site) for site in range(view.run_facts.site_count)]
     if len(sites) > _MOST_SITE_LANES:

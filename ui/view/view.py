@@ -9,7 +9,7 @@ import numpy as np
 
 from ...coordinator.strategies.paper import least_fit
 from ...messaging.names import COORDINATOR
-from ...messaging.traffic import Record
+from ...messaging.traffic import PacketRow
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
 from .earlier_runs import Curve, EarlierRun, Traits, traits_of
@@ -41,7 +41,7 @@ class View:
     history: History
     moments: int
     """How much of the history had happened by then."""
-    messages: list[Record]
+    messages: list[PacketRow]
     earlier: tuple[EarlierRun, ...] = ()
     supposition: Supposition | None = None
 

@@ -5,7 +5,7 @@ The paper compares with this scheme but gives no formulas, so these are our read
 
 import numpy as np
 
-from ....radio.user_map import Demand
+from ....radio.user_map import UserMap
 from ...seam.requests import Problem, Steps, Survey
 from ..best import Best
 from ..sampling import need, random_fleets
@@ -42,7 +42,7 @@ def repulsion_attraction(problem: Problem) -> Steps:
         record_mbps = max(record_mbps, rates_mbps.max())
 
 
-def forces(problem: Problem, fleet_m: np.ndarray, demand: Demand) -> np.ndarray:
+def forces(problem: Problem, fleet_m: np.ndarray, demand: UserMap) -> np.ndarray:
     """[drone, (x, y)]. The users' charges sum to 1, and so do the drones' and the sites'."""
     softening_m = _SOFTENING * (problem.high_m - problem.low_m)[:2].max()
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError, check_limit, counted, shown
 from ...limits import MAX_DOCUMENT_BYTES, MAX_NESTING
-from ..rows import Record, Table
+from ..rows import NamedCells, Table
 from ..text import read_text
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -31,7 +31,7 @@ def geojson_table(path: Path, encoding: str | None, stated_crs: str | None) -> T
     names = dict.fromkeys(name for _, _, properties in features for name in properties)
     header = [*axes, *names]
 
-    def rows() -> Iterator[tuple[int, Record]]:
+    def rows() -> Iterator[tuple[int, NamedCells]]:
         for number, geometry, properties in features:
             place = f"{path}, feature {number}"
             is_area = isinstance(geometry, dict) and str(geometry.get("type")).endswith("Polygon")
@@ -41,7 +41,7 @@ def geojson_table(path: Path, encoding: str | None, stated_crs: str | None) -> T
             ):
                 if not isinstance(point, list) or len(point) < 2:
                     raise InputError(f"{place}: {shown(point)} is no position.")
-                yield number, Record(point[:2], properties, header)
+                yield number, NamedCells(point[:2], properties, header)
 
     roles = {axes[0]: 0, axes[1]: 1}
     table = Table(path, header, rows(), "feature", roles, crs, notes=notes, form="GeoJSON")

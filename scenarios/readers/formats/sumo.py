@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import InputError, counted, shown
 from ...limits import MAX_COLUMNS
-from ..rows import Record, Row, Table, Wanted, plain
+from ..rows import NamedCells, Row, Table, Wanted, plain
 from ..text import opened_text
 from ..values.coordinates import LOCAL
 from .xml_rows import BLOCK_CHARACTERS, XmlRows
@@ -135,7 +135,7 @@ class _Samples(XmlRows):
                 self._carrier = attrs
             at = attrs if "x" in attrs else self._carrier  # a passenger is where the vehicle is
             first = (self._time, self._step, name, attrs.get("id"), at.get("x"), at.get("y"))
-            self.rows.append((self.line, Record(first, attrs, _HEADER)))
+            self.rows.append((self.line, NamedCells(first, attrs, _HEADER)))
 
     def closed(self, name: str) -> None:
         if name == "timestep":

@@ -14,7 +14,7 @@ from padd.coordinator.strategies.host_proposals import HostProposals
 from padd.coordinator.strategies.proposals import Proposals
 from padd.coordinator.strategies.sampling import need, random_fleets
 from padd.engines import simulate
-from padd.radio.user_map import Demand
+from padd.radio.user_map import UserMap
 
 
 def known(name):
@@ -26,7 +26,9 @@ def fair_rate_mbps(name, strategy):
 
 
 def demand(xy_m, users, rate_mbps):
-    return Demand(np.array(xy_m, float), np.array(users), np.zeros(len(users)), np.array(rate_mbps))
+    return UserMap(
+        np.array(xy_m, float), np.array(users), np.zeros(len(users)), np.array(rate_mbps)
+    )
 
 
 @pytest.fixture

@@ -76,7 +76,7 @@ def test_energy_is_power_integrated_along_flights_that_end_with_the_reserve(seed
     for t_s in np.arange(6001) * step_s:
         if rng.random() < 0.004:
             target_m = airspace.confine(rng.uniform(airspace.low_m, airspace.high_m))
-            reliefs.places[rng.integers(2)].head_for(target_m, t_s)
+            reliefs.slots[rng.integers(2)].head_for(target_m, t_s)
         reliefs.advance(t_s)
         samples += reliefs.rows(t_s)
     table, total_wh, total_m = pd.DataFrame(samples), 0, 0
@@ -202,7 +202,7 @@ def test_a_place_out_of_reach_stays_empty_and_is_named():
     scenario = tiring(1)
     drones = scenario.drones.model_copy(update={"battery_wh": 5})
     reliefs = reliefs_of(scenario.model_copy(update={"drones": drones}), [[1000, 600, 40]])
-    reliefs.places[0].head_for(np.array([0.0, 2000, 300]), 0)
+    reliefs.slots[0].head_for(np.array([0.0, 2000, 300]), 0)
     reliefs.advance(600)
     assert {row.state for row in reliefs.rows(600)} == {"ready"}
     assert "No spare could reach d0" in next(reliefs.notes())

@@ -8,7 +8,7 @@ from scipy import stats
 from padd.engines.setup.radio import build_ground_links, build_system
 from padd.radio.propagation.antenna import Sectors, column_db, element_dbi
 from padd.radio.propagation.channels import decibels, linear
-from padd.radio.propagation.shadowing import PlaceShadowing
+from padd.radio.propagation.shadowing import SpatialShadowing
 from padd.radio.rates import TruncatedShannon
 from padd.scenarios import load_scenario
 from padd.scenarios.layout.layout import build_layout
@@ -29,7 +29,7 @@ def heard(**settings):
     layout = build_layout(scenario)
     links = build_ground_links(scenario, layout, build_system(scenario, layout))
     xy_m, _, walked_m = layout.users.at(0.0)
-    return layout, xy_m, links.buildings, decibels(links.snr(np.arange(len(xy_m)), xy_m, walked_m))
+    return layout, xy_m, links.walls, decibels(links.snr(np.arange(len(xy_m)), xy_m, walked_m))
 
 
 def sight_of(layout, xy_m, buildings, snr_db):
@@ -111,7 +111,7 @@ def test_buildings_have_the_floors_and_walls_of_the_report():
 
 
 def test_shadowing_by_place_is_normal_and_decorrelates_in_every_direction():
-    field = PlaceShadowing(7, np.array([3, 4]), np.zeros((2, 2)), 50)
+    field = SpatialShadowing(7, np.array([3, 4]), np.zeros((2, 2)), 50)
     xy_m = np.random.default_rng(0).uniform(-1e5, 1e5, (20_000, 2))
     here = field.at(xy_m)
     assert stats.kstest(here[:, 0], "norm").pvalue > 0.01
