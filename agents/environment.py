@@ -21,10 +21,6 @@ class Environment(Protocol):
     def measure(self, user: int, t_s: float) -> Measurement | None:
         """None if the user is away."""
 
-    def indoors(self, user: int) -> np.ndarray:
-        """Its height and its building's loss. Empty in a run without buildings."""
-        ...
-
     def arrival_s(self, user: int, after_s: float) -> float:
         """When the user next comes into the network; inf if never."""
         ...

@@ -1,7 +1,8 @@
 """Users' reports as a table, in memory and on the wire."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..messaging.effects import Unpackable
 from ..messaging.fields import OMITTED, Floats, FloatTable, Ints, Shorts, form_of
 from ..messaging.vetting import Sizes, finite, not_negative, within
+from ..radio.user_values import INDOORS, USER_VALUES
 
 GONE = -2
 """The station of a user who has left."""
@@ -31,33 +33,43 @@ class Reports:
     """[user, drone]."""
     rest_snr: np.ndarray
     """[user, (sites, drones)]: the sum of the signals that are not named."""
-    indoors: np.ndarray = field(default_factory=lambda: OMITTED)
-    """[user, (height in m, loss of its building in dB)]; no columns in a run without buildings."""
+    user_values: np.ndarray
+    """[user, value], for those that are in force."""
+    value_names: tuple[str, ...] = ()
 
-    def __post_init__(self) -> None:
-        if self.indoors is OMITTED:
-            self.indoors = np.empty((len(self.ids), 0))
+    @property
+    def indoors(self) -> np.ndarray:
+        """[user, (height in m, loss of its building in dB)]; no columns if nobody is indoors."""
+        return self.user_values[:, : 2 * (INDOORS[0] in self.value_names)]
+
+    @indoors.setter
+    def indoors(self, values: np.ndarray) -> None:
+        self.indoors[:] = values
 
     @property
     def spots(self) -> np.ndarray:
-        """All that a prediction needs to know of where the users are."""
-        return np.hstack([self.xy_m, self.indoors])
+        """All that a prediction needs to know of the users."""
+        return np.hstack([self.xy_m, self.user_values])
 
     @classmethod
-    def of(cls, ids: Sequence[int], rows: Sequence[Any], snr: np.ndarray, sites: int) -> "Reports":
+    def of(
+        cls, ids: Sequence[int], rows: Sequence[Any], snr: np.ndarray, sizes: Sizes
+    ) -> "Reports":
         """From users' own messages, in any order, with snr[row, station]."""
         head = np.array([(r.serial, r.measured_s, r.station, r.x_m, r.y_m) for r in rows], float)
         serials, measured_s, station, *xy_m = head.reshape(-1, 5).T
+        values = np.array([row.user_values for row in rows], float)
         return cls(
             np.array(ids, np.int32),
             serials.astype(np.int32),
             measured_s,
             station.astype(np.int32),
             np.column_stack(xy_m),
-            snr[:, :sites],
-            snr[:, sites:],
+            snr[:, : sizes.sites],
+            snr[:, sizes.sites :],
             np.zeros((len(rows), 2)),
-            np.array([getattr(row, "indoors", ()) for row in rows], float) if rows else OMITTED,
+            values.reshape(len(rows), len(sizes.user_values)),
+            sizes.user_values,
         )
 
     @staticmethod
@@ -66,10 +78,12 @@ class Reports:
         tables = list(tables)
         if stray := [table for table in tables if not isinstance(table, Reports)]:
             raise TypeError(f"only Reports can be joined, not {type(stray[0]).__name__}")
-        columns = [table.columns() for table in tables if len(table)]
-        if not columns:
-            return tables[0][:] if tables else Reports.of([], [], np.empty((0, 0)), sites=0)
-        joined = Reports(*map(np.concatenate, zip(*columns, strict=True)))
+        if not (filled := [table for table in tables if len(table)]):
+            return (
+                tables[0][:] if tables else Reports.of([], [], np.empty((0, 0)), Sizes(0, 0, 0, 0))
+            )
+        columns = zip(*(table.columns() for table in filled), strict=True)
+        joined = Reports(*map(np.concatenate, columns), value_names=filled[0].value_names)
         order = np.lexsort((joined.serials, joined.ids))
         ids, newest = joined.ids[order], np.ones(len(order), bool)
         newest[:-1] = ids[1:] != ids[:-1]
@@ -88,10 +102,10 @@ class Reports:
     def __getitem__(self, rows: Any) -> "Reports":
         """A copy of the rows that a mask, a slice or numbers pick."""
         rows = np.atleast_1d(np.arange(len(self))[rows])
-        return Reports(*(column[rows] for column in self.columns()))
+        return Reports(*(column[rows] for column in self.columns()), value_names=self.value_names)
 
     def columns(self) -> list[np.ndarray]:
-        return [getattr(self, column.name) for column in fields(self)]
+        return [getattr(self, column.name) for column in fields(self)[:-1]]
 
 
 class _Sent(NamedTuple):
@@ -108,11 +122,21 @@ class _Sent(NamedTuple):
     """How many `stations` each row names. Empty if each names them all."""
     stations: Shorts
     snr: Floats
-    indoors: Floats = OMITTED
+    user_values: Floats = OMITTED
 
 
-def is_indoors_of_one(indoors: np.ndarray, sizes: Sizes) -> bool:
-    return len(indoors) == sizes.indoor_values and not_negative(indoors)
+def are_user_values(values: np.ndarray, sizes: Sizes, users: int | None = None) -> bool:
+    """Whether these are whole rows, of so many users if that is given, and each is in its range."""
+    count = len(sizes.user_values)
+    if users is not None and values.size != users * count:
+        return False
+    return all(
+        ((column >= USER_VALUES[name].least) & (column <= USER_VALUES[name].most)).all()
+        for name, column in zip(sizes.user_values, values.reshape(-1, count or 1).T, strict=False)
+    )
+
+
+are_values_of_one = partial(are_user_values, users=1)
 
 
 class ReportsForm:
@@ -132,7 +156,7 @@ class ReportsForm:
             signals = (named, snr.nonzero()[1], snr[snr != 0])
         head = (value.ids, value.serials, value.measured_s, value.station, value.xy_m)
         rest_snr = value.rest_snr if value.rest_snr.any() else np.empty((0, 2))
-        sent = _Sent._make((*head, rest_snr, *signals, value.indoors.ravel()))
+        sent = _Sent._make((*head, rest_snr, *signals, value.user_values.ravel()))
         if not self._is_sound(sent):
             raise Unpackable(" holds reports whose columns are out of range or do not fit together")
         return self._sent.pack(sent)
@@ -149,8 +173,9 @@ class ReportsForm:
             snr[:, sent.stations] = sent.snr.reshape(len(snr), len(sent.stations))
         head = (sent.ids, sent.serials, sent.measured_s, sent.station, sent.xy_m)
         rest_snr = sent.rest_snr if len(sent.rest_snr) else np.zeros((len(snr), 2))
-        indoors = sent.indoors.reshape(len(snr), self._sizes.indoor_values).copy()
-        return Reports(*head, snr[:, :sites], snr[:, sites:], rest_snr, indoors)
+        names = self._sizes.user_values
+        values = sent.user_values.reshape(len(snr), len(names)).copy()
+        return Reports(*head, snr[:, :sites], snr[:, sites:], rest_snr, values, names)
 
     def _is_sound(self, sent: _Sent) -> bool:
         sizes, count = self._sizes, len(sent.ids)
@@ -164,8 +189,7 @@ class ReportsForm:
                 if len(sent.named)
                 else count * len(sent.stations) == len(sent.snr)
             )
-            and len(sent.indoors) == count * sizes.indoor_values
-            and not_negative(sent.indoors)
+            and are_user_values(sent.user_values, sizes, count)
             and within(sent.ids, 0, sizes.users)
             and within(sent.station, GONE, sizes.stations)
             and within(sent.stations, 0, sizes.stations)

@@ -29,11 +29,12 @@ class UserAgent(Agent):
         kind: type[Behaviour],
         environment: Environment,
         station: int,
+        values: np.ndarray,
     ) -> None:
         super().__init__(model, user_name(index), context, kind)
         self._environment, self._instant = environment, context.fresh_reports is not None
         self.local_kind = None if self._instant else LocalUser
-        self.station = station
+        self.values, self.station = values, station
         """Sites first, then drones; -1 for none."""
         self.handover_count = HandoverCount(context.public.radio.ping_pong_s)
         self.changed_s = 0.0
@@ -53,9 +54,6 @@ class UserAgent(Agent):
     def sinr_db(self) -> float:
         """NaN while it is unserved or away."""
         return self._observed().sinr_db[self.index].item()
-
-    def indoors(self) -> np.ndarray:
-        return self._environment.indoors(self.index)
 
     def measure(self) -> Measurement | None:
         if not self.context.timeouts.timed:

@@ -14,6 +14,7 @@ import numpy as np
 from measuring import PADD, report, run_child, side_by_side, timed
 
 from padd.engines import simulate
+from padd.engines.setup.world import build_world
 from padd.engines.world.world import World
 from padd.radio.evaluator import Evaluator
 from padd.radio.system import Batch
@@ -49,7 +50,7 @@ def tiled(columns: int, rows: int) -> Scenario:
 
 
 def against_cvxpy(name: str) -> None:
-    world = World(load_scenario(name))
+    world = build_world(load_scenario(name))
     plain = timed(
         lambda: oracle.evaluate(world.system.site_xyz_m, world.population(0).xy_m, world.fleet_m(0))
     )
@@ -68,7 +69,7 @@ def against_crrm() -> None:
     chance, everyone = np.random.default_rng(0), np.arange(1000)
     places_m = [chance.uniform(0, 3162, (1000, 2)) for _ in range(20)]
     for shadowing_db in (0, 6):
-        world = World(load_scenario("ppp", {"radio.ground_shadowing_db": shadowing_db}))
+        world = build_world(load_scenario("ppp", {"radio.ground_shadowing_db": shadowing_db}))
         fleet_m, participants, walked_m = (
             world.fleet_m(0),
             world.participants(),

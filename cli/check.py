@@ -43,7 +43,7 @@ def check(
     folder = out or unused_folder(Path("runs"), "check")
     check_destination(folder, overwrite=False)
 
-    from ..engines.world.world import World
+    from ..engines.setup.world import build_world
     from ..studies.check.campaign import Outcome, run_campaign, shrunk_failure
     from ..studies.check.draws import drawn_keys
     from ..studies.check.rules import SETTLE
@@ -51,7 +51,7 @@ def check(
     from ..studies.folder import replacing
     from .display import time_span
 
-    World(base).check_handovers()  # bad input is refused before any worker starts
+    build_world(base).check_handovers()  # bad input is refused before any worker starts
     short = base.time.duration_s <= _LONGEST_AS_IT_STANDS_S
     as_it_stands = bool(base.faults or ((scenario or drawn_keys(overrides)) and short))
     trials = [None] * as_it_stands + list(range(base.seed, base.seed + seeds))

@@ -5,7 +5,7 @@ Whatever belongs to a round carries its `RoundId`, so a late or repeated message
 
 from typing import NamedTuple
 
-from ..agents.reports import GONE, is_indoors_of_one
+from ..agents.reports import GONE, are_values_of_one
 from ..messaging.fields import OMITTED, Floats, Ints
 from ..messaging.names import COORDINATOR, DRONE, SITE, USER
 from ..messaging.vetting import Rules, Sizes, finite, not_negative, within
@@ -28,7 +28,7 @@ class Report(NamedTuple):
     """From every station."""
     former_homes: tuple[int, ...]
     """Where its older reports may still be filed."""
-    indoors: Floats = OMITTED
+    user_values: Floats = OMITTED
 
 
 class Joined(NamedTuple):
@@ -176,7 +176,7 @@ COORDINATION_RULES = Rules(
         "site": are_sites,
         "sites": lambda sites, sizes: len(sites) > 0 and are_sites(sites, sizes),
         "former_homes": are_sites,
-        "indoors": is_indoors_of_one,
+        "user_values": are_values_of_one,
         "drone": are_drones,
         **dict.fromkeys(("host", "chosen_host"), lambda host, sizes: within(host, -1, sizes.sites)),
         "snr": lambda snr, sizes: len(snr) == sizes.stations and not_negative(snr),

@@ -1,38 +1,35 @@
-"""What `simulated` and `live` share: users and drones, the faults and samples, and the result."""
+"""What `simulated` and `live` share: users and drones, the order of an instant, and the result."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import mesa
 import numpy as np
 
-from ..agents.agent import Agent
 from ..agents.behaviour.context import Context
 from ..agents.errors import ProtocolFailed
-from ..coordinator.planning.search import Search
 from ..messaging.exchange import Exchange
 from ..radio.service import Service
+from ..results.note import Note
 from ..results.run import Run
 from ..results.snapshot import Snapshot
-from ..results.trace import TraceWriter
-from ..scenarios.settings.scenario import Fault, Network, Scenario
-from .ending import EndDetector, Ending
-from .recording.recorder import Recorder, stopped_at
-from .recording.snapshots import AgentsState, take_snapshot
+from ..scenarios.settings.network import Network
+from ..scenarios.settings.scenario import Fault, Scenario
+from .ending import EndDetector
+from .recording.recorder import Ending, Recorder, stopped_at
+from .recording.sampler import Sampler
+from .recording.snapshots import AgentsState, phase_of, take_snapshot
 from .setup.agents import follow_links
-from .world.faults import Faults
 from .world.instant_handovers import InstantHandovers
+from .world.outages import Outages
 from .world.physical_layer import PhysicalLayer
-from .world.reliefs import Reliefs
 from .world.world import World
 
 
 class AgentEngine:
     """An engine adds the sites and the coordinator, and moves the exchange's clock."""
-
-    _is_live = False
 
     def __init__(
         self,
@@ -42,35 +39,25 @@ class AgentEngine:
         recorder: Recorder,
         exchange: Exchange,
     ) -> None:
-        self.world, self.recorder, self.exchange = world, recorder, exchange
-        self.physical = PhysicalLayer(world, model, context)
-        self.context = context
-        self.instant = context.fresh_reports and InstantHandovers(self.physical, context, exchange)
+        self.world, self.recorder, self.exchange, self.context = world, recorder, exchange, context
+        self.physical = physical = PhysicalLayer(world, model, context)
+        self.instant = context.fresh_reports and InstantHandovers(physical, context, exchange)
         if world.scenario.network.drone_drone.range_m is not None:
-            exchange.out_of_range = self.physical.out_of_range
-        self.fallible: dict[str, Agent] = {drone.name: drone for drone in self.physical.drones}
-        """The agents in this process that can crash."""
-        self.faults = Faults(world.scenario.faults, world.layout)
+            exchange.out_of_range = physical.out_of_range
+        self.outages = Outages(physical, exchange, self._follow_outage)
+        self.sampler = Sampler(physical, recorder, self.snapshot)
         self.ending: Ending | None = None
-        self._end_detector = EndDetector(self.physical, context)
-        self._changes_s = deque(self.faults.changes_s())
+        self._end_detector = EndDetector(physical, context)
+        self._horizon_s = world.scenario.time.duration_s or float("inf")
         self.set_network(world.scenario.network)
-        self._averaged_s = deque(recorder.time_average.times_s)
-        self._samples_s = deque(recorder.sample_times_s())
-        self._traced_round = -1
-        self._trace: TraceWriter | None = None
-        self._empty_slots, self._relief_s = set[str](), float("inf")
 
     def begin(self, trace: Path | None) -> None:
         if trace:
-            self._trace = TraceWriter(trace)
-            self.exchange.on_record = self._trace.message
+            self.sampler.open_trace(trace, self.exchange)
         # Reports leave before the coordinator asks for them.
-        for agent in (*self.physical.users, *self.fallible.values()):
+        for agent in (*self.physical.users, *self.outages.fallible.values()):
             self.exchange.start(agent)
-        if reliefs := self.world.reliefs:
-            reliefs.on_replan = partial(self._await_reliefs, reliefs)
-            reliefs.on_replan()
+        self.outages.begin()
         self._follow_schedule()
 
     def set_network(self, network: Network) -> None:
@@ -82,54 +69,39 @@ class AgentEngine:
 
     def set_faults(self, faults: list[Fault]) -> None:
         """Likewise. They wake a placement that has ended."""
-        self.faults = Faults(faults, self.world.layout)
-        self._changes_s = deque(t_s for t_s in self.faults.changes_s() if t_s > self.exchange.now_s)
+        self.outages.set_faults(faults)
         if not (self._over_time() or (self.ending and self.ending.stopped)):
             self.ending = None
 
-    def service(self, t_s: float | None = None) -> Service:
+    def service(self) -> Service:
         """With no duration, a leader hands over after its search; until then, as if it had."""
-        t_s = self._clock_s() if t_s is None else t_s
-        protocol = self.world.protocol
+        protocol, physical, t_s = self.world.protocol, self.physical, self._clock_s()
         waits = protocol.runs_strategy and not (protocol.local_handovers or self.world.timed)
-        physical = self.physical
         return physical.ideal(t_s) if waits and not self.ending else physical.delivered(t_s)
 
     def snapshot(self) -> Snapshot:
-        physical, search = self.physical, self._leading_search()
-        state = AgentsState(
-            self._phase(search),
-            physical.crashed,
-            physical.islands,
-            search,
-            self._reported_s(),
-            {name: agent.known_facts() for name, agent in self.fallible.items()},
-        )
+        physical, journal = self.physical, self.recorder.journal
+        # In a partition, that of the side with the most drones.
+        search = max(journal.searches.values(), key=lambda each: len(each.fleet_m), default=None)
+        phase = phase_of(self.world, journal, search, self.exchange.now_s)
+        if self.ending:
+            phase = "failed" if self.ending.failure else "done"
+        facts = {name: agent.known_facts() for name, agent in self.outages.fallible.items()}
+        faults = (physical.crashed, physical.islands)
+        state = AgentsState(phase, *faults, search, self._reported_s(), facts)
         return take_snapshot(self.world, self.recorder, self._clock_s(), self.service(), state)
 
-    def result(self, scenario: Scenario) -> Run:
+    def result(self, scenario: Scenario, notes: Sequence[Note] = ()) -> Run:
         self.recorder.count_handovers(self.physical.handover_counts())
-        ending = self.ending or Ending(stopped_at(self._clock_s()), stopped=True)
-        down = sorted(self.physical.crashed)
-        run = self.recorder.finish(
-            self._clock_s(),
-            self.service(),
-            down,
-            ending.failure,
-            ending.converged_s,
-            ending.stopped,
-        )
-        if any(change.at_s > self._clock_s() for change in self._network.changes) and self.ending:
-            run.summary["notes"].append("A link change comes after the end, so it never happened.")
+        t_s, down = self._clock_s(), sorted(self.physical.crashed)
+        if any(change.at_s > t_s for change in self._network.changes) and self.ending:
+            late = "A link change comes after the end, so it never happened."
+            notes = [Note("unread", late, ("network.changes",)), *notes]
+        run = self.recorder.finish(t_s, self.service(), down, self.ending or stopped_at(t_s), notes)
         return replace(run, scenario=scenario)
 
     def close(self) -> None:
-        if self._trace:
-            self._trace.snapshot(self.snapshot())
-            for record in self.exchange.in_flight():
-                self._trace.message(record)
-            self._trace.close()
-            self._trace = None
+        self.sampler.close_trace(self.exchange)
 
     def stop_for(self, error: ProtocolFailed) -> None:
         self.ending = Ending(str(error), stopped=True)
@@ -141,96 +113,36 @@ class AgentEngine:
             return times_s.tolist()
         return [user.known_facts().get("reported_s", np.nan) for user in self.physical.users]
 
-    def _leading_search(self) -> Search | None:
-        """In a partition, that of the side with the most drones."""
-        searches = self.recorder.journal.searches.values()
-        return max(searches, key=lambda search: len(search.fleet_m), default=None)
-
-    def _phase(self, search: Search | None) -> str:
-        completions = self.recorder.journal.completions
-        if self.ending:
-            return "failed" if self.ending.failure else "done"
-        if search and search.running:
-            return "probing" if search.batch else "surveying"
-        if not self.world.protocol.runs_strategy:
-            return "running"
-        if self.world.protocol.says_done and not completions and self.exchange.now_s:
-            return "leaderless"
-        if search is None:  # or it runs in another process
-            return "probing" if self.recorder.journal.iterations and self._is_live else "gathering"
-        return "waiting" if self.world.timed or any(completions.values()) else "handing over"
-
     def _judge(self) -> None:
-        pending = bool(self._changes_s) and self._changes_s[0] <= self._horizon_s()
+        changes_s = self.outages.changes_s
+        pending = bool(changes_s) and changes_s[0] <= self._horizon_s
         self.ending = self._end_detector.ending(self.exchange.now_s, pending)
 
     def _clock_s(self) -> float:
-        return min(self.exchange.now_s, self._horizon_s())
-
-    def _horizon_s(self) -> float:
-        return self.world.scenario.time.duration_s or float("inf")
+        return min(self.exchange.now_s, self._horizon_s)
 
     def _over_time(self) -> bool:
-        return self.exchange.now_s >= self._horizon_s()
+        return self.exchange.now_s >= self._horizon_s
 
     def _next_appointment_s(self) -> float:
-        schedules = (self._changes_s, self._link_changes_s, self._samples_s, self._averaged_s)
+        looks_s = (self.sampler.samples_s, self.sampler.averaged_s)
+        schedules = (self.outages.changes_s, self._link_changes_s, *looks_s)
         firsts_s = (times_s[0] for times_s in schedules if times_s)
         return min((*firsts_s, self.instant.next_s if self.instant else float("inf")))
 
     def _follow_schedule(self) -> None:
-        while self._link_changes_s and self._link_changes_s[0] <= self._clock_s():
+        now_s = self._clock_s()
+        while self._link_changes_s and self._link_changes_s[0] <= now_s:
             self._link_changes_s.popleft()
             follow_links(self._network, self.world, self.context, self.exchange)
         if self.instant:
-            self.instant.follow(self._clock_s())
-        while self._averaged_s and self._averaged_s[0] <= self._clock_s():
-            service = self.service(self._averaged_s.popleft())
-            self.recorder.time_average.add(self.recorder.figures(service))
-        while self._changes_s and self._changes_s[0] <= self._clock_s():
-            self._changes_s.popleft()
-            self._apply_faults()
-        while self._samples_s and self._samples_s[0] <= self._clock_s():
-            t_s = self._samples_s.popleft()
-            self.recorder.count_handovers(self.physical.handover_counts())
-            self.recorder.sample(t_s, self.service(t_s))
-            if self._trace:
-                self._trace.snapshot(self.snapshot())
+            self.instant.follow(now_s)
+        self.sampler.average(now_s)
+        self.outages.follow(now_s)
+        self.sampler.sample(now_s)
 
-    def _apply_faults(self) -> None:
-        now_s = self.exchange.now_s
-        crashed = self.faults.crashed(now_s) & self.context.names
-        if reliefs := self.world.reliefs:
-            reliefs.hold(crashed, now_s)
-            self._empty_slots = reliefs.empty
-        self.faults.apply(self.exchange, self.fallible, self._empty_slots)
-        self.physical.set_faults(crashed | self._empty_slots, self.exchange.islands)
+    def _follow_outage(self, now_s: float) -> None:
         if self.instant:
             self.instant.hand_over(now_s)
         self._end_detector.note_change(now_s)
-        self._traced_round = -1
-
-    def _await_reliefs(self, reliefs: Reliefs) -> None:
-        """As an event of the exchange, since any order to a drone can bring the time forward."""
-        if reliefs.next_change_s < min(self._relief_s, self._horizon_s()):
-            self._relief_s = t_s = reliefs.next_change_s
-            self.exchange.schedule(t_s, partial(self._follow_reliefs, reliefs), t_s)
-
-    def _follow_reliefs(self, reliefs: Reliefs, t_s: float) -> None:
-        if t_s != self._relief_s:  # an earlier event took its place
-            return
-        reliefs.advance(t_s)
-        if reliefs.empty != self._empty_slots:
-            self._apply_faults()
-        self._relief_s = float("inf")
-        self._await_reliefs(reliefs)
-
-    def _trace_round(self) -> None:
-        """With no duration, a replay has a frame for each round or, without rounds, each sample."""
-        if self._trace and not self.world.timed:
-            frame = self.recorder.journal.rounds
-            if not self.world.protocol.runs_strategy:
-                frame = int(self.exchange.now_s / self.world.scenario.time.sample_s)
-            if frame != self._traced_round:
-                self._traced_round = frame
-                self._trace.snapshot(self.snapshot())
+        self.sampler.traced_frame = -1

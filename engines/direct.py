@@ -20,7 +20,7 @@ from ..results.tables import short_name
 from ..results.trace import TraceWriter
 from ..scenarios.errors import InputError
 from .interrupts import keeping_work
-from .recording.recorder import Progress, Recorder, stopped_at, ticks_s
+from .recording.recorder import Ending, Progress, Recorder, stopped_at, ticks_s
 from .recording.snapshots import AgentsState, take_snapshot
 from .world.faults import Faults
 from .world.world import World
@@ -70,11 +70,11 @@ class _Direct:
         if not recorder.journal.plans:
             failure = failure or "No plan was made, since no user was there at a planning time."
         self._write_snapshot("failed" if failure else "done")
-        return recorder.finish(self._t_s, self._service(), sorted(self._crashed), failure)
+        return recorder.finish(self._t_s, self._service(), sorted(self._crashed), Ending(failure))
 
     def stopped_run(self) -> Run:
         t_s, down = self._t_s, sorted(self._crashed)
-        return self._recorder.finish(t_s, self._service(), down, stopped_at(t_s), stopped=True)
+        return self._recorder.finish(t_s, self._service(), down, stopped_at(t_s))
 
     def _service(self) -> Service:
         return self._world.ideal(self._t_s, seats=self._seats)
@@ -114,7 +114,7 @@ class _Direct:
             position_m=world.fleet_m(t_s)[participants.drones],
             target_m=world.targets_m()[participants.drones],
             chosen_hosts=world.chosen_hosts[participants.drones],
-            placed=world.placed_by_file or bool(journal.plans),
+            placed=world.public.drones_placed or bool(journal.plans),
             measured_s=t_s,
             users=users,
         )

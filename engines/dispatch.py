@@ -12,7 +12,7 @@ from .live.options import Live
 from .notes.caveats import idling_notes
 from .recording.recorder import Progress
 from .setup.memory import check_memory
-from .world.world import World
+from .setup.world import build_world
 
 ENGINES = ("simulated", "direct", "live")
 
@@ -62,11 +62,11 @@ def _run(
     if engine != "simulated":  # the model checks for itself
         check_memory(build_layout(scenario), engine)
     if engine == "direct":
-        return run_direct(World(scenario), trace, report)
+        return run_direct(build_world(scenario), trace, report)
     if engine == "live":
         from .live.run import run_live
 
-        return run_live(World(scenario), live or Live(), trace, report)
+        return run_live(build_world(scenario), live or Live(), trace, report)
     from .mesa_model.model import NetworkModel
 
     return NetworkModel(scenario, trace=trace)._run_to_end(report)

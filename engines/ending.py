@@ -1,12 +1,12 @@
 """When a run with messages is over, and whether it failed. No agent is told any of this."""
 
 from collections import Counter
-from dataclasses import dataclass
 from math import floor
 
 from ..agents.behaviour.context import Context
 from ..agents.journal import Coverage
 from ..messaging.names import DRONE, SITE, kind_of
+from .recording.recorder import Ending
 from .world.physical_layer import PhysicalLayer
 
 # With no batch answered for this many spells of patience, none ever will be.
@@ -16,16 +16,6 @@ _SPARE_FRESH_STARTS = 50
 _QUIET_ROUND_TRIPS = 10
 # An agent that is still computing may be about to move a drone.
 _QUIET_COMPUTATIONS = 2
-UNSETTLED = "The protocol did not settle"
-
-
-@dataclass(frozen=True)
-class Ending:
-    failure: str | None
-    converged_s: float | None = None
-    """With no duration, for a protocol that records no plans."""
-    stopped: bool = False
-    """It was cut short, and not even a new fault can wake it."""
 
 
 class EndDetector:
@@ -134,8 +124,9 @@ class EndDetector:
         elif physical.drones_changed_s() > t_s - network.quiet_s:
             cause = "drones were still moving or changing hosts"
         return Ending(
-            f"{UNSETTLED} within network.settle_s ({network.settle_s:g} s): "
-            f"{cause}. Set time.duration_s to run it for a fixed time."
+            f"The protocol did not settle within network.settle_s ({network.settle_s:g} s): "
+            f"{cause}. Set time.duration_s to run it for a fixed time.",
+            unsettled=True,
         )
 
     def _expected(self) -> Coverage:

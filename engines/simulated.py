@@ -30,7 +30,7 @@ class SimulatedEngine(AgentEngine):
         exchange = Exchange(context.codec, context.links, chance, self._wire, recorder.traffic)
         super().__init__(world, model, context, recorder, exchange)
         self.ground_agents = {name: ground_agent(name, model, world, context) for name in names}
-        self.fallible |= self.ground_agents
+        self.outages.fallible |= self.ground_agents
         self.recent: deque[PacketRow] | None = None
         self.begin(trace)
 
@@ -50,7 +50,7 @@ class SimulatedEngine(AgentEngine):
             completions, due = dict(journal.completions), False
             while not due and exchange.next_event_s() < stop_s:
                 exchange.run_instant()
-                self._trace_round()
+                self.sampler.trace_frame(exchange.now_s)
                 due = enough() or journal.completions != completions
             if not due:
                 exchange.now_s = stop_s
@@ -63,7 +63,7 @@ class SimulatedEngine(AgentEngine):
 
     def keep_recent_messages(self, count: int) -> None:
         recent = self.recent = deque[PacketRow](maxlen=count)
-        trace = self._trace
+        trace = self.sampler.trace
         self.exchange.on_record = (
             (lambda record: trace.message(record) or recent.append(record))
             if trace

@@ -20,8 +20,8 @@ class Sizes(NamedTuple):
     drones: int
     users: int
     batch: int
-    indoor_values: int = 0
-    """How many a user's report has: 2 in a run with buildings, and otherwise none."""
+    user_values: tuple[str, ...] = ()
+    """The names of the numbers that a user's report has beside its position."""
 
     @property
     def stations(self) -> int:

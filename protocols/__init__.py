@@ -15,7 +15,7 @@ from ..agents.reports import Reports
 from ..coordinator.planning.solitary import run_strategy
 from ..messaging.effects import Malformed
 from ..messaging.fields import FloatCube, Floats, FloatTable, Ints, IntTable, LongTable
-from ..messaging.names import kind_of, number
+from ..messaging.names import drone_name, kind_of, number, site_name, user_name
 from ..messaging.vetting import Rules
 from .protocol import Protocol
 
@@ -35,7 +35,10 @@ __all__ = [
     "Rules",
     "SiteBehaviour",
     "UserBehaviour",
+    "drone_name",
     "kind_of",
     "number",
     "run_strategy",
+    "site_name",
+    "user_name",
 ]

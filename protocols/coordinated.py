@@ -5,6 +5,7 @@ sites' side of them.
 """
 
 from ..agents.behaviour.what_if import signals_of
+from ..agents.reports import are_user_values
 from ..coordinator.followers.drone import FollowingDrone
 from ..coordinator.followers.register import handovers, present_users
 from ..coordinator.followers.site import FollowingSite
@@ -35,6 +36,7 @@ __all__ = [
     "RoundId",
     "Rounds",
     "Sizes",
+    "are_user_values",
     "coordinated",
     "finite",
     "handovers",

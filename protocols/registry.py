@@ -4,7 +4,7 @@ from importlib import import_module
 
 from ..agents.behaviour.base import Behaviour
 from ..scenarios.errors import InputError, shown, suggestion
-from ..scenarios.plugins import is_plugin, load_plugin
+from ..scenarios.user_code.plugins import is_plugin, load_plugin
 from .protocol import Protocol
 
 NAMES = (

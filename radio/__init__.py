@@ -2,9 +2,7 @@
 
 Stations are numbered sites first, then drones. An SNR is linear, in units of the receiver's noise;
 0 means that nothing is heard. A *cell* is one station in one probe: `probe * stations + station`.
-
-A user's *spot* is all that it takes to predict what it hears from a drone: a row of x and y. In a
-run with users indoors, its height and its building's loss in dB on the drones' carrier follow.
+A user's *spot* is its row of x, y and the values of `user_values.py`.
 """
 
 RATE_FLOOR_MBPS = 0.001

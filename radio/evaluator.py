@@ -8,7 +8,7 @@ from .allocation.objective import network_scores
 from .allocation.programs import Programs
 from .association.attachment import join, wishes
 from .association.grouping import group, group_by_cell
-from .system import Batch
+from .system import Batch, RadioSystem
 from .user_map import UserMap, tally
 from .user_signals import Choices, ProbeSignals, UserSignals
 
@@ -69,13 +69,13 @@ class Evaluator:
         return Findings(float(self._scores(programs)[0]), indicators, demand, programs.host[0])
 
     def associate(
-        self, fleet_m: np.ndarray, hosts: np.ndarray | None = None
+        self, fleet_m: np.ndarray, hosts: np.ndarray | None = None, rule: RadioSystem | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Each user's station and each drone's host."""
+        """Each user's station and each drone's host. The `rule` may believe in another radio."""
         batch = Batch.of_one(fleet_m, hosts)
         station = self._attach(self.signals.in_probes(batch))
         load = np.bincount(station[station >= 0], minlength=self.signals.stations)
-        return station[0], self._system.hosts(self._participants, batch, load[None])[0]
+        return station[0], (rule or self._system).hosts(self._participants, batch, load[None])[0]
 
     def _programs(self, batch: Batch) -> tuple[Programs, np.ndarray, np.ndarray]:
         system, participants = self._system, self._participants
@@ -85,11 +85,8 @@ class Evaluator:
         snr, sinr = probe_signals.link_signals(links, station)
         host = system.hosts(participants, batch, _load(start, len(batch)))
         backhaul = system.backhaul_efficiency(participants, batch, host)
-        return (
-            Programs(system, participants.sites, system.efficiency(sinr), start, host, backhaul),
-            links,
-            snr,
-        )
+        cells = (system.efficiency(sinr), start, host, backhaul, self.signals.link_values(links))
+        return Programs(system, participants.sites, *cells), links, snr
 
     def _scores(self, programs: Programs) -> np.ndarray:
         load = _load(programs.cell_start, len(programs.host))

@@ -1,5 +1,8 @@
 """How kernels are compiled. numba checks their types, from the values that they are given.
 
+numba has no public way to choose one function's cache folder, to go on after a failed write, or to
+time its compiler. So this file sets its private `_cache`, as every version from 0.61 on needs.
+
 Its disk cache goes stale when a kernel calls one in another file, so none does.
 """
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .propagation.channels import efficiency
+from .propagation.decibels import efficiency
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from .allocation.fairness import all_fair_rate, fair_rate, jain
 from .allocation.programs import Programs
 from .association.attachment import UNSERVED, admit, among_all_drones, open_cutoffs
 from .association.grouping import group_by_cell
-from .propagation.channels import decibels
+from .propagation.decibels import decibels
 from .system import Batch
 from .user_signals import UserSignals
 
@@ -111,10 +111,8 @@ def serve(
     link_efficiency = system.efficiency(sinr[links])
     backhaul_sinr = system.backhaul.sinr(signals.participants.drones, fleet_m[None], host[None])
     backhaul = system.efficiency(backhaul_sinr)
-    programs = Programs(
-        system, signals.participants.sites, link_efficiency, start, host[None], backhaul
-    )
-    rate_mbps[links] = programs.rates_mbps
+    cells = (link_efficiency, start, host[None], backhaul, signals.link_values(links))
+    rate_mbps[links] = Programs(system, signals.participants.sites, *cells).rates_mbps
     seat, carries = station.copy(), np.r_[np.ones(sites, bool), backhaul[0] > 0]
     usable = (link_efficiency > 0) & carries[station[links]]
     station[links[~usable]] = UNSERVED

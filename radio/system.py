@@ -2,19 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from . import BY_RULE
-from .allocation.solver import Bands
 from .association.hosts import choose_hosts
 from .propagation.backhaul import Backhaul
-from .propagation.channels import Channel, decibels, efficiency, linear
+from .propagation.channels import Channel
+from .propagation.decibels import decibels, efficiency, linear
 from .rates import TruncatedShannon
 from .user_map import Grid
 
 AttachmentRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """(snr_db, is_drone), link by link, to a score in dB. Higher is preferred."""
+
+
+class Bands(NamedTuple):
+    ground_mhz: float
+    drone_mhz: float
+    backhaul_mhz: float
+    min_user_mhz: float
+    min_backhaul_mhz: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +100,8 @@ class RadioSystem:
     """Both are factors on a link's rank."""
     band_overlap: tuple[float, float]
     """The shares of a site's band and of a drone's that lie in both."""
+    user_values: tuple[str, ...]
+    """The names of those in force, which are the columns of a spot after x and y."""
 
     @property
     def site_count(self) -> int:

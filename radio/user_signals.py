@@ -11,6 +11,7 @@ import numpy as np
 from .association.attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
 from .association.interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
 from .system import Batch, Participants, RadioSystem
+from .user_values import USER_VALUES
 
 
 class UserSignals:
@@ -69,6 +70,14 @@ class UserSignals:
         """The same users in the ground network alone."""
         participants = Participants(self.participants.sites, self.participants.drones[:0])
         return UserSignals(self.system, participants, self.user_ids, self.spots, self._site_snr)
+
+    def link_values(self, links: np.ndarray) -> dict[str, np.ndarray]:
+        """What the allocation needs of the users of `links`, flat indices into [probe, user]."""
+        return {
+            name: self.spots[links % len(self.spots), column]
+            for column, name in enumerate(self.system.user_values, start=2)
+            if USER_VALUES[name].for_allocation
+        }
 
     def as_measured(self, drone_snr: np.ndarray, serving: np.ndarray) -> "UserSignals":
         """The same users as a handover sees them."""

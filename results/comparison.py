@@ -23,10 +23,19 @@ class Comparison(NamedTuple):
         return ALL_USERS if self.of_all else "Fair rate"
 
 
+def compares_all_users(*unserved: float | None) -> bool:
+    """Given how many are unserved in each of the things that are compared."""
+    return any(count and count > 0 for count in unserved)
+
+
+def rate_key(of_all: bool) -> str:
+    return "all_fair_rate_mbps" if of_all else "fair_rate_mbps"
+
+
 def compare_with_ground(summary: Mapping[str, Any]) -> Comparison:
     mean = "mean_" if "mean_unserved" in summary else ""
-    of_all = bool(summary[f"{mean}unserved"] or summary[f"{mean}ground_unserved"])
-    rate = "all_fair_rate_mbps" if of_all else "fair_rate_mbps"
+    of_all = compares_all_users(summary[f"{mean}unserved"], summary[f"{mean}ground_unserved"])
+    rate = rate_key(of_all)
     return Comparison(of_all, summary[mean + rate] or 0.0, summary[f"{mean}ground_{rate}"] or 0.0)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..scenarios.layout.layout import Layout
 from ..scenarios.settings.scenario import Scenario
+from .note import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,5 +22,8 @@ class RunData:
     timeline: pd.DataFrame | None = field(repr=False)
     flights: pd.DataFrame | None = field(repr=False)
     _layout: Layout = field(repr=False)
+    _notes: tuple[Note, ...] = field(repr=False)
+    _unsettled: bool = field(repr=False)
+    """Whether its failure is only that the protocol never came to rest."""
     round_trips: pd.DataFrame | None = field(default=None, repr=False)
     user_rates: pd.DataFrame | None = field(default=None, repr=False)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..agents.journal import Iteration, Journal
 from ..messaging.names import drone_name, station_names, user_name
-from ..radio.propagation.channels import decibels
+from ..radio.propagation.decibels import decibels
 from ..radio.propagation.walls import Walls
 from ..radio.service import Service
 from ..scenarios.layout.layout import Layout

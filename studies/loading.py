@@ -82,7 +82,8 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
             reasons = unused_settings(scenario, layout, engine)
             used |= changed_settings(scenario).keys() - reasons.keys()
             unused |= reasons
-    notes |= dict.fromkeys(unused_notes({k: why for k, why in unused.items() if k not in used}))
+    in_no_run = unused_notes({key: why for key, why in unused.items() if key not in used})
+    notes |= dict.fromkeys(note.text for note in in_no_run)
     if len(first_seeds) > 1:
         raise InputError("Every arm runs on the same seeds, so seed can be given only in [set].")
     baselines = find_baselines(points, settings.baseline)
@@ -130,7 +131,9 @@ def _check_arms(settings: StudySettings, arms: tuple[Arm, ...]) -> None:
 def _scenarios(
     settings: StudySettings, arm: Arm, folder: Path
 ) -> Iterator[tuple[Labels, Scenario, Layout]]:
-    from ..engines.world.world import World  # slow to import, and the file's own checks come first
+    from ..engines.setup.world import (
+        build_world,  # slow to import, and the file's own checks come first
+    )
 
     base = _locate("scenario", arm.scenario or settings.scenario, folder, BUILT_IN_SCENARIOS)
     varied = settings.vary | arm.vary
@@ -144,7 +147,7 @@ def _scenarios(
             overrides[key] = value
         try:
             scenario = load_scenario(base, overrides, folder=folder)
-            world = World(scenario)  # also checks the strategy and loads plug-ins
+            world = build_world(scenario)  # also checks the strategy and loads plug-ins
             if (arm.engine or settings.engine) != "direct":
                 world.check_handovers()
         except InputError as error:

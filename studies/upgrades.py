@@ -59,6 +59,7 @@ def set_aside(manifest: Path, build: str) -> Path:
 
 
 def _in_format_1(point: Point) -> Point:
-    settings = tomllib.loads(point.files[SCENARIO_FILE].decode()) | {"format": 1}
+    settings = tomllib.loads(point.files[SCENARIO_FILE].decode())
+    settings["format"] = 1
     del settings["placement"]["backhaul_rating"]
     return replace(point, files=point.files | {SCENARIO_FILE: tomli_w.dumps(settings).encode()})

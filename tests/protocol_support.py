@@ -5,7 +5,7 @@ from textwrap import dedent
 
 from support import ROOT, town
 
-from padd.scenarios.plugins import load_plugin
+from padd.scenarios.user_code.plugins import load_plugin
 
 HOVER = "hover"
 CENTROID = f"{ROOT}/examples/my_protocol.py:centroid"

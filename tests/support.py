@@ -4,7 +4,7 @@ from pathlib import Path
 
 from padd.agents.journal import Journal
 from padd.engines.setup.agents import build_context
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.scenarios import load_scenario
 
 ROOT = Path(__file__).parents[1]
@@ -40,7 +40,7 @@ def town(name="stadium", **overrides):
 
 def context_of(scenario):
     """What the agents of a run share, such as its codec."""
-    return build_context(World(scenario), Journal())
+    return build_context(build_world(scenario), Journal())
 
 
 def positions(run):

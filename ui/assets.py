@@ -1,7 +1,10 @@
 """The scripts, styles and markup that the live page and a replay file share."""
 
 import re
+from json import dumps
 from pathlib import Path
+
+from ..results.drawing.colours import RATE_STOPS, THEMES
 
 _SCRIPTS = (
     "paint",
@@ -30,8 +33,15 @@ def asset(name: str) -> str:
 def script(entry: str) -> str:
     """One module, so the files are joined and their imports of each other dropped."""
     joined = "\n".join(asset(f"{name}.js") for name in (*_SCRIPTS, entry))
+    joined = f"const THEMES = {dumps(THEMES)}, RATE_SCALE = {dumps(RATE_STOPS.split())};\n{joined}"
     return re.sub(r'^import \{[^}]*\} from "[./\w]+\.js";$', "", joined, flags=re.MULTILINE)
 
 
 def style(surroundings: str) -> str:
-    return "".join(asset(f"styles/{name}.css") for name in (surroundings, "dashboard", "panels"))
+    sheets = (asset(f"styles/{name}.css") for name in (surroundings, "dashboard", "panels"))
+    return _variables(":root", "light") + _variables(".theme--dark", "dark") + "".join(sheets)
+
+
+def _variables(selector: str, theme: str) -> str:
+    colours = (f"--{name}: {each};" for name, each in THEMES[theme].items() if type(each) is str)
+    return f"{selector} {{ {' '.join(colours)} }}\n"

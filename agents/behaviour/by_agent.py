@@ -1,5 +1,6 @@
 """The base behaviour of each kind of agent: what only that kind can sense and do."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ...messaging.names import drone_name, site_name, station_name
 from ...radio.allocation.programs import Programs
 from ...radio.association.attachment import UNSERVED
+from ...radio.user_values import INDOORS
 from ...scenarios.errors import shown
 from ..environment import Measurement
 from ..errors import Misuse
@@ -25,11 +27,12 @@ class SiteBehaviour(Behaviour):
         cell_start: np.ndarray,
         host: np.ndarray,
         backhaul_efficiency: np.ndarray,
+        user_values: Mapping[str, np.ndarray] = {},
     ) -> Programs:
         """This site's own allocation program, for each probe of a batch. It charges no time.
 
         `efficiency` has the links of each cell, from `cell_start[probe * stations + station]` on.
-        The other two are [probe, drone].
+        `host` and `backhaul_efficiency` are [probe, drone], and each of `user_values` is by link.
         """
         sizes, host = self.public.sizes, np.ascontiguousarray(host, np.int32)
         fits = host.ndim == 2 and host.shape == np.shape(backhaul_efficiency)
@@ -41,7 +44,8 @@ class SiteBehaviour(Behaviour):
         ):
             raise Misuse("the arrays given to solve do not fit together")
         site = np.array([self._padd_agent.index])
-        return Programs(self.public.system, site, efficiency, cell_start, host, backhaul_efficiency)
+        cells = (efficiency, cell_start, host, backhaul_efficiency, user_values)
+        return Programs(self.public.system, site, *cells)
 
 
 class DroneBehaviour(Behaviour):
@@ -133,7 +137,12 @@ class UserBehaviour(Behaviour):
     @optional_property
     def indoors(self) -> np.ndarray:
         """Its height in metres and its building's loss in dB. Empty in a run without buildings."""
-        return self._padd_agent.indoors()
+        return self._padd_agent.values[: 2 * (INDOORS[0] in self.public.sizes.user_values)].copy()
+
+    @optional_property
+    def own_values(self) -> np.ndarray:
+        """What its reports carry beside its position, in the order of `sizes.user_values`."""
+        return self._padd_agent.values.copy()
 
     def measure(self) -> Measurement | None:
         """None while the user is away. When time runs, it is the last that the user took."""

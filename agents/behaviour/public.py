@@ -10,7 +10,8 @@ from ...messaging.names import DRONE, SITE, USER, names_of
 from ...messaging.vetting import Sizes
 from ...radio.system import RadioSystem
 from ...scenarios.flight.airspace import Airspace
-from ...scenarios.settings.scenario import Placement, Radio, Time
+from ...scenarios.settings.radio import Radio
+from ...scenarios.settings.scenario import Placement, Time
 from ..reports import Reports
 
 
@@ -75,7 +76,7 @@ class PublicFacts:
 
     def no_reports(self) -> Reports:
         """An empty table, for a behaviour that collects reports to start from."""
-        return Reports.of([], [], np.empty((0, self.sizes.stations)), self.sizes.sites)
+        return Reports.of([], [], np.empty((0, self.sizes.stations)), self.sizes)
 
     def rank(self, snr: np.ndarray, stations: np.ndarray, serving: int = -1) -> np.ndarray:
         """What users and stations order links by. Hysteresis favours the `serving` station."""

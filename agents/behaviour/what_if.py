@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...messaging.names import site_name
 from ...radio.evaluator import Evaluator
 from ...radio.system import Batch, Participants, RadioSystem
 from ...radio.user_signals import UserSignals
@@ -149,7 +150,7 @@ def _with_unnamed_sites(system: RadioSystem, reports: Reports) -> np.ndarray:
 
 def _host_numbers(system: RadioSystem, participants: Participants, hosts: np.ndarray) -> np.ndarray:
     if hosts.dtype.kind not in "iu":
-        names = [f"g{site}" for site in range(system.site_count)]
+        names = [site_name(site) for site in range(system.site_count)]
         numbers = [number_among(names, host) for host in hosts.ravel().tolist()]
         hosts = np.array(numbers, int).reshape(hosts.shape)
     if not set(hosts.ravel().tolist()) <= set(participants.sites.tolist()):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...messaging.fields import OMITTED, Floats, Ints, Shorts
 from ...messaging.names import DRONE, SITE, USER
 from ...messaging.vetting import Rules, finite, not_negative, within
-from ..reports import Reports, is_indoors_of_one
+from ..reports import Reports, are_values_of_one
 
 
 class MeasurementReport(NamedTuple):
@@ -22,7 +22,7 @@ class MeasurementReport(NamedTuple):
     snr: Floats
     rest_of_sites_snr: float
     rest_of_drones_snr: float
-    indoors: Floats = OMITTED
+    user_values: Floats = OMITTED
 
 
 class HandoverRequest(NamedTuple):
@@ -91,7 +91,7 @@ LOCAL_RULES = Rules(
         "station": lambda station, sizes: -1 <= station < sizes.stations,
         "stations": lambda stations, sizes: within(stations, 0, sizes.stations),
         "users": lambda users, sizes: within(users, 0, sizes.users),
-        "indoors": is_indoors_of_one,
+        "user_values": are_values_of_one,
         **dict.fromkeys(("measured_s", "x_m", "y_m"), finite),
         **dict.fromkeys(("snr", "ranks", "rest_of_sites_snr", "rest_of_drones_snr"), not_negative),
     },

@@ -108,7 +108,7 @@ class LocalStation(Behaviour):
         snr = np.zeros((len(users), self.public.sizes.stations))
         for row, report in zip(snr, reports, strict=True):
             row[report.stations] = report.snr
-        table = Reports.of(users, reports, snr, self._sites)
+        table = Reports.of(users, reports, snr, self.public.sizes)
         table.station[:] = self._index if served else -1
         rests = [(report.rest_of_sites_snr, report.rest_of_drones_snr) for report in reports]
         table.rest_snr = np.array(rests).reshape(-1, 2)

@@ -27,7 +27,7 @@ class LocalUser(UserBehaviour):
         self._reported: tuple = ()
         self._retry: Timer | None = None
         self._will_release = False
-        self._ranking, self._indoors = Preference(self.public), self.indoors
+        self._ranking, self._values = Preference(self.public), self.own_values
         self._favoured = -1
         """The seat that it had when it last ranked the stations."""
         self._reported_wishes: set[int] = set()
@@ -173,7 +173,7 @@ class LocalUser(UserBehaviour):
         x_m, y_m = heard.xy_m.tolist()
         rests = (float(rest[:sites].sum()), float(rest[sites:].sum()))
         signals = (stations, heard.snr[stations], *rests)
-        return m.MeasurementReport(self._serial, heard.t_s, seat, x_m, y_m, *signals, self._indoors)
+        return m.MeasurementReport(self._serial, heard.t_s, seat, x_m, y_m, *signals, self._values)
 
     def _news(self) -> tuple:
         """What a report is worth sending for: an outage, or a change among the wanted stations."""

@@ -33,7 +33,7 @@ class Register:
         """In the order of `reports`."""
         reports = list(self.reports.values())
         snr = np.array([report.snr for report in reports]).reshape(-1, self._sizes.stations)
-        return Reports.of(list(self.reports), reports, snr, self._sizes.sites)
+        return Reports.of(list(self.reports), reports, snr, self._sizes)
 
 
 def present_users(tables: Iterable[Reports]) -> Reports:

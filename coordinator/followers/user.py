@@ -17,7 +17,7 @@ class FollowingUser(UserBehaviour):
     """While time runs it reports at every report time, and otherwise only after a change."""
 
     def on_start(self) -> None:
-        self._sites, self._indoors = self.public.sizes.sites, self.indoors
+        self._sites, self._values = self.public.sizes.sites, self.own_values
         self._serial, self._reported_s = 0, -np.inf
         self._obeyed = (0, 0.0)
         self._recent: deque[tuple[float, int]] = deque()
@@ -144,4 +144,4 @@ class FollowingUser(UserBehaviour):
             former_homes = tuple(site for site in self._homes if site != home)
         x_m, y_m = heard.xy_m.tolist()
         head = (number(self.name), serial, t_s, station, x_m, y_m)
-        return Report(*head, heard.snr, former_homes, self._indoors)
+        return Report(*head, heard.snr, former_homes, self._values)

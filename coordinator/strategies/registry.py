@@ -5,8 +5,8 @@ from importlib import import_module
 from inspect import isgeneratorfunction
 
 from ...scenarios.errors import InputError
-from ...scenarios.plugins import is_plugin, load_plugin
 from ...scenarios.settings.scenario import Placement
+from ...scenarios.user_code.plugins import is_plugin, load_plugin
 from ..seam.requests import Strategy
 
 DEFAULT_PROBES = 5000
@@ -49,4 +49,4 @@ def find_strategy(name: str) -> Strategy:
 def budget(settings: Placement) -> float:
     if settings.max_probes is not None:
         return settings.max_probes
-    return float("inf") if settings.strategy == "padd" else DEFAULT_PROBES
+    return float("inf") if settings.traits.on_lattice else DEFAULT_PROBES

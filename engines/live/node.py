@@ -13,10 +13,10 @@ from ...messaging.tcp import Endpoint, Sockets, TcpWire
 from ...messaging.traffic import PacketRow, Traffic
 from ...scenarios.errors import InputError
 from ...scenarios.loading.export import unpack_scenario
-from ...scenarios.plugins import described
+from ...scenarios.user_code.modules import described
 from ..setup.agents import follow_links, ground_agent
+from ..setup.world import build_world
 from ..world.faults import Faults
-from ..world.world import World
 from . import control
 from .connection import NodeFailed, RunConnection
 from .transfer import fetch_files
@@ -69,7 +69,7 @@ class _Node:
     ) -> None:
         self._connection, self._speed = connection, welcome.speed
         files = fetch_files(connection, welcome.file_bytes)
-        self._world = world = World(unpack_scenario(files, folder))
+        self._world = world = build_world(unpack_scenario(files, folder))
         del files
         warm_up(world.scenario.network.protocol)
         sockets.trust(welcome.trusted)

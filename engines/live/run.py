@@ -18,14 +18,15 @@ from ...agents.fresh_reports import FreshReports
 from ...messaging.links import link_class
 from ...messaging.names import COORDINATOR, USER, kind_of
 from ...messaging.tcp import TcpWire
+from ...results.note import Note
 from ...results.run import Run
 from ...scenarios.loading.export import export_scenario
 from ...scenarios.settings.scenario import Fault
 from ..agent_engine import AgentEngine
-from ..ending import Ending
 from ..interrupts import keeping_work
-from ..recording.recorder import Progress, Recorder
-from ..setup.agents import forget_model, ground_names
+from ..mesa_model.mesa_versions import forget_model
+from ..recording.recorder import Ending, Progress, Recorder
+from ..setup.agents import ground_names
 from ..world.world import World
 from . import control
 from .options import Live
@@ -58,8 +59,6 @@ def run_live(
 
 
 class _LiveEngine(AgentEngine):
-    _is_live = True
-
     def __init__(
         self,
         world: World,
@@ -101,13 +100,12 @@ class _LiveEngine(AgentEngine):
                 self.stop_for(error)
             self._take_leave()
         self.recorder.journal.iterations.sort(key=lambda row: row.t_s)
-        run, trips = self.result(scenario), self._round_trips()
-        figures = run.summary["live"] = self._figures(trips)
-        if not figures["kept_up"]:
-            run.summary["notes"].append(
-                f"The run could not keep up, and fell {figures['lag_s']:.3g} s behind; "
-                "lower --speed."
-            )
+        figures = self._figures(trips := self._round_trips())
+        late = (
+            f"The run could not keep up, and fell {figures['lag_s']:.3g} s behind; lower --speed."
+        )
+        run = self.result(scenario, [] if figures["kept_up"] else [Note("caveat", late)])
+        run.summary["live"] = figures
         return replace(run, round_trips=trips)
 
     def _start(self) -> None:
@@ -131,7 +129,7 @@ class _LiveEngine(AgentEngine):
                 check_s = wall.now_s + _CHECK_EVERY_S * self._speed
                 self._read_news()
                 self._note_absences()
-                self._trace_round()
+                self.sampler.trace_frame(wall.now_s)
                 self._judge()
                 self.ending = Ending(self._trouble) if self._trouble else self.ending
                 report(self.recorder.progress(self._clock_s()))
@@ -175,7 +173,7 @@ class _LiveEngine(AgentEngine):
         if absent != self._absent:
             self._absent = absent
             self.set_faults([*self.world.scenario.faults, *absent.values()])
-            self._apply_faults()
+            self.outages.apply()
 
     def _forget_states(self, member: Member) -> None:
         for name in member.agents:

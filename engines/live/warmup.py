@@ -4,10 +4,10 @@ import numpy as np
 
 from ...radio.propagation.shadowing import Shadowing
 from ...scenarios import load_scenario
-from ...scenarios.plugins import is_plugin
+from ...scenarios.user_code.plugins import is_plugin
 from ..direct import run_direct
 from ..mesa_model.model import NetworkModel
-from ..world.world import World
+from ..setup.world import build_world
 
 _TINY = {
     "users.count": 24,
@@ -20,8 +20,8 @@ _TINY = {
 
 def warm_up(protocol: str) -> None:
     """A user's own protocol is not run, since it may not suit a tiny network."""
-    run_direct(World(load_scenario("stadium", _TINY)), None, lambda _: None)
-    run_direct(World(load_scenario("stadium-3gpp", _TINY)), None, lambda _: None)
+    run_direct(build_world(load_scenario("stadium", _TINY)), None, lambda _: None)
+    run_direct(build_world(load_scenario("stadium-3gpp", _TINY)), None, lambda _: None)
     if not is_plugin(protocol):
         with NetworkModel(
             load_scenario("stadium", _TINY | {"network.protocol": protocol})

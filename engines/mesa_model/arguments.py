@@ -9,7 +9,7 @@ import numpy as np
 
 from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.loading.load import flattened, parse_setting
-from .mesa_base import unseeded_batch_iteration
+from .mesa_versions import unseeded_batch_iteration
 
 OWN_SEED = Enum("Seed", ["OF_SCENARIO"]).OF_SCENARIO
 """Not None, by which Mesa means a new seed each time."""

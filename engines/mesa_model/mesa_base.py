@@ -1,37 +1,20 @@
-"""Make Mesa's own tools treat a network rightly, on every version of Mesa that padd allows."""
+"""What Mesa's model offers and a network cannot honour is refused, with what to do instead."""
 
-import inspect
 from itertools import count
 from typing import Any, NoReturn
 
 import mesa
 
 from ...agents.agent import Agent, NotOffered
-from ..setup.agents import forget_model
+from .mesa_versions import MendedModel, forget_model
 
 
-def unseeded_batch_iteration() -> int | None:
-    """The replication that Mesa 3.3's `batch_run` is making, which it does not tell the model.
-
-    None if that is not the caller. Later versions pass a seed.
-    """
-    if "rng" in inspect.signature(mesa.batch_run).parameters:
-        return None
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__") != "mesa.batchrunner":
-        frame = frame.f_back
-    return frame.f_locals.get("iteration") if frame else None
-
-
-class MesaBase(mesa.Model):
+class MesaBase(MendedModel):
     """A model whose agents and streams of chance are fixed when it is built."""
 
     def __init__(self, seed: int) -> None:
-        super().__init__(rng=seed)
-        # Mesa 3.5's Reset would replace our argument `scenario` with a copy of its own object.
-        self._scenario = None
+        super().__init__(seed)
         self._agent_ids, self._network_agents = count(1), 0
-        self._batch_misses_end = unseeded_batch_iteration() is not None
 
     def register_agent(self, agent: mesa.Agent) -> None:
         super().register_agent(agent)
@@ -66,18 +49,3 @@ class MesaBase(mesa.Model):
                 "An agent was taken out of model.agents or agents_by_type, which does not take it "
                 "out of the network. model.fail(name) stops a site or a drone."
             )
-
-    def _show_last_step_to_batch(self) -> None:
-        """Mesa 3.3's `batch_run` reads the rows before `steps`, and would miss the run's end."""
-        self.steps += self._batch_misses_end
-
-    def _advance_time(self, until: float) -> None:
-        """Mesa 3.5 schedules the next step only when this one returns, so never after Ctrl-C."""
-        model: Any = self
-        try:
-            super()._advance_time(until)  # pyright: ignore[reportAttributeAccessIssue]
-        except BaseException:
-            schedule = model._default_schedule
-            if schedule.is_active and schedule.next_scheduled_time <= model.steps:
-                schedule._schedule_next(model.steps + 1.0)
-            raise

@@ -17,16 +17,18 @@ from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.layout.layout import build_layout
 from ...scenarios.settings.link_inheritance import network_at
-from ...scenarios.settings.scenario import Fault, Network
+from ...scenarios.settings.network import Network
+from ...scenarios.settings.scenario import Fault
 from ..interrupts import dependable_ctrl_c, keeping_work
 from ..recording.recorder import Progress
 from ..setup.memory import check_memory
+from ..setup.world import build_world
 from ..simulated import SimulatedEngine
-from ..world.world import World
 from .arguments import OWN_SEED, settings_of
 from .collector import new_collector
 from .mesa_base import MesaBase
-from .observation import NetworkSpace, Observation
+from .observation import Observation
+from .space import NetworkSpace
 
 StepSize = Literal["hop", "round"] | float
 _RESOLUTION_S = 1e-9
@@ -82,7 +84,7 @@ class NetworkModel(MesaBase):
         if len(_open_models) >= _MOST_OPEN_UNCHECKED:
             gc.collect()
         self._engine = engine = SimulatedEngine(
-            World(settings), self, Path(trace) if trace else None
+            build_world(settings), self, Path(trace) if trace else None
         )
         _open_models.add(self)
         if keep_messages:
@@ -142,14 +144,18 @@ class NetworkModel(MesaBase):
     def fail(self, agent: str) -> None:
         """Crash a site, a mast, a drone or the coordinator now."""
         with self._lock:
-            if not self._engine.faults.crashed(self.clock_s).issuperset(self._fallible(agent)):
+            if not self._engine.outages.faults.crashed(self.clock_s).issuperset(
+                self._fallible(agent)
+            ):
                 crash = Fault(kind="crash", targets=(agent,), at_s=self._next_s(), until_s=None)
                 self._set_faults([*self.settings.faults, crash])
 
     def restore(self, agent: str) -> None:
         """Start a crashed agent again now."""
         with self._lock:
-            self._set_faults(self._engine.faults.healed(self._fallible(agent), self._next_s()))
+            self._set_faults(
+                self._engine.outages.faults.healed(self._fallible(agent), self._next_s())
+            )
 
     def cut_off(self, *agents: str) -> None:
         """From now on these sites, masts, drones or the coordinator reach only each other."""
@@ -165,7 +171,7 @@ class NetworkModel(MesaBase):
         """End every partition that is under way."""
         with self._lock:
             if self._engine.physical.islands:
-                self._set_faults(self._engine.faults.rejoined(self._next_s()))
+                self._set_faults(self._engine.outages.faults.rejoined(self._next_s()))
 
     def set_links(
         self,
@@ -263,7 +269,7 @@ class NetworkModel(MesaBase):
     def _fallible(self, *names: str) -> tuple[str, ...]:
         agents = self._engine.world.layout.agents_named(names)
         for agent in agents:
-            if agent not in self._engine.fallible:
+            if agent not in self._engine.outages.fallible:
                 raise InputError(f"There is no site, drone or coordinator named {agent!r}.")
         return agents
 

@@ -1,19 +1,14 @@
-"""The truth of one moment, as a Mesa user sees it: agents' places and rates, and the space.
+"""The truth of one moment, as a Mesa user sees it: agents' places and rates.
 
 Nothing here is worked out until somebody asks, and no agent is told of it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from random import Random
-from typing import Any, NoReturn
 
 import mesa
 import numpy as np
-from mesa.experimental.continuous_space import ContinuousSpace
 
-from ...agents.agent import NotOffered
-from ...scenarios.layout.layout import Layout
 from ..agent_engine import AgentEngine
 
 
@@ -58,34 +53,3 @@ class Observation:
         everyone = np.full(self._engine.world.user_count, np.nan)
         everyone[self._people.ids] = values
         return everyone
-
-
-class NetworkSpace(ContinuousSpace):
-    """The ground plane, in metres. It can be read and drawn, and only the run changes it."""
-
-    def __init__(self, layout: Layout, random: Random, observe: Callable[[], Observation]) -> None:
-        self._observe = observe
-        corners_m = np.vstack([layout.airspace.low_m, layout.airspace.high_m, layout.site_xyz_m])
-        bounds_m = np.column_stack([corners_m.min(axis=0), corners_m.max(axis=0)])[:2]
-        super().__init__(bounds_m, random=random, n_agents=0)
-
-    @staticmethod
-    def _observed(read: Callable[[Observation], Any]) -> Any:
-        """Stands in for an attribute that Mesa's constructor sets, and its methods read."""
-        return property(lambda space: read(space._observe()), lambda _, __: None)
-
-    active_agents = _observed(lambda now: list(now.rows))
-    _agent_to_index = _observed(lambda now: now.rows)
-    _agent_positions = _observed(lambda now: now.xy_m)
-
-    @property
-    def agent_positions(self) -> np.ndarray:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self._agent_positions
-
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise NotOffered(
-            "The network's space cannot be changed from outside; keep agents of your own in "
-            "another space."
-        )
-
-    place_agent = move_agent = remove_agent = _add_agent = _remove_agent = _refuse

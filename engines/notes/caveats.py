@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ...agents.journal import Journal
-from ...messaging.names import COORDINATOR
 from ...scenarios.errors import counted
-from ...scenarios.settings.scenario import Network, Scenario
+from ...scenarios.settings.scenario import Scenario
 
 _NOTABLE_SHARE_STRANDED = 0.005
 _NOTABLE_IDLING_S = 1000.0
@@ -17,14 +16,15 @@ _NO_PLAN = "No plan began, so the drones stayed where they started."
 
 def caveats(
     scenario: Scenario, summary: dict[str, Any], journal: Journal, timeline: pd.DataFrame | None
-) -> list[str]:
-    notes = list(_unused_settings(scenario, summary["engine"]))
-    notes += [*format_notes(scenario), *idling_notes(scenario, summary["engine"])]
-    if summary["strategy"] is None:
-        return [*notes, *(() if timeline is None else _of_a_run_in_time(timeline))]
-    if timeline is None:
-        return [*notes, *_of_a_placement(scenario, summary, journal)]
-    return [*notes, *_of_a_run_in_time(timeline), *_of_plans_in_time(scenario, summary)]
+) -> Iterator[str]:
+    yield from format_notes(scenario)
+    yield from idling_notes(scenario, summary["engine"])
+    if timeline is not None:
+        yield from _of_a_run_in_time(timeline)
+    if summary["strategy"] and timeline is None:
+        yield from _of_a_placement(scenario, summary, journal)
+    elif summary["strategy"]:
+        yield from _of_plans_in_time(scenario, summary)
 
 
 def last_fault_s(scenario: Scenario) -> float:
@@ -50,16 +50,6 @@ def idling_notes(scenario: Scenario, engine: str) -> Iterator[str]:
         )
 
 
-def _unused_settings(scenario: Scenario, engine: str) -> Iterator[str]:
-    if engine == "direct":
-        if scenario.network.model_copy(update={"handovers": "messages"}) != Network():
-            yield "The direct engine sends no messages, so [network] had no effect."
-        if any(f.kind == "partition" or COORDINATOR in f.targets for f in scenario.faults):
-            yield "On the direct engine, partitions and the coordinator's faults have no effect."
-    if any(0 < scenario.time.duration_s < fault.at_s for fault in scenario.faults):
-        yield "A fault begins after time.duration_s, so it never happened."
-
-
 def _of_a_placement(scenario: Scenario, summary: dict[str, Any], journal: Journal) -> Iterator[str]:
     plans = len({(row.coordinator, row.plan) for row in journal.iterations})
     if plans > 1:
@@ -70,7 +60,7 @@ def _of_a_placement(scenario: Scenario, summary: dict[str, Any], journal: Journa
     placement, iterations = scenario.placement, summary["iterations"]
     within_budget = placement.max_probes is None or summary["probes"] < placement.max_probes
     early = plans == 1 and 0 < iterations < summary["drones"] and journal.iterations[-1].moved
-    if placement.strategy == "padd" and early and within_budget and not summary["failure"]:
+    if placement.traits.on_lattice and early and within_budget and not summary["failure"]:
         yield (
             f"padd stopped at move {iterations}, before every drone had a turn, because it gained "
             "less than placement.stop_gain. Lower that, or try padd-plus."
@@ -105,7 +95,7 @@ def _of_plans_in_time(scenario: Scenario, summary: dict[str, Any]) -> Iterator[s
         scenario.drones.speed_mps * scenario.time.replan_s,
         max(scenario.placement.lattice_m[:2]),
     )
-    if scenario.placement.strategy == "padd" and reach_m < 2 * step_m:
+    if scenario.placement.traits.on_lattice and reach_m < 2 * step_m:
         yield (
             f"A drone flies only {reach_m:g} m between plans, so padd's lattice of {step_m:g} m "
             "leaves it few moves or none. Refine placement.lattice_m."

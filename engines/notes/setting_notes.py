@@ -5,10 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ...messaging.names import COORDINATOR
 from ...radio.service import Service
 from ...results.comparison import compare_with_ground
+from ...results.note import Note, notes_of, unread
 from ...scenarios.errors import counted
 from ...scenarios.loading.antenna_heights import antenna_height_notes
+from ...scenarios.settings.network import Network
+from ...scenarios.settings.scenario import Scenario
 from ..world.world import World
 from .unit_slips import unit_slips
 from .unused_settings import unused_notes, unused_settings
@@ -16,15 +20,27 @@ from .unused_settings import unused_notes, unused_settings
 _ROUNDING = 1e-6
 
 
-def setting_notes(world: World, summary: dict[str, Any], service: Service) -> list[str]:
+def setting_notes(world: World, summary: dict[str, Any], service: Service) -> list[Note]:
     """`service` is that at the end of the run."""
     scenario, layout = world.scenario, world.layout
     return [
-        *unit_slips(scenario, layout),
-        *antenna_height_notes(scenario),
+        *notes_of("slip", (*unit_slips(scenario, layout), *antenna_height_notes(scenario))),
         *unused_notes(unused_settings(scenario, layout, summary["engine"])),
-        *_full_backbones(world, summary, service),
+        *notes_of("caveat", _full_backbones(world, summary, service)),
     ]
+
+
+def engine_notes(scenario: Scenario, engine: str) -> Iterator[Note]:
+    """On links and faults that the run did not play."""
+    if engine == "direct":
+        if scenario.network.model_copy(update={"handovers": "messages"}) != Network():
+            yield from unread(["[network]"], "The direct engine sends no messages")
+        if any(f.kind == "partition" or COORDINATOR in f.targets for f in scenario.faults):
+            text = "On the direct engine, partitions and the coordinator's faults have no effect."
+            yield Note("unread", text, ("faults",))
+    if any(0 < scenario.time.duration_s < fault.at_s for fault in scenario.faults):
+        text = "A fault begins after time.duration_s, so it never happened."
+        yield Note("unread", text, ("faults",))
 
 
 def _full_backbones(world: World, summary: dict[str, Any], service: Service) -> Iterator[str]:

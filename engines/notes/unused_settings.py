@@ -9,12 +9,13 @@ from typing import Any
 from ...protocols.registry import find_protocol
 from ...radio import BY_RULE
 from ...radio.propagation.losses import DRAWN_SIGHT, PowerLaw, ground_losses
+from ...results.note import Note
 from ...scenarios.layout.depot import has_batteries
 from ...scenarios.layout.layout import Layout
-from ...scenarios.plugins import is_plugin
 from ...scenarios.readers.files import read_positions
 from ...scenarios.settings.scenario import Scenario
 from ...scenarios.settings.section import Section
+from ...scenarios.user_code.plugins import is_plugin
 from ..setup.radio import has_spatial_shadowing
 
 Rule = tuple[bool, str, tuple[str, ...]]
@@ -111,13 +112,13 @@ def unused_settings(scenario: Scenario, layout: Layout, engine: str) -> dict[str
     return reasons
 
 
-def unused_notes(reasons: Mapping[str, str]) -> list[str]:
-    """A sentence for each reason."""
+def unused_notes(reasons: Mapping[str, str]) -> list[Note]:
+    """One for each reason."""
     notes = []
     for reason in dict.fromkeys(reasons.values()):
         *others, last = (key for key in reasons if reasons[key] == reason)
         subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
-        notes.append(f"{subject} no effect, since {reason}.")
+        notes.append(Note("unused", f"{subject} no effect, since {reason}.", (*others, last)))
     return notes
 
 
@@ -127,7 +128,8 @@ class _Rules:
     def __init__(self, scenario: Scenario, layout: Layout, engine: str) -> None:
         self._scenario, self._layout, self._direct = scenario, layout, engine == "direct"
         self._strategy, self._timed = scenario.placement.strategy, scenario.time.duration_s > 0
-        self._drones = 0 if self._strategy == "ground" else layout.drone_count
+        self._traits = scenario.placement.traits
+        self._drones = layout.drone_count if self._traits.flies else 0
         users, crowds = scenario.users, () if scenario.users.file else scenario.crowds
         file = read_positions(users, "users")
         self._traced = file is not None and file.motion is not None
@@ -136,10 +138,10 @@ class _Rules:
         self._walking = self._roaming or any(crowd.from_m or crowd.from_degrees for crowd in crowds)
 
     def __iter__(self) -> Iterator[Rule]:
-        ground = 'the strategy "ground" flies no drones'
-        yield self._strategy == "ground", ground, ("drones.file", *_OF_DRONES)
+        ground = f'the strategy "{self._strategy}" flies no drones'
+        yield not self._traits.flies, ground, ("drones.file", *_OF_DRONES)
         by_count = self._layout.drone_count > 0 and not self._scenario.drones.file
-        yield self._strategy == "ground" and by_count, ground, ("drones.count",)
+        yield not self._traits.flies and by_count, ground, ("drones.count",)
         yield self._drones == 0, "there are no drones", _OF_DRONES
         yield self._layout.drone_count == 0, "there are no drones", ("placement.strategy",)
         yield not self._timed, "time.duration_s is 0", _OF_TIME
@@ -251,30 +253,29 @@ class _Rules:
 
     def _of_placement(self) -> Iterator[Rule]:
         scenario, strategy, placement = self._scenario, self._strategy, self._scenario.placement
-        still = 'the strategy "fixed" moves no drone'
-        yield strategy == "fixed", still, (*OF_A_SEARCH, "placement.max_probes")
-        yield strategy == "fixed" and not has_batteries(scenario, self._layout), still, _OF_FLIGHT
-        named = strategy == "fixed" and BY_RULE not in self._layout.drone_hosts
+        traits, still = self._traits, f'the strategy "{strategy}" moves no drone'
+        yield not traits.moves, still, (*OF_A_SEARCH, "placement.max_probes")
+        yield not (traits.moves or has_batteries(scenario, self._layout)), still, _OF_FLIGHT
+        named = not traits.moves and BY_RULE not in self._layout.drone_hosts
         yield named and not scenario.faults, "drones.file names every host", OF_THE_RULE
         yield placement.max_probes == 0, "placement.max_probes is 0", OF_A_SEARCH
         if is_plugin(strategy):  # it may read any of the rest
             return
         other, ratios = f"the strategy is {strategy}", ("placement.relative_to",)
-        yield strategy != "padd", f"{other}, not padd", _OF_PADD
-        guided = strategy in ("padd", "padd-plus", "padd-joint")
-        yield not guided, f"{other}, not padd, padd-plus or padd-joint", ratios
+        yield not traits.on_lattice, f"{other}, not padd", _OF_PADD
+        yield not traits.guided, f"{other}, not padd, padd-plus or padd-joint", ratios
         yield scenario.alpha in (0, float("inf")), "both ratios are equal at this alpha", ratios
         no_trips = "the direct engine has no round trips to save"
-        yield self._direct and strategy != "padd", no_trips, ("placement.batch",)
+        yield self._direct and not traits.on_lattice, no_trips, ("placement.batch",)
         never = max(placement.stop_gain, _DEFAULT.placement.stop_gain) <= placement.accept_gain
         yield never, "every move gains more than placement.accept_gain", ("placement.stop_gain",)
-        blind = strategy in ("padd", "fixed", "monte-carlo", "cma-es")
+        blind = not traits.reads_user_map
         no_map = f"drones.file gives the start, and {strategy} reads no demand map"
         yield blind and bool(scenario.drones.file), no_map, ("placement.demand_square_m",)
 
     def _has_chance(self) -> bool:
         radio, users = self._scenario.radio, self._scenario.users
-        in_the_air = self._strategy != "fixed" or radio.backhaul_shadowing_db
+        in_the_air = self._traits.moves or radio.backhaul_shadowing_db
         return bool(
             not self._direct
             or not users.file

@@ -16,10 +16,11 @@ from ...radio.allocation.fairness import utility
 from ...radio.service import Figures, Service
 from ...results import tables
 from ...results.airframes import IN_THE_AIR, AirframeRow
+from ...results.note import Note, notes_of
 from ...results.run import FORMAT, Run
 from ..notes.caveats import caveats, last_fault_s
 from ..notes.protocol_notes import protocol_notes
-from ..notes.setting_notes import setting_notes
+from ..notes.setting_notes import engine_notes, setting_notes
 from ..world.world import World
 from .time_average import TimeAverage
 from .user_rates import UserRates
@@ -43,8 +44,18 @@ class Progress:
     """Something to tell the user once, such as a node that has joined."""
 
 
-def stopped_at(t_s: float) -> str:
-    return f"It was stopped at {t_s:.6g} s, before its end."
+@dataclass(frozen=True)
+class Ending:
+    failure: str | None
+    converged_s: float | None = None
+    """With no duration, for a protocol that records no plans."""
+    stopped: bool = False
+    """It was cut short, and not even a new fault can wake it."""
+    unsettled: bool = False
+
+
+def stopped_at(t_s: float) -> Ending:
+    return Ending(f"It was stopped at {t_s:.6g} s, before its end.", stopped=True)
 
 
 def ticks_s(period_s: float, until_s: float) -> list[float]:
@@ -117,18 +128,16 @@ class Recorder:
         t_s: float,
         service: Service,
         down: list[str],
-        failure: str | None,
-        converged_s: float | None = None,
-        stopped: bool = False,
+        ending: Ending,
+        more_notes: Sequence[Note] = (),
     ) -> Run:
-        """`converged_s` counts unless a plan was finished."""
         world, scenario, layout = self._world, self._world.scenario, self._world.layout
         ground, people, timeline = world.ground(t_s), world.population(t_s), self.timeline()
         figures = self._against_ground(service, ground)
         served = figures["users"] - figures["unserved"]
         total_utility = utility(figures["fair_rate_mbps"], served, scenario.alpha)
         strategy = scenario.placement.strategy
-        uses_strategy = world.protocol.runs_strategy or strategy == "ground"
+        uses_strategy = world.protocol.runs_strategy or not scenario.placement.traits.flies
         summary = {
             "format": FORMAT,
             "version": version("padd-sim"),
@@ -137,15 +146,15 @@ class Recorder:
             "strategy": tables.short_name(strategy) if uses_strategy else None,
             "alpha": "inf" if scenario.alpha == np.inf else scenario.alpha,
             "seed": scenario.seed,
-            "failure": failure,
-            "stopped": stopped,
+            "failure": ending.failure,
+            "stopped": ending.stopped,
             "sites": world.site_count,
             "drones": world.drone_count,
             "down": down,
             **figures,
             "rate_floor_mbps": scenario.radio.rate_floor_mbps,
             "utility": total_utility if np.isfinite(total_utility) else None,
-            **self._search_figures(converged_s),
+            **self._search_figures(ending.converged_s),
             "messages": self.traffic.summary(),
         }
         flights = None
@@ -155,14 +164,18 @@ class Recorder:
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
             summary |= world.reliefs.summary(t_s) if world.reliefs else {}
             flights = self._flights(timeline)
-        summary["notes"] = caveats(scenario, summary, self.journal, timeline)
-        summary["notes"] += setting_notes(world, summary, service)
-        summary["notes"] += world.reliefs.notes() if world.reliefs else ()
-        if self._engine != "direct" and not stopped:
-            summary["notes"] += protocol_notes(scenario, world.protocol, self.journal, self.traffic)
+        notes = [*engine_notes(scenario, self._engine)]
+        notes += notes_of("caveat", caveats(scenario, summary, self.journal, timeline))
+        notes += setting_notes(world, summary, service)
+        notes += notes_of("caveat", world.reliefs.notes() if world.reliefs else ())
+        if self._engine != "direct" and not ending.stopped:
+            notes += protocol_notes(scenario, world.protocol, self.journal, self.traffic)
+        summary["notes"] = []
         if self._engine != "direct" and timeline is not None:
             summary |= self.time_average.summary()
-            summary["notes"] += self.time_average.notes(summary)
+            notes += notes_of("caveat", self.time_average.notes(summary))
+        notes += more_notes
+        summary["notes"] += [note.text for note in notes]
         walls = world.ground_links.walls
         return Run(
             summary=summary,
@@ -174,6 +187,8 @@ class Recorder:
             user_rates=self._user_rates.table(),
             scenario=scenario,
             _layout=layout,
+            _notes=tuple(notes),
+            _unsettled=ending.unsettled,
         )
 
     def _flights(self, timeline: pd.DataFrame) -> pd.DataFrame:

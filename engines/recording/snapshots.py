@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...agents.journal import Journal
 from ...coordinator.planning.search import Search
 from ...radio.evaluator import Evaluator
-from ...radio.propagation.channels import decibels
+from ...radio.propagation.decibels import decibels
 from ...radio.service import Service, serve
 from ...results.snapshot import Snapshot
 from ..world.world import World
@@ -123,3 +124,16 @@ def _search_state(agents_state: AgentsState, drones: int) -> dict[str, Any]:
         state["probes_m"] = search.batch.moved_m
         state["probed_drones"] = participants.drones[search.batch.movers]
     return state
+
+
+def phase_of(world: World, journal: Journal, search: Search | None, now_s: float) -> str:
+    """What the agents of a run that has not ended are doing, in a word for the page."""
+    if search and search.running:
+        return "probing" if search.batch else "surveying"
+    if not world.protocol.runs_strategy:
+        return "running"
+    if world.protocol.says_done and not journal.completions and now_s:
+        return "leaderless"
+    if search is None:  # a plan's rows without its search come from another process
+        return "probing" if journal.iterations and not journal.plans_begun else "gathering"
+    return "waiting" if world.timed or any(journal.completions.values()) else "handing over"

@@ -14,7 +14,7 @@ from ...messaging.codec import Codec
 from ...messaging.exchange import Exchange
 from ...messaging.names import COORDINATOR
 from ...scenarios.settings.link_inheritance import network_at
-from ...scenarios.settings.scenario import Network
+from ...scenarios.settings.network import Network
 from ..world.world import World
 from .links import link_plan, timeouts_of
 
@@ -62,8 +62,3 @@ def ground_agent(name: str, model: mesa.Model, world: World, context: Context) -
     if name == COORDINATOR and world.protocol.coordinator:
         return CoordinatorAgent(model, name, context, world.protocol.coordinator)
     return SiteAgent(model, name, context, world.protocol.site)
-
-
-def forget_model(model: mesa.Model) -> None:
-    """Mesa 3.3 would keep a model that had agents alive for ever, through their counter."""
-    getattr(mesa.Agent, "_ids", {}).pop(model, None)

@@ -6,7 +6,8 @@ from ...agents.behaviour.timeouts import Timeouts
 from ...messaging.links import LinkPlan, LinkSettings
 from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.link_inheritance import class_links, pair_links
-from ...scenarios.settings.scenario import Network, Scenario
+from ...scenarios.settings.network import Network
+from ...scenarios.settings.scenario import Scenario
 from ...scenarios.streams import stream
 
 

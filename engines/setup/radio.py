@@ -6,33 +6,49 @@ from typing import Any
 
 import numpy as np
 
-from ...radio.allocation.solver import Bands
 from ...radio.propagation.backhaul import Backhaul
-from ...radio.propagation.channels import Channel, linear
+from ...radio.propagation.channels import Channel
+from ...radio.propagation.decibels import linear
 from ...radio.propagation.ground_links import GroundLinks, SpatialDraws, WalkDraws
 from ...radio.propagation.losses import DRAWN_SIGHT, ENVIRONMENTS, Loss, PowerLaw, ground_losses
+from ...radio.propagation.models import ByPowerLaw, by_distance
 from ...radio.propagation.shadowing import Shadowing, SpatialShadowing, hashed_normals
 from ...radio.propagation.walls import Walls
 from ...radio.rates import TruncatedShannon
-from ...radio.system import RadioSystem
+from ...radio.system import Bands, RadioSystem
 from ...radio.user_map import Grid
+from ...radio.user_values import INDOORS, USER_VALUES
 from ...scenarios.errors import InputError
 from ...scenarios.layout.layout import Layout
-from ...scenarios.plugins import described, is_plugin, load_plugin
-from ...scenarios.settings.scenario import Radio, Scenario
+from ...scenarios.settings.radio import Radio
+from ...scenarios.settings.scenario import Scenario
 from ...scenarios.streams import stream
+from ...scenarios.user_code.modules import described
+from ...scenarios.user_code.plugins import is_plugin, load_plugin
 
 # Keys within the "shadowing" stream. They are part of every published result.
 _SIGHT, _BUILDINGS = range(2)
 
 
+def believed_system(scenario: Scenario, layout: Layout, true: RadioSystem) -> RadioSystem:
+    """The radio that agents predict and plan with. What they measure and get is the `true` one."""
+    return true
+
+
 def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
     radio, height_m = scenario.radio, scenario.users.height_m
+    indoors = layout.indoor_chances is not None
+    in_force = {*layout.user_values, *(INDOORS if indoors else ())}
+    backhaul_loss = PowerLaw(radio.backhaul_exponent, radio.backhaul_exponent)
+    power_law = ByPowerLaw(backhaul_loss, radio.ground_carrier_mhz)
+    # The propagation of each kind of link is chosen here, and nowhere else.
+    to_users = by_distance(_ground_loss(radio), radio.ground_carrier_mhz)
+    from_drones = by_distance(_air_loss(radio), radio.drone_carrier_mhz)
+    to_drones = power_law
 
     def noise_dbm(band_mhz: float) -> float:
         return radio.noise_dbm_per_hz + 10 * np.log10(band_mhz * 1e6) + radio.noise_figure_db
 
-    backhaul_loss = PowerLaw(radio.backhaul_exponent, radio.backhaul_exponent)
     backhaul_db = (
         layout.site_power_dbm
         + radio.beam_gain_dbi
@@ -50,12 +66,13 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
             linear(scenario.drones.power_dbm - noise_dbm(radio.drone_bandwidth_mhz))
         ),
         backbone_mbps=np.array(layout.site_backbone_mbps, float),
-        ground=Channel(_ground_loss(radio), radio.ground_carrier_mhz, height_m, layout.sectors),
-        air=Channel(_air_loss(radio), radio.drone_carrier_mhz, height_m),
+        ground=Channel(to_users, radio.ground_carrier_mhz, height_m, indoors, layout.sectors),
+        air=Channel(from_drones, radio.drone_carrier_mhz, height_m, indoors),
         backhaul=Backhaul(
             site_xyz_m,
             linear(backhaul_db),
-            radio.backhaul_exponent,
+            power_law,
+            to_drones,
             radio.beam_width_deg,
             radio.beam_floor_db,
             layout.sectors.azimuth_deg if layout.sectors else np.empty(0),
@@ -83,6 +100,7 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
         drone_bias=float(linear(radio.drone_bias_db)),
         hysteresis=float(linear(radio.hysteresis_db)) if scenario.time.duration_s else 1.0,
         band_overlap=_band_overlap(radio),
+        user_values=tuple(name for name in USER_VALUES if name in in_force),
     )
 
 
@@ -105,7 +123,8 @@ def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) 
         kinds = (users.floors, users.high_loss_share, users.height_m)
         walls = Walls.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
     shadowing = (radio.ground_shadowing_db, draws(key()))
-    return GroundLinks(system, layout.users.count, layout.site_masts, *shadowing, sight, walls)
+    sites = (system.site_xyz_m, system.site_power_over_noise, layout.site_masts)
+    return GroundLinks(system.ground, *sites, *shadowing, sight, walls)
 
 
 def has_spatial_shadowing(scenario: Scenario, layout: Layout) -> bool:

@@ -96,7 +96,8 @@ class InstantHandovers:
             site_snr=snr[:, :sites],
             drone_snr=snr[:, sites:],
             rest_snr=np.column_stack([rest[:, :sites].sum(axis=1), rest[:, sites:].sum(axis=1)]),
-            indoors=world.ground_links.indoors[ids],
+            user_values=world.user_values[ids],
+            value_names=world.system.user_values,
         )
 
     def _publish(self, reports: Reports) -> None:

@@ -19,7 +19,7 @@ class PhysicalLayer:
     """Its agents' `Environment`: all users are measured at once, and each reads its own row."""
 
     def __init__(self, world: World, model: mesa.Model, context: Context) -> None:
-        self.world = world
+        self.world, self.names = world, context.names
         self._outages = self._moves = 0
         self._range_m = world.scenario.network.drone_drone.range_m
         self.crashed: set[str] = set()
@@ -36,7 +36,7 @@ class PhysicalLayer:
         if world.protocol.local_handovers and (world.timed or (world.chosen_hosts >= 0).any()):
             host = self._named_or_nearest_hosts()
         self.users = [
-            UserAgent(model, user, context, world.protocol.user, self, at)
+            UserAgent(model, user, context, world.protocol.user, self, at, world.user_values[user])
             for user, at in enumerate(station.tolist())
         ]
         self.drones = [
@@ -57,9 +57,6 @@ class PhysicalLayer:
             return None
         row = row.copy()  # or one user's old row would keep everybody's in memory
         return Measurement(t_s, row[:2], row[2:], self._outages)
-
-    def indoors(self, user: int) -> np.ndarray:
-        return self.world.ground_links.indoors[user].copy()
 
     def arrival_s(self, user: int, after_s: float) -> float:
         return self.world.layout.users.arrival_s(user, after_s)

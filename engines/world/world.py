@@ -6,23 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...agents.behaviour.public import PublicFacts
-from ...coordinator.strategies.registry import check_strategy
-from ...messaging.vetting import Sizes
-from ...protocols.registry import find_protocol
+from ...protocols.protocol import Protocol
 from ...radio.association.hosts import standing_hosts
 from ...radio.evaluator import Evaluator
+from ...radio.propagation.ground_links import GroundLinks
 from ...radio.propagation.shadowing import hashed_normals
 from ...radio.service import Service, serve
-from ...radio.system import Participants
+from ...radio.system import Participants, RadioSystem
 from ...radio.user_signals import UserSignals
 from ...results.tables import short_name
 from ...scenarios.errors import InputError
 from ...scenarios.flight.flight import Flight
-from ...scenarios.layout.depot import has_batteries, masts_from_centre
-from ...scenarios.layout.layout import build_layout
+from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.scenario import Scenario
 from ...scenarios.streams import stream
-from ..setup.radio import build_ground_links, build_system
 from .reliefs import Reliefs
 
 
@@ -37,30 +34,32 @@ class Population:
     """As if every site were on the air."""
 
 
+@dataclass(eq=False)
 class World:
-    def __init__(self, scenario: Scenario) -> None:
-        check_strategy(scenario.placement.strategy)
-        self.scenario, self.protocol = scenario, find_protocol(scenario.network.protocol)
-        self.layout = layout = build_layout(scenario)
-        self.system = build_system(scenario, layout)
-        self.ground_links = build_ground_links(scenario, layout, self.system)
-        self.timed = scenario.time.duration_s > 0
-        self.site_count, self.user_count = self.system.site_count, layout.users.count
-        self.drone_count = 0 if scenario.placement.strategy == "ground" else layout.drone_count
-        self.public = self._public_facts()
+    """`engines/setup/world.py` builds it."""
+
+    scenario: Scenario
+    protocol: Protocol
+    layout: Layout
+    system: RadioSystem
+    """The true one."""
+    believed: RadioSystem
+    """The one that plans are made with. It may be the same."""
+    ground_links: GroundLinks
+    user_values: np.ndarray
+    """[user, value in force]."""
+    public: PublicFacts
+    flights: Sequence[Flight]
+    reliefs: Reliefs | None
+
+    def __post_init__(self) -> None:
+        self.timed = self.scenario.time.duration_s > 0
+        self.site_count, self.drone_count, self.user_count = self.public.sizes[:3]
         self.chosen_hosts = np.array(self.public.named_hosts, np.int32)
         """By drone: what the drones file or the last plan chose, for the ideal service."""
-        speed_mps = scenario.drones.speed_mps if self.timed else np.inf
-        launch_m, tiring = self._launch_m(), has_batteries(scenario, layout)
-        self.reliefs = Reliefs(scenario, layout, launch_m) if tiring else None
-        self.flights: Sequence[Flight] = (
-            self.reliefs.slots
-            if self.reliefs
-            else [Flight(layout.airspace, xyz_m, speed_mps) for xyz_m in launch_m]
-        )
         self.on_air = np.ones(self.site_count + self.drone_count, bool)
         """By station."""
-        self._error_key = int(stream(scenario.seed, "position-error").integers(2**63))
+        self._error_key = int(stream(self.scenario.seed, "position-error").integers(2**63))
         self._population: tuple[float, Population] | None = None
         self._ground: tuple[tuple[float, bytes], Service] | None = None
 
@@ -74,10 +73,6 @@ class World:
                 "central-local."
             )
 
-    @property
-    def placed_by_file(self) -> bool:
-        return self.layout.drone_start_xyz_m is not None
-
     def fleet_m(self, t_s: float) -> np.ndarray:
         return np.array([flight.position_m(t_s) for flight in self.flights]).reshape(-1, 3)
 
@@ -90,8 +85,8 @@ class World:
             everyone = self.layout.users.at(t_s)
             ids = np.flatnonzero(everyone.present)
             xy_m = np.ascontiguousarray(everyone.xy_m[ids], float)
-            spots = self.ground_links.spots(ids, xy_m)
-            site_snr = self.ground_links.snr(ids, xy_m, everyone.walked_m[ids])
+            spots = np.hstack([xy_m, self.user_values[ids]])
+            site_snr = self.ground_links.snr(ids, spots, everyone.walked_m[ids])
             self._population = (t_s, Population(ids, xy_m, spots, site_snr))
         return self._population[1]
 
@@ -120,11 +115,12 @@ class World:
     def signals(
         self, t_s: float, participants: Participants, reported: bool = False
     ) -> UserSignals:
+        """If `reported`, they are as a planner would work them out."""
         people = self.population(t_s)
-        spots = people.spots
+        system, spots = self.system, people.spots
         if reported:
-            spots = self.ground_links.spots(people.ids, self.reported_xy_m(t_s))
-        return UserSignals(self.system, participants, people.ids, spots, self.heard_from_sites(t_s))
+            system, spots = self.believed, np.hstack([self.reported_xy_m(t_s), spots[:, 2:]])
+        return UserSignals(system, participants, people.ids, spots, self.heard_from_sites(t_s))
 
     def signals_for_handover(
         self, t_s: float, participants: Participants, seats: np.ndarray | None
@@ -145,7 +141,9 @@ class World:
         fleet_m = self.fleet_m(t_s)[participants.drones]
         chosen = self.chosen_hosts[participants.drones]
         hosts = standing_hosts(chosen, participants.sites, self.system.max_drones)
-        service = serve(signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts))
+        service = serve(
+            signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts, self.believed)
+        )
         return service.renumbered(self.site_count, participants.drones, self.drone_count)
 
     def ground(self, t_s: float) -> Service:
@@ -184,42 +182,3 @@ class World:
         participants, users = self.participants(), len(service.station)
         room = (len(participants.sites) + len(participants.drones)) * self.system.max_users
         return min(users, room) - int((service.seat >= 0).sum())
-
-    def _public_facts(self) -> PublicFacts:
-        scenario = self.scenario
-        return PublicFacts(
-            alpha=scenario.alpha,
-            seed=scenario.seed,
-            sizes=Sizes(
-                self.site_count,
-                self.drone_count,
-                self.user_count,
-                scenario.placement.batch,
-                indoor_values=self.ground_links.indoors.shape[1],
-            ),
-            users_at_start=int(self.layout.users.at(0.0).present.sum()),
-            radio=scenario.radio,
-            placement=scenario.placement,
-            time=scenario.time,
-            max_drones=scenario.sites.max_drones,
-            speed_mps=scenario.drones.speed_mps,
-            report_s=scenario.users.report_s,
-            measure_s=scenario.users.measure_s or scenario.users.report_s,
-            compute_s=scenario.network.compute_ms / 1e3,
-            reported_stations=scenario.network.reported_stations,
-            drones_placed=self.placed_by_file,
-            named_hosts=self.layout.drone_hosts[: self.drone_count],
-            site_masts=tuple(self.layout.site_masts.tolist()),
-            _system=self.system,
-            _airspace=self.layout.airspace,
-        )
-
-    def _launch_m(self) -> np.ndarray:
-        """Without starting positions, drones wait above the masts, the most central first."""
-        airspace, drones = self.layout.airspace, np.arange(self.drone_count)
-        if self.layout.drone_start_xyz_m is not None:
-            return self.layout.drone_start_xyz_m[drones]
-        central = masts_from_centre(self.layout)
-        launch_m = self.layout.mast_xyz_m[central[drones % len(central)]]
-        launch_m[:, 2] = (airspace.low_m[2] + airspace.high_m[2]) / 2
-        return airspace.confine(launch_m)

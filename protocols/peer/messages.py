@@ -13,6 +13,7 @@ from ..coordinated import (
     Count,
     RoundId,
     Sizes,
+    are_user_values,
     finite,
     not_negative,
     within,
@@ -196,7 +197,11 @@ RULES = Rules(
             _is_table_of_counts(hosts, sizes) and within(hosts, 0, sizes.sites)
         ),
         **dict.fromkeys(("rank", "probe", "at_floor"), not_negative),
-        "spots": lambda spots, sizes: spots.shape[1] == 2 + sizes.indoor_values and finite(spots),
+        "spots": lambda spots, sizes: (
+            spots.shape[1] == 2 + len(sizes.user_values)
+            and finite(spots[:, :2])
+            and are_user_values(spots[:, 2:], sizes)
+        ),
         "keepers": lambda keepers, sizes: within(keepers, 0, sizes.sites),
         "superseded": lambda rows, _: rows.shape[1] == 2,
         "backhaul_efficiency": lambda values, _: within(values, 0, np.inf),

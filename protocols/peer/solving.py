@@ -90,7 +90,8 @@ class Solving:
         backhaul = np.ones(mine.shape)
         backhaul[mine] = question.backhaul_efficiency
         efficiency = signals.system.efficiency
-        programs = self._agent.solve(efficiency(sinr), start, question.hosts, backhaul)
+        values = signals.link_values(links)
+        programs = self._agent.solve(efficiency(sinr), start, question.hosts, backhaul, values)
         (fair_mbps, at_floor), indicators, demand = programs.cells(), _NO_INDICATORS, _NO_DEMAND
         if question.wanted >= INDICATORS and len(question.backhaul_efficiency):
             indicators = programs.indicators(efficiency(snr))[mine[0]]

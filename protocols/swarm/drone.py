@@ -5,7 +5,7 @@ from zlib import crc32
 
 import numpy as np
 
-from .. import number
+from .. import drone_name, number, site_name
 from .search import Claim, best_claim
 from .view import View, Viewer
 
@@ -46,7 +46,7 @@ class SwarmDrone(Viewer):
         sectors = np.flatnonzero(self.masts == masts[at])
         site = int(sectors[turn % len(sectors)])
         self.fly_to([*self.public.site_xyz_m[site, :2], self.target_m[2]])
-        self.ask_host(f"g{site}")
+        self.ask_host(site_name(site))
 
     def on_timer(self, event: Any) -> None:
         if self.host is None:
@@ -61,7 +61,10 @@ class SwarmDrone(Viewer):
     def on_view(self, view: View | None) -> None:
         if view is None:
             return self.rest("cut off from its host", max(self.pause_s, 1.0))
-        self.show(view=[f"g{s}" for s in view.sites], neighbours=[f"d{d}" for d in view.drones[1:]])
+        self.show(
+            view=[site_name(s) for s in view.sites],
+            neighbours=[drone_name(d) for d in view.drones[1:]],
+        )
         self.seen_s |= dict.fromkeys(view.sites, self.now_s)
         self.users = len(view.reports)
         self.measured_s = view.reports.measured_s.mean() if self.users else np.nan
@@ -113,9 +116,9 @@ class SwarmDrone(Viewer):
             return self.rest("waiting for its chance", self.pause_s)
         self.moves_s.append(self.now_s)
         if claim.host == self.own.host:
-            self.on_host_reply(f"g{claim.host}", accepted=True)
+            self.on_host_reply(site_name(claim.host), accepted=True)
         else:
-            self.ask_host(f"g{claim.host}")
+            self.ask_host(site_name(claim.host))
 
     def on_host_reply(self, site: str, accepted: bool) -> None:
         claim, self.claim = self.claim, None
@@ -147,8 +150,8 @@ class SwarmDrone(Viewer):
         self.show(
             state=state,
             claim_m=claim and claim.xyz_m,
-            claim_host=claim and f"g{claim.host}",
+            claim_host=claim and site_name(claim.host),
             claim_gain=claim and claim.gain,
-            yields_to=f"d{rival}" if rival >= 0 else None,
+            yields_to=drone_name(rival) if rival >= 0 else None,
         )
         self.after(wait_s)

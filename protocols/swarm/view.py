@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import DroneBehaviour, Reports, number
+from .. import DroneBehaviour, Reports, number, site_name
 from .messages import Board, Leave, Post
 
 _SERIALS_PER_LIFE = 1 << 32
@@ -39,14 +39,16 @@ class Viewer(DroneBehaviour):
         """With the `gains` that it claims, by site."""
         self.serial += 1
         before, self.sites = self.sites, self.choose_sites(host, aim_m)
-        self.send([f"g{site}" for site in before if site not in self.sites], Leave(self.serial))
+        self.send(
+            [site_name(site) for site in before if site not in self.sites], Leave(self.serial)
+        )
         self.boards = {site: board for site, board in self.boards.items() if site in self.sites}
         wait_s, target_m = self.timeouts.patience_s, tuple(self.target_m)
         place = (target_m, host, self.nearest(self.sites, target_m, 1)[0])
         self.own = Post(self.serial, number(self.name), *place, 0.0, wait_s + busy_s, -1)
         for site in self.sites:
             known = self.boards[site].serial if site in self.boards else -1
-            self.send(f"g{site}", self.own._replace(gain=gains.get(site, 0.0), known=known))
+            self.send(site_name(site), self.own._replace(gain=gains.get(site, 0.0), known=known))
         self.awaited, self.deadline = set(self.sites), self.call_after(wait_s, self.give_up)
 
     def choose_sites(self, host: int, aim_m: np.ndarray) -> list[int]:
@@ -95,7 +97,7 @@ class Viewer(DroneBehaviour):
 
     def give_up(self) -> None:
         for site in sorted(self.awaited):
-            self.on_silence(f"g{site}")
+            self.on_silence(site_name(site))
 
     def stop_waiting_for(self, site: int) -> None:
         self.awaited.remove(site)

@@ -1,6 +1,7 @@
 """Sites' allocation programs for a batch, and what a search learns from their solutions."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,8 @@ class Programs:
     cell_start: np.ndarray
     host: np.ndarray
     backhaul_efficiency: np.ndarray
+    user_values: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Of each link's user: those in force that are declared `for_allocation`."""
 
     @cached_property
     def rates_mbps(self) -> np.ndarray:
@@ -69,18 +72,21 @@ class Programs:
         """For each of the site's drones, its fair rate if its users alone heard no interference."""
         system, guests = self.system, np.flatnonzero(self.host[0] == site)
         cells = [site, *(system.site_count + guests)]
+        parts = {cell: slice(*self.cell_start[cell : cell + 2]) for cell in cells}
         links = [
-            (quiet_efficiency if cell == quiet else self.efficiency)[
-                self.cell_start[cell] : self.cell_start[cell + 1]
-            ]
+            (quiet_efficiency if cell == quiet else self.efficiency)[part]
             for quiet in cells[1:]
-            for cell in cells
+            for cell, part in parts.items()
         ]
+        values = {
+            name: np.concatenate([column[part] for part in parts.values()] * len(guests))
+            for name, column in self.user_values.items()
+        }
         # A network of this site alone, with one probe for each drone.
         start, only_site = np.cumsum([0, *map(len, links)]), np.zeros(1, np.int64)
         backhaul = np.tile(self.backhaul_efficiency[0, guests], (len(guests), 1))
         host, backbone_mbps = np.zeros(backhaul.shape, np.int32), system.backbone_mbps[[site]]
-        alone = Programs(system, only_site, np.concatenate(links), start, host, backhaul)
+        alone = Programs(system, only_site, np.concatenate(links), start, host, backhaul, values)
         return alone._fair_mbps(alone._allocate(backbone_mbps)).diagonal(1)
 
     def _allocate(self, backbone_mbps: np.ndarray, any_optimum: bool = False) -> np.ndarray:

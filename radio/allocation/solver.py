@@ -8,11 +8,10 @@ backhaul's, and the backbone's. docs/model.md has the derivation.
 for each cell. The kernels call each other, so they must share this file.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..jit import kernel, summing_kernel
+from ..system import Bands
 
 EFFICIENCY, MHZ_PER_MBPS, HANDICAP, DRAG, FREE_RATE, RATE = range(6)
 """Rows of `program`. The handicap is best efficiency / own − 1, and the drag is how fast a user's
@@ -32,14 +31,6 @@ _MAX_ROOT_STEPS = 400
 
 Search = tuple[float, float, float, float]
 """The bracket around a root, the last stride, and the steps so far."""
-
-
-class Bands(NamedTuple):
-    ground_mhz: float
-    drone_mhz: float
-    backhaul_mhz: float
-    min_user_mhz: float
-    min_backhaul_mhz: float
 
 
 @kernel

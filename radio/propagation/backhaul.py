@@ -6,17 +6,21 @@ import numpy as np
 
 from ..jit import kernel
 from .antenna import ELEMENT_FLOOR_DB, ELEMENT_WIDTH_DEG
+from .models import ByPowerLaw, Propagation
 
 # Offsets are rounded to about a micrometre, so that hosts equally far tie wherever the map lies.
 _STEPS_PER_M = 2.0**20
+_NO_GAINS = np.empty((0, 0, 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Backhaul:
     site_xyz_m: np.ndarray
     snr_at_one_metre: np.ndarray
-    """[drone, site], on the beam's axis, with shadowing."""
-    exponent: float
+    """[drone, site], on the beam's axis, with shadowing, by the `power_law`."""
+    power_law: ByPowerLaw
+    propagation: Propagation
+    """Unless it is that law, which the kernels work out themselves, it replaces it."""
     beam_width_deg: float
     beam_floor_db: float
     azimuth_deg: np.ndarray
@@ -40,7 +44,16 @@ class Backhaul:
         self, drones: np.ndarray, drone_xyz_m: np.ndarray, floor_gain: float
     ) -> np.ndarray:
         sites = (self.site_xyz_m, self.azimuth_deg, self.snr_at_one_metre[drones])
-        return _on_axis(*sites, self.exponent, floor_gain, drone_xyz_m)
+        return _on_axis(*sites, *self._paths(drone_xyz_m), floor_gain, drone_xyz_m)
+
+    def _paths(self, drone_xyz_m: np.ndarray) -> tuple[float, np.ndarray]:
+        """The law's exponent; and, if there is other propagation, its gain[probe, drone, site]."""
+        law = self.power_law
+        if self.propagation is law:
+            return law.loss.exponent, _NO_GAINS
+        power = 10 ** (law.loss.at_one_metre_db(law.carrier_mhz) / 10)
+        gain = self.propagation.received(self.site_xyz_m, drone_xyz_m.reshape(-1, 3), power)
+        return 0.0, gain.T.reshape(*drone_xyz_m.shape[:2], len(self.site_xyz_m)).copy()
 
     def nearest_first(self, xyz_m: np.ndarray) -> np.ndarray:
         """All sites; of a mast's sectors, the one that faces the point comes first."""
@@ -57,7 +70,7 @@ class Backhaul:
             self.site_xyz_m,
             self.azimuth_deg,
             self.snr_at_one_metre[drones],
-            self.exponent,
+            *self._paths(fleets_m),
             np.radians(self.beam_width_deg),
             -self.beam_floor_db,
             fleets_m,
@@ -92,6 +105,7 @@ def _on_axis(
     azimuth_deg: np.ndarray,
     snr_at_one_metre: np.ndarray,
     exponent: float,
+    gains: np.ndarray,
     floor_gain: float,
     drone_xyz_m: np.ndarray,
 ) -> np.ndarray:
@@ -105,6 +119,8 @@ def _on_axis(
                 north_m = _rounded(drone_xyz_m[probe, drone, 1] - site_xyz_m[site, 1])
                 up_m = _rounded(drone_xyz_m[probe, drone, 2] - site_xyz_m[site, 2])
                 gain = _path_gain(east_m**2 + north_m**2 + up_m**2, exponent)
+                if len(gains):
+                    gain = gains[probe, drone, site]
                 if len(azimuth_deg):
                     gain *= _sector_gain(azimuth_deg[site], east_m, north_m)
                 snr[probe, drone, site] = snr_at_one_metre[drone, site] * gain
@@ -120,6 +136,7 @@ def _sinr(
     azimuth_deg: np.ndarray,
     snr_at_one_metre: np.ndarray,
     exponent: float,
+    gains: np.ndarray,
     width_rad: float,
     floor_loss_db: float,
     fleets_m: np.ndarray,
@@ -146,7 +163,8 @@ def _sinr(
             axis_y = fleets_m[probe, target, 1] - y_m
             axis_z = fleets_m[probe, target, 2] - z_m
             axis_m2 = axis_x**2 + axis_y**2 + axis_z**2
-            sinr[probe, target] = snr_at_one_metre[target, site] * _path_gain(axis_m2, exponent)
+            path = gains[probe, target, site] if len(gains) else _path_gain(axis_m2, exponent)
+            sinr[probe, target] = snr_at_one_metre[target, site] * path
             if len(azimuth_deg):
                 sinr[probe, target] *= _sector_gain(azimuth_deg[site], axis_x, axis_y)
             for hearer in range(drones):
@@ -162,7 +180,10 @@ def _sinr(
                 if cosine > floor_cosine:
                     off_axis = np.arccos(max(min(cosine, 1.0), -1.0)) / width_rad
                     gain = np.exp(-1.2 * np.log(10) * off_axis**2)
-                on_axis = snr_at_one_metre[hearer, site] * _path_gain(squared_m2, exponent)
+                path = (
+                    gains[probe, hearer, site] if len(gains) else _path_gain(squared_m2, exponent)
+                )
+                on_axis = snr_at_one_metre[hearer, site] * path
                 if len(azimuth_deg):
                     on_axis *= _sector_gain(azimuth_deg[site], east_m, north_m)
                 others[hearer] += on_axis * gain / beams[site]

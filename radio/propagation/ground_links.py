@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from ..system import RadioSystem
-from .channels import linear
+from .channels import Channel
+from .decibels import linear
 from .losses import uma_los, uma_nlos, uma_sight_chance
+from .models import ByLoss
 from .shadowing import Shadowing, SpatialShadowing
 from .walls import Walls
 
@@ -44,8 +45,9 @@ class GroundLinks:
 
     def __init__(
         self,
-        system: RadioSystem,
-        users: int,
+        channel: Channel,
+        site_xyz_m: np.ndarray,
+        site_power_over_noise: np.ndarray,
         site_masts: np.ndarray,
         shadowing_db: float,
         shadowing: WalkDraws | SpatialDraws,
@@ -53,40 +55,34 @@ class GroundLinks:
         walls: Walls | None,
     ) -> None:
         """With `sight`, a link is in sight or out of it, as in the urban macro of TR 38.901."""
-        self._system, self._shadowing_db = system, shadowing_db
+        self._channel, self._site_xyz_m, self._power = channel, site_xyz_m, site_power_over_noise
+        self._shadowing_db = shadowing_db
         self._shadowing, self._sight, self.walls = shadowing, sight, walls
-        self._masts = slice(None) if system.ground.sectors is None else site_masts
-        self.indoors = np.empty((users, 0))
-        """By user: its height, and its building's loss on the drones' carrier, if there are any."""
+        self._masts = slice(None) if channel.sectors is None else site_masts
         if walls:
-            self._wall_gain = linear(-walls.loss_db(system.ground.carrier_mhz))
-            air_loss_db = walls.loss_db(system.air.carrier_mhz)
-            self.indoors = np.column_stack([walls.height_m, air_loss_db])
+            self._wall_gain = linear(-walls.loss_db(channel.carrier_mhz))
 
-    def spots(self, ids: np.ndarray, xy_m: np.ndarray) -> np.ndarray:
-        """Of these users, if they are at `xy_m`."""
-        return np.hstack([xy_m, self.indoors[ids]]) if self.walls else xy_m
-
-    def snr(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
+    def snr(self, ids: np.ndarray, spots: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
         """[user, site]."""
-        system = self._system
-        snr = np.empty((len(ids), system.site_count))
-        step = max(_LINKS_AT_ONCE // system.site_count, 1)
+        snr = np.empty((len(ids), len(self._power)))
+        step = max(_LINKS_AT_ONCE // len(self._power), 1)
         for part in (slice(first, first + step) for first in range(0, len(ids), step)):
-            gain = self._gain(ids[part], xy_m[part], walked_m[part])
-            np.multiply(gain, system.site_power_over_noise, out=snr[part])
+            gain = self._gain(ids[part], spots[part], walked_m[part])
+            np.multiply(gain, self._power, out=snr[part])
         return snr
 
-    def _gain(self, ids: np.ndarray, xy_m: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
-        ground, site_xyz_m = self._system.ground, self._system.site_xyz_m
-        spots, spread = self.spots(ids, xy_m), 1.0
+    def _gain(self, ids: np.ndarray, spots: np.ndarray, walked_m: np.ndarray) -> np.ndarray:
+        ground, site_xyz_m = self._channel, self._site_xyz_m
+        xy_m, spread = np.ascontiguousarray(spots[:, :2]), 1.0
         if self._sight is None:
             gain = ground.path_gain(site_xyz_m, spots)
         else:
             luck = ndtr(self._sight.at(ids, xy_m, walked_m))[:, self._masts]
             in_sight = luck < self._sight_chance(ids, spots)
             clear, blocked = (
-                replace(ground, loss=loss).path_gain(site_xyz_m, spots)
+                replace(ground, propagation=ByLoss(loss, ground.carrier_mhz)).path_gain(
+                    site_xyz_m, spots
+                )
                 for loss in (uma_los, uma_nlos)
             )
             gain = np.where(in_sight, clear, blocked)
@@ -103,9 +99,8 @@ class GroundLinks:
 
     def _sight_chance(self, ids: np.ndarray, spots: np.ndarray) -> np.ndarray:
         """Only the part of the way that lies outdoors counts."""
-        ground = self._system.ground
-        offset_m = spots[:, None, :2] - self._system.site_xyz_m[:, :2]
+        offset_m = spots[:, None, :2] - self._site_xyz_m[:, :2]
         outdoors_m = np.hypot(offset_m[..., 0], offset_m[..., 1])
         if self.walls:
             outdoors_m = np.maximum(outdoors_m - self.walls.depth_m[ids, None], 0)
-        return uma_sight_chance(outdoors_m, ground.heights_m(spots)[:, None])
+        return uma_sight_chance(outdoors_m, self._channel.xyz_m(spots)[:, 2:])

@@ -7,7 +7,10 @@ from matplotlib.axes import Axes
 from ...scenarios.layout.depot import Depot
 from ..airframes import IN_PLACE, energy_in_words
 from ..run_data import RunData
-from .map_parts import GREEN, VERMILION
+from .colours import (
+    DRONE,
+    GREEN,
+)
 
 
 def mark_depot(axes: Axes, run: RunData) -> None:
@@ -30,7 +33,7 @@ def draw_charges(axes: Axes, run: RunData) -> None:
     battery_wh[1:][np.diff(battery_wh, axis=0) > 0] = np.nan  # it landed between two samples
     for shown_wh, colour, label in (
         (battery_wh, GREEN, "in transit"),
-        (np.where(in_place, battery_wh, np.nan), VERMILION, "in place"),
+        (np.where(in_place, battery_wh, np.nan), DRONE, "in place"),
     ):
         axes.plot(times_s, shown_wh, color=colour, lw=1.1)[0].set_label(label)
     full_wh = drones.battery_wh or 0.0

@@ -9,13 +9,14 @@ from matplotlib.transforms import Bbox
 
 from ...scenarios.flight.airspace import Airspace
 from ...scenarios.layout.layout import Layout
+from .colours import (
+    DRONE,
+)
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-VERMILION, BLUE, PINK, GREEN = "#D55E00", "#0072B2", "#CC79A7", "#009E73"
 _MOST_LABELS = 20
 _LABEL_POINTS = 9
 _HALF_WEDGE_DEG = 18
-_STATIONS = {"site": ("^", "black"), "drone": ("D", VERMILION)}
+_STATIONS = {"site": ("^", "black"), "drone": ("D", DRONE)}
 
 Label = tuple[str, np.ndarray, str]
 """Text, x and y, and colour."""

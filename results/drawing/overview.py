@@ -7,22 +7,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...scenarios.flight.airspace import Airspace
-from ..comparison import SERVED_USERS, compare_with_ground, floor_text
+from ..comparison import SERVED_USERS, compare_with_ground, floor_text, rate_key
 from ..run_data import RunData
 from .battery_parts import draw_charges, mark_depot
-from .map_parts import (
+from .colours import (
     BLUE,
-    PINK,
-    VERMILION,
-    dot_size,
-    draw_zones,
-    frame_map,
-    mark_sectors,
-    mark_stations,
-    write_labels,
+    DOWN_IN_PRINT,
+    DRONE,
+    GROUND_IN_PRINT,
+    RATE_SCALE,
+    UNSERVED_IN_PRINT,
 )
+from .map_parts import dot_size, draw_zones, frame_map, mark_sectors, mark_stations, write_labels
 
-_DRONES, _GROUND, _PLANNED, _UNSERVED = VERMILION, "#555555", BLUE, PINK
 _XYZ = ["x_m", "y_m", "altitude_m"]
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
@@ -88,7 +85,13 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
         low, high = np.quantile(served["rate_mbps"], [0.02, 0.98])
         norm = LogNorm(min(low, high / 10), high)
         dots = axes.scatter(
-            served["x_m"], served["y_m"], size, served["rate_mbps"], norm=norm, lw=0
+            served["x_m"],
+            served["y_m"],
+            size,
+            served["rate_mbps"],
+            norm=norm,
+            cmap=RATE_SCALE,
+            lw=0,
         )
         bar = figure.colorbar(dots, figure.add_axes((0.52, 0.25, 0.012, 0.56)), format=_PLAIN)
         if high < 100 * low:
@@ -97,12 +100,12 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
     if len(unserved):
         style = {"marker": "x", "lw": 0.8, "label": "unserved"}
-        axes.scatter(unserved["x_m"], unserved["y_m"], size, _UNSERVED, **style)
+        axes.scatter(unserved["x_m"], unserved["y_m"], size, UNSERVED_IN_PRINT, **style)
     if run.flights is not None:
         flights = run.flights.groupby("airframe" if _tires(run) else "id")
         for number, (_, flight) in enumerate(flights):
             label = None if number else "flight"
-            axes.plot(flight["x_m"], flight["y_m"], color=_DRONES, lw=0.7, alpha=0.45, label=label)
+            axes.plot(flight["x_m"], flight["y_m"], color=DRONE, lw=0.7, alpha=0.45, label=label)
     frame_map(axes, airspace, np.asarray(stations[_XYZ]))
     _draw_stations(axes, run)
     if _tires(run):
@@ -122,7 +125,7 @@ def _draw_stations(axes: Axes, run: RunData) -> None:
     down = stations.index.isin(run.summary["down"])
     for number, (_, drone) in enumerate(stations[stations["host"].notna()].iterrows()):
         ends = np.array([drone[["x_m", "y_m"]], stations.loc[drone["host"], ["x_m", "y_m"]]])
-        axes.plot(*ends.T, "--", color=_DRONES, lw=1.2, label=None if number else "backhaul")
+        axes.plot(*ends.T, "--", color=DRONE, lw=1.2, label=None if number else "backhaul")
     sectors = run._layout.sectors is not None
     labels = mark_sectors(axes, run._layout) if sectors else []
     for kind in ("drone",) if sectors else ("site", "drone"):
@@ -131,18 +134,20 @@ def _draw_stations(axes: Axes, run: RunData) -> None:
     write_labels(axes, labels, stations[_XYZ[:2]].to_numpy(), sectors)
     if down.any():
         failed = stations[down]
-        axes.scatter(failed["x_m"], failed["y_m"], 170, "red", marker="x", zorder=4, label="down")
+        axes.scatter(
+            failed["x_m"], failed["y_m"], 170, DOWN_IN_PRINT, marker="x", zorder=4, label="down"
+        )
 
 
 def _draw_search(axes: Axes, run: RunData) -> None:
     probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
-    axes.step(probes, fair_mbps, ".-", where="post", color=_DRONES, label="accepted fleet")
+    axes.step(probes, fair_mbps, ".-", where="post", color=DRONE, label="accepted fleet")
     comparison, plans_for_all = compare_with_ground(run.summary), run.scenario.radio.has_least_sinr
     name, ground_mbps = comparison.name, comparison.ground_mbps
     if comparison.of_all and not plans_for_all:
         name, ground_mbps = SERVED_USERS, run.summary["ground_fair_rate_mbps"]
     if name != SERVED_USERS:  # or they would cover different users
-        axes.axhline(ground_mbps, color=_GROUND, ls="--", label="ground alone")
+        axes.axhline(ground_mbps, color=GROUND_IN_PRINT, ls="--", label="ground alone")
     axes.set(title="The search", xlabel="Probes", ylabel=f"{name} (Mbit/s)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
@@ -150,7 +155,7 @@ def _draw_search(axes: Axes, run: RunData) -> None:
 def _draw_loads(axes: Axes, run: RunData) -> None:
     """In place of the search, where there are no drones or no strategy."""
     stations, seats = run.stations, run.scenario.radio.max_users
-    for kind, colour in (("site", _GROUND), ("drone", _DRONES)):
+    for kind, colour in (("site", GROUND_IN_PRINT), ("drone", DRONE)):
         own = stations[stations["kind"] == kind]
         if len(own):
             axes.bar(own.index, own["users"], color=colour, label=f"{kind}s")
@@ -164,12 +169,12 @@ def _draw_timeline(axes: Axes, run: RunData) -> None:
     timeline = run.timeline
     assert timeline is not None
     comparison = compare_with_ground(run.summary)
-    rate = "all_fair_rate_mbps" if comparison.of_all else "fair_rate_mbps"
+    rate = rate_key(comparison.of_all)
     planned = "fair_rate_mbps" if run.scenario.radio.has_least_sinr else rate
     for column, colour, style, label in (
-        (rate, _DRONES, "-", "delivered"),
-        (f"planned_{planned}", _PLANNED, ":", "planned"),
-        (f"ground_{rate}", _GROUND, "--", "ground alone"),
+        (rate, DRONE, "-", "delivered"),
+        (f"planned_{planned}", BLUE, ":", "planned"),
+        (f"ground_{rate}", GROUND_IN_PRINT, "--", "ground alone"),
     ):
         if column not in timeline:  # with no least SINR, a plan covers only the served
             continue
@@ -184,9 +189,9 @@ def _draw_timeline(axes: Axes, run: RunData) -> None:
 
 
 def _draw_rates(axes: Axes, run: RunData) -> None:
-    curves = [("ground_rate_mbps", _GROUND, "--", "ground alone")]
+    curves = [("ground_rate_mbps", GROUND_IN_PRINT, "--", "ground alone")]
     if run.summary["drones"]:
-        curves.insert(0, ("rate_mbps", _DRONES, "-", "with drones"))
+        curves.insert(0, ("rate_mbps", DRONE, "-", "with drones"))
     outage_mbps = run.scenario.radio.outage_mbps
     for column, colour, style, label in curves:
         rates_mbps = np.sort(run.users[column].to_numpy())

@@ -8,15 +8,10 @@ from ...scenarios.errors import counted
 from ...scenarios.geography import in_words
 from ...scenarios.layout.layout import Layout
 from ...scenarios.loading.description import sites_in_words
-from .map_parts import (
+from .colours import (
     BLUE,
-    dot_size,
-    draw_zones,
-    frame_map,
-    mark_sectors,
-    mark_stations,
-    write_labels,
 )
+from .map_parts import dot_size, draw_zones, frame_map, mark_sectors, mark_stations, write_labels
 
 _LONGEST_NAME = 18
 

@@ -16,7 +16,7 @@ _MOST_ZONE_CORNERS = 40
 
 def has_batteries(scenario: Scenario, layout: Layout) -> bool:
     """Whether any drone of the run tires."""
-    flies = layout.drone_count > 0 and scenario.placement.strategy != "ground"
+    flies = layout.drone_count > 0 and scenario.placement.traits.flies
     return flies and scenario.drones.battery_wh is not None and scenario.time.duration_s > 0
 
 
@@ -80,7 +80,7 @@ def check_batteries(scenario: Scenario, layout: Layout) -> None:
 def _far_points_m(scenario: Scenario, layout: Layout) -> np.ndarray:
     """The farthest point of a box is a corner. Behind a zone, it is looked for at some others."""
     airspace = layout.airspace
-    if scenario.placement.strategy == "fixed" and layout.drone_start_xyz_m is not None:
+    if not scenario.placement.traits.moves and layout.drone_start_xyz_m is not None:
         return layout.drone_start_xyz_m
     sides_m = np.linspace(airspace.low_m, airspace.high_m, _GRID_SIDE if airspace.no_fly else 2)
     xy_m = np.array([*product(*sides_m.T[:2])])

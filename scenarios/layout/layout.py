@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...radio.propagation.antenna import Sectors
+from ...radio.user_values import FROM_FILES
 from ..errors import InputError, check_limit, counted
 from ..flight.airspace import Airspace
 from ..geography import Projection
@@ -16,8 +17,9 @@ from ..limits import MAX_DRONES, MAX_USERS
 from ..readers.files import read_latencies, read_positions, read_zones
 from ..readers.formats.geozones import Zone
 from ..readers.positions import Latencies, Positions
+from ..settings.network import LinkOverride, Network
 from ..settings.positions import DEFAULT_SITES_M, Users
-from ..settings.scenario import LinkOverride, Network, Scenario
+from ..settings.scenario import Scenario
 from .draw_keys import keys_of
 from .drone_hosts import named_hosts
 from .map_area import MapArea, rows_inside, settle_map_area
@@ -51,6 +53,8 @@ class Layout:
     user_keys: np.ndarray
     """The number that each user would have in an endless run. Chance that is keyed by it does not
     depend on who else this run is too short for."""
+    user_values: dict[str, np.ndarray]
+    """Those of `radio/user_values.py` that the users file has."""
     indoor_chances: IndoorChances | None
     """None if nobody can be indoors."""
     traced: bool
@@ -88,9 +92,7 @@ def build_layout(scenario: Scenario) -> Layout:
     notes = [note for file in files if file is not None for note in file.notes]
     notes += _notes_on_built_ins(scenario, site_file)
     sites = site_layout(scenario.sites, site_file, map_area, notes)
-    users, user_names, user_keys, indoor_chances = _users(
-        scenario, user_file, map_area, sites.masts.points, notes
-    )
+    users = _users(scenario, user_file, map_area, sites.masts.points, notes)
     airspace = _airspace(scenario, map_area, notes)
     latencies = latency_files(scenario.network)
     notes += [note for file in latencies.values() for note in file.notes]
@@ -107,10 +109,7 @@ def build_layout(scenario: Scenario) -> Layout:
         site_masts=sites.sites.mast,
         mast_keys=sites.mast_keys,
         sectors=sectors,
-        users=users,
-        user_names=user_names,
-        user_keys=user_keys,
-        indoor_chances=indoor_chances,
+        **users,
         traced=user_file is not None and user_file.motion is not None,
         drone_count=scenario.drones.count if starts_m is None else len(starts_m),
         drone_start_xyz_m=starts_m,
@@ -178,14 +177,16 @@ def _users(
     map_area: MapArea,
     mast_xy_m: np.ndarray,
     notes: list[str],
-) -> tuple[Paths, tuple[str, ...] | None, np.ndarray, IndoorChances | None]:
+) -> dict[str, Any]:
+    """Their fields of the layout."""
     if scenario.users.start_s is not None and (file is None or file.motion is None):
         raise InputError("users.start_s needs a movement trace in users.file.")
     indoor_shares, known_by = scenario.users.indoor_share, None
     if file is None:
         (everyone, indoor_shares), names = drawn_users(scenario, map_area, mast_xy_m), None
     elif "weight" in file.values:
-        everyone, names = counted_users(scenario, map_area, file, notes)
+        everyone, file = counted_users(scenario, map_area, file, notes)
+        names = file.names
     else:
         as_written = file.points
         file = file.in_metres(map_area.metres(file.points, file.geographic))
@@ -195,7 +196,8 @@ def _users(
             everyone, names = users_from(scenario, map_area, file.points), file.names
         else:
             everyone, names = _traced_users(scenario, file, inside, notes)
-            known_by = names
+            first_rows = np.unique(file.motion.user[inside], return_index=True)[1]
+            file, known_by = file.take(np.flatnonzero(inside)[first_rows]), names
     duration_s = scenario.time.duration_s
     numbers, users = everyone.during(duration_s)
     if users is None:
@@ -214,7 +216,14 @@ def _users(
     if indoor_shares.any():
         indoor_keys = keys if known_by is None else keys_of(known_by)[numbers]
         chances = IndoorChances(indoor_shares, indoor_keys)
-    return users, names and tuple(names[number] for number in numbers), keys, chances
+    values = {
+        name: np.where(np.isnan(column), value.default, column)[numbers]
+        for name, value in FROM_FILES.items()
+        if file and (column := file.values.get(name)) is not None
+    }
+    names = names and tuple(names[number] for number in numbers)
+    by_user = {"user_names": names, "user_keys": keys, "user_values": values}
+    return {"users": users, "indoor_chances": chances, **by_user}
 
 
 def _traced_users(

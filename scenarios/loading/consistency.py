@@ -9,10 +9,11 @@ from .. import limits
 from ..errors import InputError, check_limit, counted, shown, suggestion
 from ..layout.depot import check_batteries
 from ..layout.layout import Layout
-from ..plugins import is_plugin
 from ..settings.link_inheritance import class_links, network_at, pair_links
+from ..settings.network import LinkChange, Network
 from ..settings.positions import Sites
-from ..settings.scenario import LinkChange, Network, Scenario
+from ..settings.scenario import Scenario
+from ..user_code.plugins import is_plugin
 from .antenna_heights import check_antenna_heights
 
 _MODELS = {
@@ -52,12 +53,9 @@ def check_settings(scenario: Scenario) -> None:
         raise InputError(
             f"placement.lattice_m must be above 0, not {list(scenario.placement.lattice_m)}."
         )
-    if (
-        scenario.placement.strategy == "fixed"
-        and scenario.drones.count
-        and not scenario.drones.file
-    ):
-        raise InputError('The strategy "fixed" needs the positions of the drones in drones.file.')
+    if not scenario.placement.traits.moves and scenario.drones.count and not scenario.drones.file:
+        name = scenario.placement.strategy
+        raise InputError(f'The strategy "{name}" needs the positions of the drones in drones.file.')
     if sum(crowd.share or 0 for crowd in scenario.crowds) > _ROUNDING:
         raise InputError("The shares of the crowds add up to more than 1.")
     for number, fault in enumerate(scenario.faults):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..plugins import is_plugin, split_plugin
+from ..user_code.plugins import is_plugin, split_plugin
 
 _FILE_KEYS = ("file", "latency_file", "no_fly_file")
 _PLUGIN_KEYS = ("strategy", "protocol", "attachment", "ground_model", "air_model")

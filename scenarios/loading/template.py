@@ -9,16 +9,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from ..settings.network import DroneLinkOverride, LinkChange, LinkOverride, PairOverride
 from ..settings.parsing import section_of
 from ..settings.positions import DEFAULT_CENTRE, DEFAULT_SIZE_M, Crowd
-from ..settings.scenario import (
-    DroneLinkOverride,
-    Fault,
-    LinkChange,
-    LinkOverride,
-    PairOverride,
-    Scenario,
-)
+from ..settings.scenario import Fault, Scenario
 from .load import load_scenario
 
 # Shown, commented out, for settings that are left out by default.

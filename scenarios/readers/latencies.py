@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..settings.scenario import MAX_LATENCY_MS
+from ..settings.network import MAX_LATENCY_MS
 from .formats.ping import is_ping_line
 from .positions import Latencies, Reading
 from .rows import TITLE_ROWS, Table, Wanted, data_rows, plain

@@ -1,6 +1,6 @@
 """Link settings with what they inherit: a pair from its class, and a class from `[network]`."""
 
-from .scenario import LinkChange, LinkOverride, Network
+from .network import LinkChange, LinkOverride, Network
 
 _CLASS_BY_END = (("u", "user_station"), ("d", "site_drone"), ("c", "site_coordinator"))
 

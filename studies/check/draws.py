@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...engines import NetworkModel, RunFailed
+from ...engines.setup.world import build_world
 from ...engines.world.world import World
 from ...messaging.names import COORDINATOR
 from ...scenarios import Scenario, load_scenario
@@ -58,7 +59,7 @@ def _with_aimed_crash(scenario: Scenario) -> Scenario:
 def _with_random_faults(base: Scenario, seed: int, folder: Path) -> Scenario:
     """Two seeds in three run in time."""
     rng, timed = np.random.default_rng(seed), seed % 3 > 0
-    world = World(base)
+    world = build_world(base)
     changes = {"seed": seed, "time.duration_s": 0, "faults": _faults(rng, world)}
     scenario = load_scenario(base, changes | {"network": _links(rng, base)})
     if not timed:
@@ -137,7 +138,7 @@ def _links(rng: np.random.Generator, base: Scenario) -> dict[str, Any]:
 
 def _with_turnover(scenario: Scenario, rng: np.random.Generator, folder: Path) -> Scenario:
     """The same walks as a trace, in which a third of the users come late and a third leave."""
-    layout, duration_s = World(scenario).layout, scenario.time.duration_s
+    layout, duration_s = build_world(scenario).layout, scenario.time.duration_s
     if scenario.users.file or layout.projection or layout.users.count < 3:
         return scenario
     role, at_s = np.arange(layout.users.count) % 3, rng.uniform(0, duration_s, layout.users.count)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engines import NetworkModel, RunFailed
-from ...messaging.names import COORDINATOR
+from ...messaging.names import COORDINATOR, drone_name
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario, load_scenario
 from .rules import Breach
@@ -84,7 +84,9 @@ def _spared_drones(last: Snapshot) -> list[int]:
     if last.has_coordinator and COORDINATOR in last.crashed:
         return []
     serving = np.unique(last.seats[last.seats >= sites] - sites).tolist()
-    return [d for d in serving if not last.has_coordinator or side(f"d{d}") == side(COORDINATOR)]
+    return [
+        d for d in serving if not last.has_coordinator or side(drone_name(d)) == side(COORDINATOR)
+    ]
 
 
 def _moves_without_faults(scenario: Scenario, since_s: float, drones: list[int], least: int) -> int:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engines.ending import UNSETTLED
 from ...engines.setup.links import link_plan, timeouts_of
+from ...engines.setup.world import build_world
 from ...engines.world.faults import Faults
-from ...engines.world.world import World
 from ...messaging.names import COORDINATOR, drone_name, number, station_names, user_name
-from ...radio.propagation.channels import linear
+from ...radio.propagation.decibels import linear
 from ...results.run import Run
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
@@ -47,7 +46,7 @@ class Judge:
     """It is shown a run's snapshots in order, and has a world of its own to know the signals."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._world = world = World(scenario)
+        self._world = world = build_world(scenario)
         self._names = station_names(world.site_count, world.drone_count)
         self._fault_changes_s = Faults(scenario.faults, world.layout).changes_s()
         self.grace_s = grace_s(scenario)
@@ -67,7 +66,7 @@ class Judge:
 
     def last_breaches(self, run: Run, last: Snapshot) -> Iterator[Breach]:
         if failure := run.summary["failure"]:
-            restless = failure.startswith(UNSETTLED) and not self._world.protocol.says_done
+            restless = run._unsettled and not self._world.protocol.says_done
             yield Breach(SETTLE if restless else "finish", last.t_s, failure.rstrip("."))
         elif self._world.protocol.runs_strategy and not (
             last.islands or self._has_no_planner(last)

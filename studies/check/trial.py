@@ -8,7 +8,7 @@ import numpy as np
 from ...engines import NetworkModel, RunFailed
 from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
-from ...scenarios.settings.scenario import Network
+from ...scenarios.settings.network import Network
 from .draws import LINK_KEYS
 from .frozen_fleet import frozen_fleet
 from .rules import RECOVERED_SHARE, Breach, Judge

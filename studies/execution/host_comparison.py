@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...engines.world.world import World
+from ...engines.setup.world import build_world
 from ...radio.allocation.fairness import fair_rate, utility
 from ...radio.association.hosts import link_worths
 from ...radio.evaluator import Evaluator
-from ...radio.propagation.channels import efficiency
+from ...radio.propagation.decibels import efficiency
 from ...radio.system import Batch
 from ...results.run import Run
 
@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
 
 def compare_hosts(run: Run) -> dict[str, float | None]:
     """Over fleets such as PADD probes: the run's last, with one drone moved within its radius."""
-    world, scenario = World(run.scenario), run.scenario
+    world, scenario = build_world(run.scenario), run.scenario
     if world.drone_count == 0:
         return {}
     drones = run.stations[run.stations["kind"] == "drone"]

@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 
 from ...engines import Run, RunFailed, simulate
-from ...engines.notes.unused_settings import unused_notes, unused_settings
 from ...radio.allocation.fairness import utility
 from ...scenarios.errors import InputError
 from ...scenarios.loading.export import unpack_scenario
-from ...scenarios.plugins import described
+from ...scenarios.user_code.modules import described
 from .host_comparison import compare_hosts
 
 _SOURCES = (
@@ -121,8 +120,7 @@ def _figures(run: Run) -> dict[str, Any]:
 
 def _notes(run: Run) -> list[str]:
     """One arm may well ignore what is set for another, so the study speaks of that as a whole."""
-    unused = unused_notes(unused_settings(run.scenario, run._layout, run.summary["engine"]))
-    return [note for note in run.summary["notes"] if note not in unused]
+    return [note.text for note in run._notes if note.kind != "unused"]
 
 
 def _timeline(run: Run) -> dict[str, list[float | None]] | None:

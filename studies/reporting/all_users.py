@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...results.comparison import compares_all_users, rate_key
 from .. import metrics
 from ..charts import NEEDS_BASELINE, TIME, Chart
 from ..loading import Study
 from ..points import Point
 from .tables import Results
 
-_OF_SERVED, _OF_ALL = "fair_rate_mbps", "all_fair_rate_mbps"
+_OF_SERVED, _OF_ALL = rate_key(of_all=False), rate_key(of_all=True)
 _PREFIXES = ("", "ground_", "mean_", "mean_ground_")
 
 
@@ -53,4 +54,4 @@ def comparison_note(study: Study, results: Results, timed: bool) -> str:
 
 def _any_above_zero(names: list[str], points: Sequence[Point], results: Results) -> bool:
     runs = results.runs.loc[[point.number for point in points]]
-    return bool((runs.reindex(columns=names).to_numpy(float, na_value=0) > 0).any())
+    return compares_all_users(*runs.reindex(columns=names).to_numpy(float, na_value=0).ravel())

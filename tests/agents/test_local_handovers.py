@@ -6,7 +6,7 @@ from protocol_support import HOVER, written
 from support import ROOT, town
 
 from padd.engines import NetworkModel, RunFailed, simulate
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.results import read_trace
 
 LOSSY = {"network__loss": 0.3, "network__jitter_ms": 4, "network__duplication": 0.1}
@@ -18,7 +18,7 @@ def hover(name="stadium", **settings):
 
 def assert_evaluators_matching(model):
     """On the agents' own stations, since the figures would hide an overbooked one."""
-    world = World(model.settings)
+    world = build_world(model.settings)
     world.on_air[:] = model.snapshot().on_air
     assert [user.station for user in model.users] == world.ideal(0).station.tolist()
 

@@ -9,7 +9,7 @@ from scipy import stats
 from study_support import study_in
 
 from padd.engines import simulate
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.radio.evaluator import Evaluator
 from padd.scenarios import load_scenario
 from padd.studies import run_study
@@ -117,7 +117,7 @@ def test_host_ratios_are_against_the_optimum_of_the_same_instance(alpha):
         "sites.positions_m": [[300, 300], [2800, 600], [1500, 2700]],
         "sites.max_drones": 2,
     }
-    world = World(load_scenario("stadium", settings))
+    world = build_world(load_scenario("stadium", settings))
     evaluator, rng = Evaluator(world.signals(0, world.participants())), np.random.default_rng(1)
     hosts = np.array([h for h in product(range(3), repeat=5) if np.bincount(h).max() <= 2])
     objective = {

@@ -12,7 +12,7 @@ from support import context_of, town
 
 from padd.engines import NetworkModel
 from padd.engines.setup.agents import ground_agent
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.messaging.effects import Send
 from padd.messaging.inproc import InprocWire
 
@@ -131,6 +131,6 @@ def test_a_site_fed_only_its_recorded_messages_gives_the_same_answers(site):
         model.run_model()
     # The twin's world has quite other users, so it cannot be reading them.
     other = town("ppp", seed=99, network__loss=0.1, network__jitter_ms=4)
-    twin, timers = ground_agent(f"g{site}", mesa.Model(), World(other), context_of(other)), []
+    twin, timers = ground_agent(f"g{site}", mesa.Model(), build_world(other), context_of(other)), []
     assert [sends(handled(twin.handle, timers, *arguments)) for arguments in inputs] == outputs
     assert sum(map(len, outputs)) > 20

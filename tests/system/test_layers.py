@@ -6,7 +6,9 @@ import networkx
 import pytest
 from support import ROOT
 
+from padd.coordinator.strategies import registry as strategies
 from padd.protocols.registry import NAMES, find_protocol
+from padd.scenarios.settings.strategy_traits import TRAITS
 
 ROWS = [
     "cli",
@@ -20,6 +22,26 @@ ROWS = [
     "radio",
 ]
 ROW_OF = {folder: row for row, folders in enumerate(ROWS) for folder in folders.split()}
+
+
+# The same within each large folder. An entry may import those in later rows, and none beside it.
+INNER_ROWS = {
+    "radio": "evaluator service | allocation user_signals | system | rates "
+    "| association propagation user_map | jit user_values",
+    "scenarios": "loading | layout user_code | readers | flight settings "
+    "| errors geography limits streams",
+    "agents": "drone site user | agent | local_handovers | behaviour | fresh_reports "
+    "| environment errors handover_count journal reports",
+    "coordinator": "agent followers | leadership | planning | messages strategies | seam terms",
+    "engines": "dispatch | live | mesa_model | simulated | agent_engine | direct ending "
+    "| recording | notes | setup | interrupts world",
+    "results": "run | drawing trace | figure_table run_data snapshot tables "
+    "| airframes comparison folder geojson note",
+    "studies": "running | reporting | folder | upgrades | loading | charts | check points "
+    "| execution metrics settings",
+    "ui": "live | replay | assets view",
+}
+MOST_ENTRIES = 14
 
 
 def imported(file):
@@ -47,6 +69,40 @@ def test_imports_point_down(folder):
     for file, modules in IMPORTS.items():
         for module in modules if file.parts[0] == folder else ():
             assert module[0] == folder or ROW_OF[module[0]] > ROW_OF[folder], (file, module)
+
+
+@pytest.mark.parametrize("folder", INNER_ROWS)
+def test_and_so_they_do_within_a_large_folder(folder):
+    rows = [row.split() for row in INNER_ROWS[folder].split("|")]
+    row_of = {entry: row for row, entries in enumerate(rows) for entry in entries}
+    inside = {file: file.with_suffix("").parts[1] for file in FILES if file.parts[0] == folder}
+    assert set(inside.values()) - {"__init__"} == row_of.keys()
+    for file, entry in inside.items():
+        for top, other, *_ in IMPORTS[file]:
+            if top == folder and other != entry and "__init__" not in (entry, other):
+                assert row_of[other] > row_of[entry], (file, other)
+
+
+def test_a_folder_can_be_taken_in_at_a_glance():
+    for folder in {ROOT / file.parent for file in FILES}:
+        entries = [entry for entry in folder.iterdir() if not entry.name.startswith("__")]
+        assert len(entries) <= MOST_ENTRIES, folder
+
+
+def test_the_tests_mirror_the_source():
+    for file in (ROOT / "tests").rglob("test_*.py"):
+        folder = file.parent.relative_to(ROOT / "tests")
+        assert folder.parts[0] == "system" or (ROOT / folder).is_dir(), file
+    assert all((ROOT / "tests" / folder).is_dir() for folder in ROW_OF)
+
+
+def test_nothing_asks_for_a_strategys_name():
+    for file in FILES:
+        for node in ast.walk(ast.parse((ROOT / file).read_text())):
+            if isinstance(node, ast.Compare) and "strategy" in ast.unparse(node.left):
+                texts = {each.value for each in ast.walk(node) if isinstance(each, ast.Constant)}
+                assert not texts & set(strategies.NAMES), file
+    assert TRAITS.keys() <= set(strategies.NAMES)
 
 
 def test_no_modules_import_each_other_in_a_circle():

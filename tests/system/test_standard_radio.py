@@ -7,7 +7,7 @@ from support import ROOT, town
 from test_equality import ROUGH, assert_same_placement
 
 from padd.engines import NetworkModel, simulate
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.radio.allocation.objective import Cells, comparable_rates, network_scores
 from padd.radio.evaluator import Evaluator
 from padd.radio.service import serve
@@ -48,7 +48,7 @@ def test_the_engines_agree_to_the_bit(settings):
 @pytest.mark.parametrize(("drone_mhz", "backhaul_loss_db"), [(2630, 0), (1820, 0), (1815.1, 75)])
 def test_the_service_is_the_oracles(drone_mhz, backhaul_loss_db):
     """Before and after a handover with hysteresis, while drones fly."""
-    world = World(
+    world = build_world(
         standard(
             radio__ground_model="uma",
             radio__ground_shadowing_db=0,
@@ -92,7 +92,7 @@ def test_the_service_is_the_oracles(drone_mhz, backhaul_loss_db):
 
 @pytest.mark.parametrize("alpha", [1, np.inf])
 def test_the_score_counts_those_whom_a_fleet_sheds(alpha):
-    world = World(standard(alpha=alpha, radio__max_users=100, radio__least_sinr_db=0))
+    world = build_world(standard(alpha=alpha, radio__max_users=100, radio__least_sinr_db=0))
     signals = world.signals(0, world.participants())
     fleets_m = np.random.default_rng(0).uniform([1200, 2000, 40], [2200, 3000, 300], (30, 3, 3))
     scores = Evaluator(signals).scores(Batch.of_many(fleets_m, fleets_m[0]))
@@ -112,7 +112,7 @@ def test_the_score_counts_those_whom_a_fleet_sheds(alpha):
 def test_the_swarm_gains_on_it(alpha):
     scenario = standard(alpha=alpha, network__protocol="swarm", network__params={"probes": 32})
     run = simulate(scenario)
-    start = World(scenario).ideal(0).figures(alpha, 0.1)
+    start = build_world(scenario).ideal(0).figures(alpha, 0.1)
     assert run.summary["all_fair_rate_mbps"] > start.all_fair_rate_mbps or (
         alpha == np.inf and run.summary["unserved"] < start.unserved
     )
@@ -123,7 +123,7 @@ def test_reports_tell_the_what_if_of_floors_and_walls():
     scenario = standard(network__protocol=HOVER, network__reported_stations=30, **SAME_CARRIER)
     with NetworkModel(scenario, step_size=30) as model:
         model.run_model()
-        world, sites = World(scenario), [site.behaviour for site in model.sites]
+        world, sites = build_world(scenario), [site.behaviour for site in model.sites]
         assert [user.station for user in model.users] == world.ideal(0).seat.tolist()
         reports = sum(site.reports + site.unserved_reports for site in sites)
         hosts, summary = [drone.host for drone in model.drones], model.result().summary
@@ -136,7 +136,7 @@ def test_reports_tell_the_what_if_of_floors_and_walls():
 
 
 def test_drones_launch_above_masts_and_a_fault_takes_a_whole_mast():
-    assert len(np.unique(World(standard()).fleet_m(0), axis=0)) == 3
+    assert len(np.unique(build_world(standard()).fleet_m(0), axis=0)) == 3
     with NetworkModel(standard(placement__max_probes=0, faults=[{"targets": ["m1"]}])) as model:
         model.step()
         model.fail("m9")
@@ -158,7 +158,7 @@ def test_users_on_a_stale_seat_below_the_least_sinr_are_stranded():
 
 
 def test_at_max_min_a_gain_is_that_of_the_least_rate_above_the_floor():
-    system = World(standard(alpha=np.inf)).system
+    system = build_world(standard(alpha=np.inf)).system
     least_mbps, at_floor = np.array([[0.2, 0.202, 0.1, 0.002, 9]]).T, np.array([7, 7, 7, 6, 8])
     cells = Cells(least_mbps, at_floor[:, None])
     old, *scores = network_scores(system, cells, np.full((5, 1), 50), 50)

@@ -15,8 +15,9 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
-from ...messaging.names import station_names
-from ...results.drawing.map_parts import GREEN, draw_sectors
+from ...messaging.names import drone_name, station_names
+from ...results.drawing.colours import ALARM, DRONE, FAINT, GREEN, INK, MUTED, RATE_SCALE, UNSERVED
+from ...results.drawing.map_parts import draw_sectors
 from ...scenarios.errors import counted
 from ..view import words
 from ..view.batteries import airframe_in, charge, in_transit
@@ -26,8 +27,6 @@ from .replay import Recording
 
 MOST_FRAMES = 120
 _FRAME_MS, _LAST_FRAME_MS = 200, 2500
-_INK, _MUTED, _DRONE, _TAKEN = "#1c2430", "#5d6877", "#d55e00", "#009e73"
-_UNSERVED, _ALARM, _FAINT = "#8a0f5c", "#c1121f", "#9aa4b1"
 _MOST_NAMES = 12
 _NOWHERE = np.empty((0, 2))
 
@@ -61,8 +60,8 @@ class _Picture:
         self._figure = figure = Figure(figsize=(10, 6.2), dpi=100)
         self._canvas, self._of_all = FigureCanvasAgg(figure), last.of_all
         self._headline = self._text(0.02, 0.935, size=11.5, weight="bold", va="top")
-        self._status = self._text(0.02, 0.955, size=10, color=_MUTED)
-        self._trouble = self._text(0.6, 0.7, size=9, color=_ALARM, va="top")
+        self._status = self._text(0.02, 0.955, size=10, color=MUTED)
+        self._trouble = self._text(0.6, 0.7, size=9, color=ALARM, va="top")
         self._moving = [self._headline, self._status, self._trouble]
         self._lay_out_figures(last)
         self._lay_out_map(last)
@@ -86,19 +85,19 @@ class _Picture:
         return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
 
     def _text(self, x: float, y: float, text: str = "", **style: Any) -> Text:
-        style.setdefault("color", _INK)
+        style.setdefault("color", INK)
         return self._figure.text(x, y, text, parse_math=False, **style)
 
     def _lay_out_figures(self, last: View) -> None:
         self._cells: list[Text] = []
         rows = zip(words.figure_names(self._of_all), (0.815, 0.785, 0.755, 0.725), strict=True)
         for name, y in rows:
-            self._text(0.6, y, name, size=10, color=_MUTED)
+            self._text(0.6, y, name, size=10, color=MUTED)
             self._cells.append(self._text(0.85, y, size=10, ha="right", weight="bold"))
-            self._cells.append(self._text(0.98, y, size=10, ha="right", color=_MUTED))
+            self._cells.append(self._text(0.98, y, size=10, ha="right", color=MUTED))
         fleet = counted(len(last.snapshot.drone_xyz_m), "drone")
-        self._text(0.85, 0.847, fleet, size=10, ha="right", color=_DRONE, weight="bold")
-        self._text(0.98, 0.847, "ground alone", size=10, ha="right", color=_MUTED)
+        self._text(0.85, 0.847, fleet, size=10, ha="right", color=DRONE, weight="bold")
+        self._text(0.98, 0.847, "ground alone", size=10, ha="right", color=MUTED)
         self._moving += self._cells
 
     def _lay_out_map(self, last: View) -> None:
@@ -107,30 +106,30 @@ class _Picture:
         low_m, size_m = last.run_facts.bounds_m[0], np.ptp(last.run_facts.bounds_m, axis=0)
         limits_m = np.column_stack([low_m - 0.02 * size_m, low_m + 1.02 * size_m])
         axes.set(xlim=limits_m[0], ylim=limits_m[1], aspect="equal", xticks=[], yticks=[])
-        axes.spines[:].set_color(_FAINT)
+        axes.spines[:].set_color(FAINT)
         for outline_m in layout.airspace.no_fly:
-            axes.fill(*outline_m.T, facecolor="none", edgecolor=_FAINT, hatch="///")
+            axes.fill(*outline_m.T, facecolor="none", edgecolor=FAINT, hatch="///")
         bar_m = MaxNLocator(8, steps=[1, 2, 5]).tick_values(0, size_m[0])[1]
-        (bar,) = axes.plot([low_m[0], low_m[0] + bar_m], [low_m[1]] * 2, color=_INK, lw=2)
+        (bar,) = axes.plot([low_m[0], low_m[0] + bar_m], [low_m[1]] * 2, color=INK, lw=2)
         halo = [withStroke(linewidth=2.5, foreground="white")]
         style: dict[str, Any] = {"textcoords": "offset points", "path_effects": halo, "size": 9}
         length = axes.annotate(f"{bar_m:g} m", tuple(low_m), (0, 4), **style)
 
         size = float(np.clip(9000 / layout.users.count, 0.5, 25))
         norm = LogNorm(*last.history.rate_scale_mbps)
-        self._users = axes.scatter([], [], size, [], norm=norm, lw=0)
-        self._trails = LineCollection([], colors=_DRONE, linewidths=1, linestyles=":")
-        self._links = LineCollection([], colors=_DRONE, alpha=0.6, label="backhaul")
+        self._users = axes.scatter([], [], size, [], norm=norm, cmap=RATE_SCALE, lw=0)
+        self._trails = LineCollection([], colors=DRONE, linewidths=1, linestyles=":")
+        self._links = LineCollection([], colors=DRONE, alpha=0.6, label="backhaul")
         hollow: dict[str, Any] = {"facecolors": "none"}
         looks: tuple[tuple[str, str, int, dict[str, Any]], ...] = (
-            ("unserved", "x", 14, {"color": _UNSERVED, "lw": 1}),
-            ("refused", "D", 10, hollow | {"edgecolors": _FAINT, "lw": 0.6}),
-            ("probe out", "D", 16, {"facecolors": "white", "edgecolors": _DRONE}),
-            ("taken", "D", 130, hollow | {"edgecolors": _TAKEN, "lw": 1.8}),
-            ("site", "^", 100, {"color": _INK, "edgecolors": "white"}),
-            ("drone", "D", 60, {"color": _DRONE, "edgecolors": "white"}),
-            ("least fit", "o", 230, hollow | {"edgecolors": _DRONE, "lw": 1.8}),
-            ("down", "x", 110, {"color": _ALARM, "lw": 2.5}),
+            ("unserved", "x", 14, {"color": UNSERVED, "lw": 1}),
+            ("refused", "D", 10, hollow | {"edgecolors": FAINT, "lw": 0.6}),
+            ("probe out", "D", 16, {"facecolors": "white", "edgecolors": DRONE}),
+            ("taken", "D", 130, hollow | {"edgecolors": GREEN, "lw": 1.8}),
+            ("site", "^", 100, {"color": INK, "edgecolors": "white"}),
+            ("drone", "D", 60, {"color": DRONE, "edgecolors": "white"}),
+            ("least fit", "o", 230, hollow | {"edgecolors": DRONE, "lw": 1.8}),
+            ("down", "x", 110, {"color": ALARM, "lw": 2.5}),
         )
         if depot := last.run_facts.depot:
             x_m, y_m = depot.xyz_m[:2]
@@ -143,7 +142,7 @@ class _Picture:
             for name, marker, area, look in looks
         }
         self._names = [
-            axes.annotate("", (0, 0), (0, 10), color=_DRONE, ha="center", weight="bold", **style)
+            axes.annotate("", (0, 0), (0, 10), color=DRONE, ha="center", weight="bold", **style)
             for _ in last.snapshot.drone_xyz_m[:_MOST_NAMES]
         ]
         lines = [axes.add_collection(lines, autolim=False) for lines in (self._trails, self._links)]
@@ -175,7 +174,7 @@ class _Picture:
         course, self._curves = last.history.course(last.moments, self._of_all), []
         rate, unserved, *_ = words.figure_names(self._of_all)
         panels = ((rate, 0.41, 0.22), (unserved, 0.29, 0.06))
-        self._text(0.98, 0.875, words.floor_note(last), size=8, ha="right", color=_MUTED)
+        self._text(0.98, 0.875, words.floor_note(last), size=8, ha="right", color=MUTED)
         for place, (title, bottom, height) in enumerate(panels):
             axes = self._figure.add_axes((0.64, bottom, 0.33, height))
             most = course[:, 1 + 2 * place : 3 + 2 * place].max() or 1
@@ -186,8 +185,8 @@ class _Picture:
             if place:
                 axes.set_yticks([0, most])
                 axes.set_xlabel("Time, s", size=9, labelpad=1)
-            self._curves += axes.step([], [], color=_DRONE, where="post")
-            self._curves += axes.step([], [], "--", color=_MUTED, where="post", lw=1.1)
+            self._curves += axes.step([], [], color=DRONE, where="post")
+            self._curves += axes.step([], [], "--", color=MUTED, where="post", lw=1.1)
         self._moving += self._curves
 
     def _update_words(self, view: View) -> None:
@@ -233,5 +232,5 @@ class _Picture:
             self._marks["in transit"].set_offsets(transit_m.reshape(-1, 2))
         for drone, name in enumerate(self._names):
             name.xy = tuple(drones_m[drone])
-            row = airframe_in(view, f"d{drone}")
-            name.set_text(f"d{drone}" + (f" {charge(view, row):.0%}" if row else ""))
+            row = airframe_in(view, drone_name(drone))
+            name.set_text(drone_name(drone) + (f" {charge(view, row):.0%}" if row else ""))

@@ -7,7 +7,7 @@ from datetime import datetime
 from ...results.tables import short_name
 from ...scenarios import Scenario
 from ...scenarios.errors import listed
-from ...scenarios.plugins import is_plugin, split_plugin
+from ...scenarios.user_code.plugins import is_plugin, split_plugin
 from .events import Event
 
 MOST_EARLIER_RUNS = 4

@@ -10,7 +10,7 @@ _STEP_OF_PHASE = {"gathering": 0, "surveying": 1, "probing": 2, "handing over": 
 def guide(view: View) -> dict[str, Any]:
     snapshot, run_facts = view.snapshot, view.run_facts
     if snapshot.runs_strategy:
-        steps, more = _search_steps(run_facts.strategy == "padd"), ""
+        steps, more = _search_steps(run_facts.settings.placement.traits.on_lattice), ""
     else:
         steps = []
         more = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...radio.allocation.programs import Programs
 from ...radio.association.grouping import group_by_cell
-from ...radio.propagation.channels import decibels, linear
+from ...radio.propagation.decibels import decibels, linear
 from ...radio.system import Batch, Participants, RadioSystem
 from ...radio.user_signals import UserSignals
 from ...results.snapshot import Snapshot

@@ -11,8 +11,9 @@ from ...results.snapshot import Snapshot
 from ...results.tables import short_name
 from ...scenarios.layout.depot import Depot, has_batteries
 from ...scenarios.layout.layout import build_layout
-from ...scenarios.plugins import is_plugin
-from ...scenarios.settings.scenario import Radio, Scenario
+from ...scenarios.settings.radio import Radio
+from ...scenarios.settings.scenario import Scenario
+from ...scenarios.user_code.plugins import is_plugin
 
 _DEGREES_SIDE = 7
 _PLUGIN_KEYS = ("attachment", "ground_model", "air_model")

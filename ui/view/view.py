@@ -10,6 +10,7 @@ import numpy as np
 from ...coordinator.strategies.paper import least_fit
 from ...messaging.names import COORDINATOR
 from ...messaging.traffic import PacketRow
+from ...results.comparison import compares_all_users
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
 from .earlier_runs import Curve, EarlierRun, Traits, traits_of
@@ -84,7 +85,7 @@ class View:
     def least_fit(self) -> int | None:
         """By the latest survey, while a search is probing on the strength of it."""
         indicators = self.snapshot.indicators
-        guided = self.run_facts.strategy in ("padd", "padd-plus", "padd-joint")
+        guided = self.settings.placement.traits.guided
         if not guided or self.snapshot.phase != "probing" or np.isnan(indicators).all():
             return None
         return least_fit(np.nan_to_num(indicators, nan=-np.inf))
@@ -92,12 +93,11 @@ class View:
     @property
     def of_all(self) -> bool:
         """Whether the fair rate to show is that of all users: wherever one compared is unserved."""
-        if self.supposition and (
-            self.snapshot.figures.unserved or self.supposition.baseline.figures.unserved
-        ):
-            return True
-        return self.history.had_unserved(self.moments) or any(
-            run.had_unserved for run in self.earlier
+        supposed = (self.snapshot, self.supposition.baseline) if self.supposition else ()
+        return compares_all_users(
+            self.history.had_unserved(self.moments),
+            *(run.had_unserved for run in self.earlier),
+            *(snapshot.figures.unserved for snapshot in supposed),
         )
 
     @property

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...messaging.names import COORDINATOR, drone_name
 from ...radio.service import Figures
-from ...results.comparison import ALL_USERS, floor_text
+from ...results.comparison import ALL_USERS, floor_text, rate_key
 from ...scenarios.errors import counted, listed
 from .thoughts import state_of
 from .view import Supposition, View
@@ -121,7 +121,7 @@ def headline(view: View) -> str:
         return f"The run is over, after {_effort(view)}."
     if not drones or _silence(view):
         return "Done: the ground network serves its users alone."
-    if view.run_facts.strategy == "padd" and view.run_facts.settings.placement.max_probes is None:
+    if view.settings.placement.traits.on_lattice and view.settings.placement.max_probes is None:
         return f"Done after {_effort(view)}: moving the least fit drone gains too little now."
     return f"Done after {_effort(view)}."
 
@@ -144,7 +144,7 @@ def trouble(view: View) -> str:
 
 
 def _supposing(view: View, supposition: Supposition) -> str:
-    name = "all_fair_rate_mbps" if view.of_all else "fair_rate_mbps"
+    name = rate_key(view.of_all)
     then, now = (getattr(each.figures, name) for each in (view.snapshot, supposition.baseline))
     change = f" ({then / now - 1:+.1%})" if now else ""
     return f"If {supposition.text}, the fair rate would be {digits(then)} Mbit/s{change}."

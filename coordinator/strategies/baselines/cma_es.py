@@ -1,14 +1,12 @@
 """`cma-es`: Hansen's evolution strategy on all coordinates at once, from the `cma` package."""
 
-import sys
-import warnings
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from ...seam.requests import Problem, Steps
 from ..best import Best
+from .import_cma import cma
 
 # Chosen by benchmarks/placement_tuning.py. Steps are shares of each coordinate's range.
 FIRST_STEP = 0.2
@@ -53,21 +51,4 @@ def _evolution(start: np.ndarray, population: int, rng: np.random.Generator) -> 
         "verb_log": 0,
         "signals_filename": "",
     }
-    return _cma.CMAEvolutionStrategy(np.clip(start, 0, 1), FIRST_STEP, options)
-
-
-def _import_cma() -> ModuleType:
-    """cma imports pyplot, which is slow, for its shell shortcuts; it does well without."""
-    modules: dict[str, Any] = sys.modules
-    hidden = modules.setdefault("matplotlib.pyplot", None) is None
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Could not import matplotlib")
-            import cma
-    finally:
-        if hidden:
-            del modules["matplotlib.pyplot"]
-    return cma
-
-
-_cma = _import_cma()
+    return cma.CMAEvolutionStrategy(np.clip(start, 0, 1), FIRST_STEP, options)

@@ -50,11 +50,11 @@ def drawn_users(
 
 def counted_users(
     scenario: Scenario, map_area: MapArea, rows: Positions, notes: list[str]
-) -> tuple[Paths, tuple[str, ...] | None]:
-    """Users drawn from a table of counts, each with the name of their row."""
+) -> tuple[Paths, Positions]:
+    """Users drawn from a table of counts, and the row of each."""
     chance = stream(scenario.seed, "users", _WEIGHTS)
     xy_m, row = weighted_users_m(rows, scenario.users, map_area, chance, notes)
-    return users_from(scenario, map_area, xy_m), rows.names and tuple(rows.names[at] for at in row)
+    return users_from(scenario, map_area, xy_m), rows.take(row)
 
 
 def users_from(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> Paths:

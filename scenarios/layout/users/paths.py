@@ -1,12 +1,9 @@
 """Everyone's movement, as straight lines between knots."""
 
 from functools import cached_property
-from operator import attrgetter
 from typing import NamedTuple, Self
 
 import numpy as np
-
-_TIME = attrgetter("imag")
 
 
 class Whereabouts(NamedTuple):
@@ -70,8 +67,9 @@ class Paths:
     def newcomers(self) -> dict[float, list[int]]:
         """Who appears at each moment after the start, in order of time."""
         newcomers: dict[float, list[int]] = {}
-        for arrival in sorted(self._arrivals[self._arrivals.imag > 0].tolist(), key=_TIME):
-            newcomers.setdefault(arrival.imag, []).append(int(arrival.real))
+        for t_s, user in sorted((key.imag, int(key.real)) for key in self._arrivals.tolist()):
+            if t_s > 0:
+                newcomers.setdefault(t_s, []).append(user)
         return newcomers
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError, check_limit, counted
 from ...limits import MAX_ROWS
-from ...settings.scenario import MAX_LATENCY_MS
+from ...settings.network import MAX_LATENCY_MS
 from ..positions import Latencies, Reading
 from ..text import lines_of, opened_text
 

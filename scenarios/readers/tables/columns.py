@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from ....radio.user_values import FROM_FILES
 from ...errors import InputError, listed, shown, suggestion
 from ...limits import MAX_COLUMNS
 from ..positions import Kind
@@ -57,6 +58,7 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
         "time": ("(t|time)_(s|sec|seconds)", "t|time|timestamp|time_stamp|date_?time|seconds"),
         "time_ms": ("(t|time|timestamp)_ms",),
         "date": ("date",),
+        **{name: value.headers for name, value in FROM_FILES.items()},
     },
     "drones": POSITION
     | {

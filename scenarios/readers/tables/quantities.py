@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ....radio.user_values import FROM_FILES
 from ...limits import MAX_COORDINATE_M
 from ...settings.positions import Sites, Source
 from ..positions import Kind
@@ -16,7 +17,7 @@ from .columns import OF_SECTORS, POSITION
 from .site_values import SITE_VALUES
 
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
-_OPTIONAL = (*SITE_VALUES, *OF_SECTORS, "weight")
+_OPTIONAL = (*SITE_VALUES, *OF_SECTORS, *FROM_FILES, "weight")
 _NO_DATA = -99
 """Rasters mark a cell without data by a count such as -200 or -9999."""
 
@@ -34,6 +35,7 @@ _RANGES = {
     "azimuth_deg": (-360, 360),
     "tilt_deg": _range_of("tilt_deg"),
     "weight": (0, 1e11),
+    **{name: (value.least, value.most) for name, value in FROM_FILES.items()},
 }
 
 

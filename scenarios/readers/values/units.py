@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....radio.user_values import FROM_FILES
 from ...errors import InputError, listed, shown, suggestion
 from ..rows import plain
 
@@ -60,11 +61,15 @@ _TIMES = (
     _scaled("h", "h|hrs?|hours?", 3600),
 )
 _ANGLES = (_scaled("°", "°|deg|degrees?", 1), _scaled("rad", "rad|radians?", 180 / math.pi))
+_OF_STATIONS = ("azimuth_deg", "tilt_deg", "height_m", "altitude_m", "power_dbm", "backbone_mbps")
+_BY_ENDING = {"m": _LENGTHS, "dbm": _POWERS, "mbps": _RATES, "s": _TIMES, "deg": _ANGLES}
 UNITS = {
-    **dict.fromkeys(("azimuth_deg", "tilt_deg"), _ANGLES),
-    **dict.fromkeys(("x", "y", "height_m", "altitude_m"), _LENGTHS),
-    "power_dbm": _POWERS,
-    "backbone_mbps": _RATES,
+    **{
+        role: _BY_ENDING[ending]
+        for role in (*_OF_STATIONS, *FROM_FILES)
+        if (ending := role.rpartition("_")[2]) in _BY_ENDING
+    },
+    **dict.fromkeys(("x", "y"), _LENGTHS),
     "time": _TIMES,
     "time_ms": _TIMES[1:2],
 }

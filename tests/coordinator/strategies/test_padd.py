@@ -7,7 +7,7 @@ import pytest
 from support import positions, town
 
 from padd.engines import simulate
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.radio.evaluator import Evaluator
 from padd.radio.system import Batch
 
@@ -19,7 +19,7 @@ LATTICE_M = np.array(
 @pytest.mark.parametrize("seed", range(5))
 def test_each_iteration_moves_the_least_fit_to_a_better_lattice_point(seed):
     run = simulate(town(seed=seed), "direct")
-    world = World(town(seed=seed))
+    world = build_world(town(seed=seed))
     evaluator = Evaluator(world.signals(0, world.participants()))
     fleet_m = positions(simulate(town(seed=seed, placement__max_probes=0), "direct")).copy()
     for row in run.search.iloc[1:].itertuples():

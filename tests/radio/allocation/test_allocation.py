@@ -7,7 +7,8 @@ from scipy.optimize import linprog
 from support import CASES
 
 from padd.radio.allocation.fairness import fair_rate
-from padd.radio.allocation.solver import Bands, allocate
+from padd.radio.allocation.solver import allocate
+from padd.radio.system import Bands
 
 BANDS = Bands(18.0, 18.0, 18.0, 0.18, 3.6)
 

@@ -4,7 +4,7 @@ from oracle import access_snr, cvxpy_rates, power_mean
 from scipy.stats import pmean
 from support import CASES, case
 
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.radio.allocation.fairness import (
     cell_fair_rates,
     fair_rate,
@@ -49,7 +49,7 @@ def test_jain():
 
 def test_indicators_match_their_definition():
     scenario = case("small", drones__file=str(CASES / "small/drones.csv"), sites__backbone_mbps=90)
-    world = World(scenario)
+    world = build_world(scenario)
     fleet_m, service = world.fleet_m(0), world.ideal(0)
     signals = world.signals(0, world.participants())
     snr = access_snr(world.system.site_xyz_m, signals.xy_m, fleet_m)

@@ -5,7 +5,7 @@ import pytest
 from oracle import access_snr, evaluate, greedy_matching
 from support import case, town
 
-from padd.engines.world.world import World
+from padd.engines.setup.world import build_world
 from padd.radio.evaluator import Evaluator
 from padd.radio.system import Batch
 from padd.radio.user_signals import Choices
@@ -24,7 +24,7 @@ def test_matching_is_the_greedy_one(seed, tmp_path):
     rule.write_text("def coarse(snr_db, is_drone):\n    return (snr_db + 5 * is_drone) // 12\n")
     room = int(rng.choice([1, 4, 9, 15, 100]))
     ranking = f"{rule}:coarse" if seed % 2 else "snr"
-    world = World(town(seed=seed, radio__max_users=room, radio__attachment=ranking))
+    world = build_world(town(seed=seed, radio__max_users=room, radio__attachment=ranking))
     signals, system = world.signals(0, world.participants()), world.system
     evaluator = Evaluator(signals)
     base_m = random_fleets(rng, np.zeros((3, 3)), [0, 1, 2], 1)[0]
@@ -39,7 +39,7 @@ def test_matching_is_the_greedy_one(seed, tmp_path):
 
 
 def test_signals_match_the_formulas():
-    world = World(case("ppp"))
+    world = build_world(case("ppp"))
     fleet_m = random_fleets(np.random.default_rng(0), np.zeros((5, 3)), range(5), 1)[0]
     signals = world.signals(0, world.participants())
     signals.in_probes(Batch.of_one(fleet_m))
@@ -49,7 +49,7 @@ def test_signals_match_the_formulas():
 
 @pytest.mark.parametrize("name", ["ppp", "stadium"])
 def test_probes_match_a_plain_evaluation(name):
-    world, rng = World(case(name)), np.random.default_rng(1)
+    world, rng = build_world(case(name)), np.random.default_rng(1)
     signals = world.signals(0, world.participants())
     base_m = random_fleets(rng, np.zeros((5, 3)), range(5), 1)[0]
     fleets_m = random_fleets(rng, base_m, [2], 3)

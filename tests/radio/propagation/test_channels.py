@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from padd.radio.propagation.channels import Channel, linear
+from padd.radio.propagation.channels import Channel
+from padd.radio.propagation.decibels import linear
 from padd.radio.propagation.losses import ENVIRONMENTS, ground_losses, uma, uma_los, uma_nlos
+from padd.radio.propagation.models import by_distance
 from padd.radio.propagation.shadowing import Shadowing
 
 
@@ -25,13 +27,15 @@ def test_the_elevation_table_equals_the_formula(name):
     users_m = np.vstack([drones_m[:, :2], np.exp(rng.uniform(0, 10, (2000, 2)))])
     ground_m = np.linalg.norm(drones_m[:, None, :2] - users_m, axis=2)
     expected = linear(-ENVIRONMENTS[name](ground_m, drones_m[:, 2:], 1.5, 2630))
-    tabled = Channel(ENVIRONMENTS[name], 2630, 1.5).drone_snr(drones_m, users_m, 1.0)
+    tabled = Channel(by_distance(ENVIRONMENTS[name], 2630), 2630, 1.5).drone_snr(
+        drones_m, users_m, 1.0
+    )
     np.testing.assert_allclose(tabled, expected, rtol=1e-10)
 
 
 @pytest.mark.parametrize(("name", "loss_db"), [("power-law", 137.408), ("log-distance", 118.595)])
 def test_ground_loss_at_500_m(name, loss_db):
-    channel = Channel(ground_losses(3)[name], 1815.1, 1.5)
+    channel = Channel(by_distance(ground_losses(3)[name], 1815.1), 1815.1, 1.5)
     gain = channel.site_gain(np.array([[0, 0, 301.5]]), np.array([[400.0, 0]]))
     assert -10 * np.log10(gain[0, 0]) == pytest.approx(loss_db, abs=1e-3)
 

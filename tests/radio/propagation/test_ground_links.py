@@ -5,13 +5,12 @@ import oracle
 import pytest
 from scipy import stats
 
-from padd.engines.setup.radio import build_ground_links, build_system
+from padd.engines.setup.world import build_world
 from padd.radio.propagation.antenna import Sectors, column_db, element_dbi
-from padd.radio.propagation.channels import decibels, linear
+from padd.radio.propagation.decibels import decibels, linear
 from padd.radio.propagation.shadowing import SpatialShadowing
 from padd.radio.rates import TruncatedShannon
 from padd.scenarios import load_scenario
-from padd.scenarios.layout.layout import build_layout
 
 TOWN = {
     "sites.positions_m": [[200, 200], [400, 300]],
@@ -26,10 +25,9 @@ TOWN = {
 def heard(**settings):
     """The layout, the users' places and buildings, and their SNRs in dB."""
     scenario = load_scenario("ppp", TOWN | {k.replace("__", "."): v for k, v in settings.items()})
-    layout = build_layout(scenario)
-    links = build_ground_links(scenario, layout, build_system(scenario, layout))
-    xy_m, _, walked_m = layout.users.at(0.0)
-    return layout, xy_m, links.walls, decibels(links.snr(np.arange(len(xy_m)), xy_m, walked_m))
+    world = build_world(scenario)
+    people = world.population(0.0)
+    return world.layout, people.xy_m, world.ground_links.walls, decibels(people.site_snr)
 
 
 def sight_of(layout, xy_m, buildings, snr_db):

@@ -10,8 +10,8 @@ from scenario_support import CITY, layout_of, quick, refusal, write
 
 from padd.scenarios import InputError, Scenario, load_scenario
 from padd.scenarios.loading.load import parse_setting
-from padd.scenarios.plugins import is_plugin, load_plugin
 from padd.scenarios.settings.parsing import all_keys
+from padd.scenarios.user_code.plugins import is_plugin, load_plugin
 
 VARYING = {"distribution": "uniform", "spread_ms": 3}
 TOWN = {"sites.file": CITY / "sites.csv"}

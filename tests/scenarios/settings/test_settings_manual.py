@@ -8,8 +8,8 @@ from scenario_support import ROOT
 from padd.scenarios import Scenario, limits
 from padd.scenarios.loading.load import BUILT_IN
 from padd.scenarios.loading.template import toml_value
+from padd.scenarios.settings.network import LinkOverride, Network
 from padd.scenarios.settings.parsing import all_keys, section_of
-from padd.scenarios.settings.scenario import LinkOverride, Network
 
 MANUAL = ROOT / "docs" / "settings.md"
 SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}

@@ -1,41 +1,21 @@
-"""A user's own function or protocol, named in a setting as FILE.py:NAME."""
+"""Run a user's file as a module.
+
+It is entered in `sys.modules` by hand, under a name of its own, since it is on no import path and
+two files may share a name. Every version of Python needs that.
+"""
 
 import hashlib
 import logging
 import sys
-from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from traceback import walk_tb
 from types import ModuleType
-from typing import Any
 
-from .errors import InputError, shown, suggestion
-from .readers.text import Stamp, stamp
+from ..errors import InputError
+from ..readers.text import Stamp
 
 _MODULE_PREFIX = "padd_plugin_"
-
-
-def is_plugin(name: str) -> bool:
-    return name.rpartition(":")[0].endswith(".py")
-
-
-def split_plugin(name: str) -> tuple[Path, str]:
-    file, _, function = name.rpartition(":")
-    if not is_plugin(name) or not function.isidentifier():
-        raise InputError(f"{shown(name)} must have the form FILE.py:FUNCTION.")
-    return Path(file), function
-
-
-def load_plugin(name: str, noun: str = "function", fits: Callable[[Any], bool] = callable) -> Any:
-    """Run the file, once for each state of it, and return its member of that name."""
-    file, member = split_plugin(name)
-    members = vars(_module(stamp(file.absolute())))
-    if fits(members.get(member)):
-        return members[member]
-    known = [key for key, each in members.items() if fits(each)]
-    advice = f"; {suggestion(member, known)}" if known else "."
-    raise InputError(f"{file} has no {noun} {member}{advice}")
 
 
 def place_of(error: BaseException) -> str | None:
@@ -61,7 +41,7 @@ def shown_path(path: Path) -> str:
 
 
 @lru_cache(maxsize=32)
-def _module(file: Stamp) -> ModuleType:
+def module_of(file: Stamp) -> ModuleType:
     logging.getLogger("padd").info("Running the code in %s", shown_path(file.path))
     module = ModuleType(_MODULE_PREFIX + hashlib.sha256(repr(file).encode()).hexdigest()[:16])
     module.__file__ = str(file.path)
