@@ -65,7 +65,7 @@ class Agent(mesa.Agent):
 
     @cached_property
     def params(self) -> Params:
-        return Params(self.context.params, self.context.journal.params_read)
+        return Params(self.context.params, self.context.journal.settings_read)
 
     @cached_property
     def record(self) -> JournalWriter:

@@ -4,6 +4,7 @@ import mesa
 import numpy as np
 
 from ..messaging.names import drone_name
+from ..radio import BY_RULE
 from ..scenarios.flight.flight import Flight
 from .agent import Agent
 from .behaviour.base import Behaviour
@@ -34,7 +35,7 @@ class DroneAgent(Agent):
         self.environment, self.flight = environment, flight
         self.host = host
         """The site that gives it backhaul; -1 for none."""
-        self.radio_on = True
+        self.radio_on, self.planned_host = True, BY_RULE
         self.changed_s = 0.0
         """When it last took a new target or host."""
         self.moves, self.moved_s = 0, 0.0
@@ -52,15 +53,16 @@ class DroneAgent(Agent):
 
     def use_host(self, site: int) -> None:
         if site != self.host:
+            self.environment.before_change(self.now_s)
             self.host, self.changed_s = site, self.now_s
             self.environment.note_new_host()
 
     def switch_radio(self, on: bool) -> None:
         if on != self.radio_on:
             self.radio_on = on
-            self.environment.switch_radio(self.index, on)
+            self.environment.switch_radio(self.index, on, self.now_s)
 
     def crash(self, now_s: float) -> None:
         super().crash(now_s)
         self.flight.stop(now_s)
-        self.host, self.radio_on = -1, True
+        self.host, self.radio_on, self.planned_host = -1, True, BY_RULE

@@ -1,6 +1,6 @@
 """How a protocol's mistakes stop a run."""
 
-from ..scenarios.user_code.modules import described, place_of
+from ..scenarios.user_code.tracebacks import described, place_of
 
 
 class Misuse(Exception):

@@ -82,7 +82,8 @@ class Journal:
     searches: dict[str, Any] = field(default_factory=dict)
     """Each leader's latest `Search`, for the page."""
     shown: dict[str, dict[str, Any]] = field(default_factory=dict)
-    params_read: set[str] = field(default_factory=set)
+    settings_read: set[str] = field(default_factory=set)
+    """The keys that have reached a behaviour, where a protocol is free to ignore them."""
     notes: list[str] = field(default_factory=list)
     longest_compute_s: float = 0.0
     """The longest that one callback has kept its agent busy."""

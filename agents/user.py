@@ -62,12 +62,18 @@ class UserAgent(Agent):
 
     def attach(self, station: int) -> None:
         if station != self.station:
+            self._environment.before_change(self.now_s)
             self.handover_count.note(self.index, self.station, station, self.now_s)
             self.station, self.changed_s = station, self.now_s
 
     def _measure_at(self, t_s: float) -> None:
         self._measurement = self._environment.measure(self.index, t_s)
         if self._measurement is None and not self._instant:
+            self._leave_station()
+
+    def _leave_station(self) -> None:
+        if self.station != UNSERVED:
+            self._environment.before_change(self.now_s)
             self.station = UNSERVED
 
     def _boot(self, restarts: int) -> None:
@@ -112,7 +118,7 @@ class UserAgent(Agent):
     def _arrive(self, t_s: float) -> None:
         self._measure_at(t_s)
         if not self._instant:
-            self.station = UNSERVED
+            self._leave_station()
         for runner, behaviour in self._running:
             runner.call(behaviour.on_arrival)  # pyright: ignore[reportAttributeAccessIssue]
         self._await_arrival(t_s)

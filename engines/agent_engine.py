@@ -21,6 +21,7 @@ from .ending import EndDetector
 from .recording.recorder import Ending, Recorder, stopped_at
 from .recording.sampler import Sampler
 from .recording.snapshots import AgentsState, phase_of, take_snapshot
+from .recording.time_average import TimeAverage
 from .setup.agents import follow_links
 from .world.instant_handovers import InstantHandovers
 from .world.outages import Outages
@@ -41,10 +42,12 @@ class AgentEngine:
     ) -> None:
         self.world, self.recorder, self.exchange, self.context = world, recorder, exchange, context
         self.physical = physical = PhysicalLayer(world, model, context)
+        recorder.time_average = average = TimeAverage(world, physical.delivered)
+        physical.before_change = average.before_change
         self.instant = context.fresh_reports and InstantHandovers(physical, context, exchange)
         if world.scenario.network.drone_drone.range_m is not None:
             exchange.out_of_range = physical.out_of_range
-        self.outages = Outages(physical, exchange, self._follow_outage)
+        self.outages = Outages(physical, exchange, average.before_outage, self._follow_outage)
         self.sampler = Sampler(physical, recorder, self.snapshot)
         self.ending: Ending | None = None
         self._end_detector = EndDetector(physical, context)
@@ -125,8 +128,7 @@ class AgentEngine:
         return self.exchange.now_s >= self._horizon_s
 
     def _next_appointment_s(self) -> float:
-        looks_s = (self.sampler.samples_s, self.sampler.averaged_s)
-        schedules = (self.outages.changes_s, self._link_changes_s, *looks_s)
+        schedules = (self.outages.changes_s, self._link_changes_s, self.sampler.samples_s)
         firsts_s = (times_s[0] for times_s in schedules if times_s)
         return min((*firsts_s, self.instant.next_s if self.instant else float("inf")))
 
@@ -137,7 +139,6 @@ class AgentEngine:
             follow_links(self._network, self.world, self.context, self.exchange)
         if self.instant:
             self.instant.follow(now_s)
-        self.sampler.average(now_s)
         self.outages.follow(now_s)
         self.sampler.sample(now_s)
 

@@ -22,8 +22,9 @@ from ..scenarios.errors import InputError
 from .interrupts import keeping_work
 from .recording.recorder import Ending, Progress, Recorder, stopped_at, ticks_s
 from .recording.snapshots import AgentsState, take_snapshot
+from .recording.time_average import TimeAverage
 from .world.faults import Faults
-from .world.world import World
+from .world.world import DIRECT_HANDOVER_S, World
 
 
 def run_direct(world: World, trace: Path | None, report: Callable[[Progress], None]) -> Run:
@@ -49,6 +50,10 @@ class _Direct:
         self._search: Search | None = None
         self._seats = np.full(world.user_count, -1)
         self._count = HandoverCount(world.scenario.radio.ping_pong_s)
+        self._recorder.time_average = TimeAverage(
+            world, lambda t: world.ideal(t, None, self._seats)
+        )
+        self._before_change = self._recorder.time_average.before_change
 
     def run(self) -> Run:
         world, recorder, time = self._world, self._recorder, self._world.scenario.time
@@ -57,12 +62,19 @@ class _Direct:
         last_change_s = max(changes_s, default=0.0)
         samples_s = set(recorder.sample_times_s())
         plans_s = set(ticks_s(time.replan_s, time.duration_s)) - {time.duration_s} | {0.0}
-        times_s = self._with_reliefs(sorted(plans_s | samples_s | changes_s))
+        every_s = min(DIRECT_HANDOVER_S, world.scenario.users.report_s)
+        handovers_s = (
+            {*ticks_s(every_s, time.duration_s), time.duration_s} if world.timed else set()
+        )
+        times_s = self._with_reliefs(sorted(plans_s | samples_s | changes_s | handovers_s))
         for self._t_s in times_s:
             if self._crash(faults.crashed(self._t_s)) or self._t_s in plans_s:
                 self._plan()
-            if self._t_s in samples_s:
-                self._sample()
+            service = self._service() if self._t_s in samples_s else None
+            if self._t_s in handovers_s:
+                self._hand_over(service.seat if service else world.seats(self._t_s, self._seats))
+            if service:
+                self._sample(service)
                 self._report(recorder.progress(self._t_s))
             if len(world.participants().sites) == 0 and self._t_s >= last_change_s:
                 break
@@ -96,6 +108,8 @@ class _Direct:
             crashed = crashed | world.reliefs.empty
         names = station_names(world.site_count, world.drone_count)
         before, self._crashed = self._crashed, crashed & set(names)
+        if before != self._crashed:
+            self._recorder.time_average.before_outage(self._t_s)
         world.on_air[:] = [name not in crashed for name in names]
         for drone in np.flatnonzero(~world.on_air[world.site_count :]).tolist():
             world.flights[drone].stop(self._t_s)
@@ -106,6 +120,8 @@ class _Direct:
         participants, users = world.participants(), len(world.population(t_s).ids)
         if len(participants.sites) == 0 or users == 0:
             return
+        if world.drone_count:
+            self._before_change(t_s)
         evaluator = Evaluator(world.signals(t_s, participants, reported=True))
         flights = [world.flights[drone] for drone in participants.drones]
         plan_start = PlanStart(
@@ -136,15 +152,17 @@ class _Direct:
 
         self._search.run_alone(evaluator, on_request)
 
-    def _sample(self) -> None:
-        world, t_s = self._world, self._t_s
-        service, seats = self._service(), np.full(world.user_count, -1)
-        seats[world.population(t_s).ids] = service.seat
+    def _hand_over(self, seat: np.ndarray) -> None:
+        seats = self._world.by_user(self._t_s, seat)
         for user in np.flatnonzero(seats != self._seats).tolist():
-            self._count.note(user, int(self._seats[user]), int(seats[user]), t_s)
+            if self._world.system.hysteresis > 1:  # or the service does not depend on them
+                self._before_change(self._t_s)
+            self._count.note(user, int(self._seats[user]), int(seats[user]), self._t_s)
         self._seats = seats
         self._recorder.count_handovers([self._count])
-        self._recorder.sample(t_s, service)
+
+    def _sample(self, service: Service) -> None:
+        self._recorder.sample(self._t_s, service)
         self._write_snapshot("waiting")
 
     def _write_snapshot(self, phase: str) -> None:

@@ -99,7 +99,7 @@ class EndDetector:
         journal, public = self._journal, self._context.public
         if journal.rounds != self._rounds:
             self._rounds, self._progress_s = journal.rounds, t_s
-        batch_s = public.compute_s * public.placement.batch * public.sizes.sites
+        batch_s = public._compute_s * public.placement.batch * public.sizes.sites
         if t_s > self._progress_s + _STALL_PATIENCES * self._context.timeouts.patience_s + batch_s:
             return Ending(
                 f"No round finished in {t_s - self._progress_s:.0f} s: the links are too poor."

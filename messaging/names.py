@@ -1,6 +1,7 @@
 """Agents' names, which are also their addresses."""
 
 from functools import lru_cache
+from typing import Any
 
 SITE, DRONE, USER, COORDINATOR = "site", "drone", "user", "coordinator"
 """The kinds of agent. The one coordinator is named after its kind."""
@@ -41,6 +42,13 @@ def kind_of(name: str) -> str:
 def number(name: str) -> int:
     """An agent's number among those of its kind: 3 for g3."""
     return int(name[1:])
+
+
+def in_fixed_order(names: Any) -> Any:
+    """A set of names, whose own order changes from process to process, as a sorted list."""
+    if isinstance(names, set | frozenset):
+        return sorted(names, key=lambda name: (str(name)[:1], len(str(name)), str(name)))
+    return names
 
 
 def station_number(name: str, sites: int) -> int:

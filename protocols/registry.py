@@ -4,6 +4,7 @@ from importlib import import_module
 
 from ..agents.behaviour.base import Behaviour
 from ..scenarios.errors import InputError, shown, suggestion
+from ..scenarios.user_code.modules import UserCode
 from ..scenarios.user_code.plugins import is_plugin, load_plugin
 from .protocol import Protocol
 
@@ -23,9 +24,9 @@ def _is_protocol_or_behaviour(member: object) -> bool:
     )
 
 
-def find_protocol(name: str) -> Protocol:
+def find_protocol(name: str, code: UserCode | None = None) -> Protocol:
     if is_plugin(name):
-        found = load_plugin(name, "protocol", _is_protocol_or_behaviour)
+        found = load_plugin(name, code, "protocol", _is_protocol_or_behaviour)
         if isinstance(found, Protocol):
             return found
         raise InputError(f"{name} is a behaviour; name a protocol, as in Protocol(drone=...).")

@@ -1,5 +1,6 @@
 """Evaluate a whole network in one place, as `direct` and the `central` protocol do."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,21 +38,24 @@ class Evaluator:
         self._base: tuple[np.ndarray, ...] = ()
 
     def scores(self, batch: Batch) -> np.ndarray:
-        """They may end early, once `batch.until` is true of one.
-
-        A large network goes a few probes at a time, so that its arrays stay in the cache.
-        """
-        step, parts = max(_LINKS_AT_ONCE // max(len(self.signals.xy_m), 1), 1), []
-        for first in range(0, len(batch), step):
-            parts.append(self._scores(self._programs(batch.part(first, first + step))[0]))
-            if first + step < len(batch) and batch.until and batch.until(parts[-1]).any():
+        """They may end early, once `batch.until` is true of one."""
+        parts = []
+        for programs in self._in_parts(batch):
+            parts.append(self._scores(programs))
+            if batch.until and sum(map(len, parts)) < len(batch) and batch.until(parts[-1]).any():
                 break
         return np.concatenate(parts)
 
-    def scores_by_station(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+    def scores_by_station(self, batch: Batch) -> tuple[np.ndarray, ...]:
         """The scores, and each cell's fair rate [probe, station]."""
-        programs = self._programs(batch)[0]
-        return self._scores(programs), programs.fair_mbps()
+        parts = [(self._scores(each), each.fair_mbps()) for each in self._in_parts(batch)]
+        return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+    def _in_parts(self, batch: Batch) -> Iterator[Programs]:
+        """A large network goes a few probes at a time, so that its arrays stay in the cache."""
+        step = max(_LINKS_AT_ONCE // max(len(self.signals.xy_m), 1), 1)
+        for first in range(0, len(batch), step):
+            yield self._programs(batch.part(first, first + step))[0]
 
     def survey(
         self, fleet_m: np.ndarray, with_demand: bool, hosts: np.ndarray | None = None

@@ -5,7 +5,7 @@ from html import escape
 from typing import Any, NamedTuple
 
 from ..scenarios.errors import counted
-from .comparison import ALL_USERS, SERVED_USERS, compare_with_ground, floor_text
+from .comparison import ALL_USERS, SERVED_USERS, compare_with_ground, floor_text, leading_prefix
 
 _ROWS = (
     ("Fair rate (Mbit/s)", "fair_rate_mbps", "{:.4g}"),
@@ -55,7 +55,7 @@ def figure_table(summary: Mapping[str, Any]) -> FigureTable:
         "Ground, no delay" if timed else "Ground",
         counted(summary["drones"], "drone"),
     )
-    prefix, of_all, rows = "mean_" if timed else "", compare_with_ground(summary).of_all, []
+    prefix, of_all, rows = leading_prefix(summary), compare_with_ground(summary).of_all, []
     for label, key, form in _ROWS_WITH_UNSERVED if of_all else _ROWS:
         values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
         form = "{:,.1f}" if timed and key == "unserved" else form

@@ -72,7 +72,10 @@ class Records:
 
 @contextmanager
 def open_folder(
-    folder: Path, study: Study, lacks_runs: Callable[[Records], bool], tell: Callable[[str], None]
+    folder: Path,
+    study: Study,
+    lacks_runs: Callable[[Records], bool] = lambda _: False,
+    tell: Callable[[str], None] = lambda _: None,
 ) -> Iterator[Records]:
     """Take the folder for this study alone. Raises `InputError` if it belongs to another.
 

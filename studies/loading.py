@@ -10,9 +10,10 @@ from typing import Any
 
 from ..engines.notes.caveats import format_notes
 from ..engines.notes.unused_settings import changed_settings, unused_notes, unused_settings
-from ..scenarios import InputError, Scenario, load_scenario
+from ..engines.setup.world import build_world
+from ..engines.world.world import World
+from ..scenarios import InputError, load_scenario
 from ..scenarios.errors import check_limit, listed, shown, suggestion
-from ..scenarios.layout.layout import Layout
 from ..scenarios.loading.export import export_scenario
 from ..scenarios.loading.load import BUILT_IN as BUILT_IN_SCENARIOS
 from ..scenarios.readers.text import read_toml
@@ -61,7 +62,8 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
     known_labels: set[frozenset[tuple[str, Any]]] = set()
     for arm in arms:
         seen: dict[frozenset[tuple[str, bytes]], Labels] = {}
-        for labels, scenario, layout in _scenarios(settings, arm, path.parent):
+        for labels, world in _worlds(settings, arm, path.parent):
+            scenario, layout = world.scenario, world.layout
             exported = export_scenario(scenario).items()
             files = {name: contents.setdefault(content, content) for name, content in exported}
             twin = seen.setdefault(frozenset(files.items()), labels)
@@ -79,7 +81,7 @@ def load_study(name_or_path: str | os.PathLike[str], seeds: int | None = None) -
             points.append(Point(len(points), labels, engine, timed, files, is_open))
             first_seeds.add(scenario.seed)
             notes |= dict.fromkeys((*layout.notes, *format_notes(scenario)))
-            reasons = unused_settings(scenario, layout, engine)
+            reasons = unused_settings(world, engine)
             used |= changed_settings(scenario).keys() - reasons.keys()
             unused |= reasons
     in_no_run = unused_notes({key: why for key, why in unused.items() if key not in used})
@@ -128,13 +130,7 @@ def _check_arms(settings: StudySettings, arms: tuple[Arm, ...]) -> None:
     check_limit(points * settings.seeds, MAX_RUNS, "The study has {} runs")
 
 
-def _scenarios(
-    settings: StudySettings, arm: Arm, folder: Path
-) -> Iterator[tuple[Labels, Scenario, Layout]]:
-    from ..engines.setup.world import (
-        build_world,  # slow to import, and the file's own checks come first
-    )
-
+def _worlds(settings: StudySettings, arm: Arm, folder: Path) -> Iterator[tuple[Labels, World]]:
     base = _locate("scenario", arm.scenario or settings.scenario, folder, BUILT_IN_SCENARIOS)
     varied = settings.vary | arm.vary
     for values in product(*varied.values()):
@@ -154,4 +150,4 @@ def _scenarios(
             if not labels:
                 raise
             raise InputError(f"With {described(labels)}: {error}") from None
-        yield labels, scenario, world.layout
+        yield labels, world

@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...messaging.names import kind_of
+from ...scenarios.settings.scenario import OF_THE_RULE
 from ..errors import Misuse
 from ..journal import JournalWriter
 from ..reports import Reports
@@ -112,6 +113,8 @@ class Behaviour:
             public.system, reports, participants, fleets_m, host, by_station
         )
         self._padd_agent.record.probes(len(fleets_m))
+        if hosts is None and fleets_m.size:
+            public._read.update(OF_THE_RULE)
         self._padd_runner.compute(public.compute_s * len(fleets_m) * len(participants.sites))
         if single:
             rates_mbps = (float(rates_mbps[0][0]), *(table[0] for table in rates_mbps[1:]))
@@ -187,6 +190,7 @@ class Behaviour:
 
     def _padd_reports(self, served: bool) -> Reports:
         local = self._padd_local("reports")
+        self.public._read.update(("users.position_error_m", "network.reported_stations"))
         return local.table(served) if hasattr(local, "table") else self.public.no_reports()
 
 

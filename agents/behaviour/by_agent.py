@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...messaging.names import drone_name, site_name, station_name
+from ...radio import BY_RULE
 from ...radio.allocation.programs import Programs
 from ...radio.association.attachment import UNSERVED
 from ...radio.user_values import INDOORS
@@ -113,6 +114,11 @@ class DroneBehaviour(Behaviour):
         index = -1 if site is None else number_among(self.public.sites, site)
         self._padd_runner.act(self._padd_agent.use_host, index)
 
+    def expect_host(self, site: str | None) -> None:
+        """Name the host that a plan has chosen, for the rates that are shown before a handover."""
+        index = BY_RULE if site is None else number_among(self.public.sites, site)
+        self._padd_agent.planned_host = index
+
     def switch_radio(self, on: bool) -> None:
         """While it is off, users neither hear this drone nor suffer from it."""
         _require_control(self, "switch_radio")
@@ -147,6 +153,8 @@ class UserBehaviour(Behaviour):
     def measure(self) -> Measurement | None:
         """None while the user is away. When time runs, it is the last that the user took."""
         latest = self._padd_agent.measure()
+        if self is not self._padd_agent.local:  # local handovers go by signals alone
+            self.public._read.add("users.position_error_m")
         return latest and Measurement(
             latest.t_s, latest.xy_m.copy(), latest.snr.copy(), latest.outages
         )

@@ -13,7 +13,7 @@ class Params(Mapping[str, Any]):
         self._values, self._read = deepcopy(dict(values)), read
 
     def __getitem__(self, key: str) -> Any:
-        self._read.add(key)
+        self._read.add(f"network.params.{key}")
         return self._values[key]
 
     def __iter__(self) -> Iterator[str]:
@@ -22,10 +22,12 @@ class Params(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
-    def whole(self, key: str, default: int, least: int = 0) -> int:
+    def whole(self, key: str, default: int, least: int = 0, most: float = inf) -> int:
         value = self.get(key, default)
         if type(value) is not int or value < least:
             raise _refusal(key, value, f"a whole number of at least {least}")
+        if value > most:
+            raise _refusal(key, value, f"at most {most:,}")
         return value
 
     def number(self, key: str, default: float, least: float = 0, most: float = inf) -> float:

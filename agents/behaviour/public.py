@@ -12,6 +12,7 @@ from ...radio.system import RadioSystem
 from ...scenarios.flight.airspace import Airspace
 from ...scenarios.settings.radio import Radio
 from ...scenarios.settings.scenario import Placement, Time
+from ...scenarios.user_code.modules import UserCode
 from ..reports import Reports
 
 
@@ -30,8 +31,6 @@ class PublicFacts:
     speed_mps: float
     report_s: float
     measure_s: float
-    compute_s: float
-    """The time to solve one site's program once."""
     reported_stations: int
     drones_placed: bool
     """False if the drones wait at launch points, not at positions from a file."""
@@ -39,8 +38,17 @@ class PublicFacts:
     """The number of the site that the drones file names for each drone, or -1."""
     site_masts: tuple[int, ...]
     """The number of each site's mast. Without sectors, each site is a mast of its own."""
+    _compute_s: float
     _system: RadioSystem = field(repr=False)
     _airspace: Airspace = field(repr=False)
+    _code: UserCode = field(repr=False)
+    _read: set[str] = field(repr=False, default_factory=set)
+
+    @property
+    def compute_s(self) -> float:
+        """The time to solve one site's program once."""
+        self._read.add("network.compute_ms")
+        return self._compute_s
 
     @property
     def sites(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, Protocol
 
 from ...messaging.effects import Effects, Send, Unpackable, Wait
+from ...messaging.names import in_fixed_order
 from ...scenarios.errors import shown
 from ..errors import Misuse
 from .context import Context
@@ -88,7 +89,8 @@ class Runner:
             packed = context.codec.pack(message)
         except Unpackable as error:
             raise Misuse(str(error)) from None
-        for receiver in (to,) if isinstance(to, str) or not isinstance(to, Iterable) else to:
+        is_one = isinstance(to, str) or not isinstance(to, Iterable)
+        for receiver in (to,) if is_one else in_fixed_order(to):
             if not isinstance(receiver, str) or receiver not in context.names:
                 raise Misuse(f"there is no agent {shown(receiver)} to send to")
             send = tuple.__new__(Send, (str(receiver), packed, bool(reliable)))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...messaging.names import site_name
+from ...messaging.names import in_fixed_order, site_name
 from ...radio.evaluator import Evaluator
 from ...radio.system import Batch, Participants, RadioSystem
 from ...radio.user_signals import UserSignals
@@ -32,6 +32,7 @@ def participants_of(
 ) -> Participants:
     """By default all sites, and the first drones for the `rows` of a fleet."""
     sites, drones = ([names] if isinstance(names, str) else names for names in (sites, drones))
+    drones = in_fixed_order(drones)
     if rows > len(public.drones):
         raise Misuse(
             f"a fleet has {counted(rows, 'row')}, and there are {len(public.drones)} drones"

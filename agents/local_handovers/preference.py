@@ -17,15 +17,18 @@ class Preference:
         self._trigger_s = radio.time_to_trigger_s if timed else 0.0
         self.depends_on_seat = timed and bool(radio.hysteresis_db or self._trigger_s)
         self._recent: deque[Measurement] = deque()
-        """The measurements within the time to trigger, the latest last."""
+        """Enough measurements to span the time to trigger, the latest last."""
 
     def note(self, heard: Measurement) -> None:
-        recent, oldest_s = self._recent, heard.t_s - self._trigger_s - _ROUNDING_S
+        recent, oldest_s = self._recent, heard.t_s - self._trigger_s + _ROUNDING_S
         if recent and recent[-1].t_s >= heard.t_s:
             recent.pop()
-        while recent and (recent[0].t_s < oldest_s or not self._trigger_s):
-            recent.popleft()
         recent.append(heard)
+        while len(recent) > 1 and recent[1].t_s <= oldest_s:
+            recent.popleft()
+
+    def forget(self) -> None:
+        self._recent.clear()
 
     def of(self, seat: int) -> tuple[np.ndarray, list[int]]:
         """Each station's rank, and those that can be heard, the most wanted first.

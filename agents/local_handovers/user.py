@@ -74,6 +74,7 @@ class LocalUser(UserBehaviour):
         self._heard = heard = self.measure()
         if heard is None:
             self._preference = []
+            self._ranking.forget()
             return
         self._ranking.note(heard)
         self._granted = {station for station in self._granted if heard.snr[station] > 0}

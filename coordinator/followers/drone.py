@@ -32,6 +32,7 @@ class FollowingDrone(DroneBehaviour):
         self._state.changes += self.restarts > 0
         self._on_air = True
         self._silent: set[str] = set()
+        self.expect_host(self._chosen_host())
         self._pass_on([self._beacon()])
 
     def on_report_time(self) -> None:
@@ -58,9 +59,10 @@ class FollowingDrone(DroneBehaviour):
     def known_facts(self) -> dict[str, Any]:
         state = self._state
         facts = {"host": self.host, "epoch": state.term.epoch, "ordered_s": state.ordered_s}
-        if state.chosen_host != BY_RULE:
-            facts["chosen_host"] = site_name(state.chosen_host)
-        return facts
+        return facts | ({"chosen_host": chosen} if (chosen := self._chosen_host()) else {})
+
+    def _chosen_host(self) -> str | None:
+        return None if self._state.chosen_host == BY_RULE else site_name(self._state.chosen_host)
 
     def _obey(self, order: Order) -> None:
         state = self._state
@@ -70,6 +72,7 @@ class FollowingDrone(DroneBehaviour):
             state.placed, state.chosen_host = True, order.chosen_host
             state.changes += not np.array_equal(order.target_m, self.target_m)
             self.fly_to(order.target_m)
+            self.expect_host(self._chosen_host())
         self._set_on_air(order.on_air)
 
     def _stand_by_if_cut_off(self) -> None:

@@ -20,6 +20,7 @@ from ...radio.evaluator import Evaluator, Findings
 from ...radio.jit import working_s
 from ...radio.system import Batch, Participants
 from ...scenarios.errors import InputError
+from ...scenarios.settings.scenario import OF_THE_RULE
 from ...scenarios.streams import stream
 from ..seam.host_requests import HostRequests
 from ..seam.public_backhaul import PublicBackhaul
@@ -126,6 +127,7 @@ class Search:
 
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
         public, system, plan_start = self._public, self._public.system, self.plan_start
+        public._read.update((*OF_THE_RULE, "placement.demand_square_m"))  # by way of the system
         rng = stream(public.seed, "search", self._plan)
         sites = plan_start.participants.sites
         site_xyz_m = system.site_xyz_m[sites]
@@ -161,7 +163,7 @@ class Search:
         return relative_gain(new_mbps, old_mbps, system.alpha, of_utility)
 
     def _follow(self, problem: Problem) -> Requests:
-        steps, answer = find_strategy(problem.settings.strategy)(problem), None
+        steps, answer = find_strategy(problem.settings.strategy, self._public._code)(problem), None
         # Surveys and moves are not probes, but a strategy must not go on with them for ever.
         others_left = 4 * problem.probes_left + 100
         while others_left > 0:

@@ -6,6 +6,7 @@ from inspect import isgeneratorfunction
 
 from ...scenarios.errors import InputError
 from ...scenarios.settings.scenario import Placement
+from ...scenarios.user_code.modules import UserCode
 from ...scenarios.user_code.plugins import is_plugin, load_plugin
 from ..seam.requests import Strategy
 
@@ -25,9 +26,9 @@ _MODULE_AND_FUNCTION = {
 NAMES = tuple(_MODULE_AND_FUNCTION)
 
 
-def check_strategy(name: str) -> None:
+def check_strategy(name: str, code: UserCode | None = None) -> None:
     if is_plugin(name):
-        if not isgeneratorfunction(load_plugin(name)):
+        if not isgeneratorfunction(load_plugin(name, code)):
             raise InputError(f"placement.strategy: {name} must be a function that yields.")
     elif name not in NAMES:
         nearest = get_close_matches(name, NAMES, n=1)
@@ -38,10 +39,10 @@ def check_strategy(name: str) -> None:
         )
 
 
-def find_strategy(name: str) -> Strategy:
-    check_strategy(name)
+def find_strategy(name: str, code: UserCode) -> Strategy:
+    check_strategy(name, code)
     if is_plugin(name):
-        return load_plugin(name)
+        return load_plugin(name, code)
     module, function = _MODULE_AND_FUNCTION[name]
     return getattr(import_module(f".{module}", __package__), function)
 

@@ -96,7 +96,7 @@ class Status(BaseModel):
     plans: list[Plan]
     effort: Effort
     shown: dict[str, dict[str, Any]]
-    params_read: list[str]
+    settings_read: list[str]
     notes: list[str]
     longest_compute_s: float
     completions: dict[str, Completion | None]

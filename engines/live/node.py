@@ -13,7 +13,7 @@ from ...messaging.tcp import Endpoint, Sockets, TcpWire
 from ...messaging.traffic import PacketRow, Traffic
 from ...scenarios.errors import InputError
 from ...scenarios.loading.export import unpack_scenario
-from ...scenarios.user_code.modules import described
+from ...scenarios.user_code.tracebacks import described
 from ..setup.agents import follow_links, ground_agent
 from ..setup.world import build_world
 from ..world.faults import Faults
@@ -132,7 +132,7 @@ class _Node:
                 "plans": journal.plans[plans:],
                 "effort": journal.take_effort(),
                 "shown": journal.shown,
-                "params_read": sorted(journal.params_read),
+                "settings_read": sorted(journal.settings_read),
                 "completions": journal.completions,
                 "notes": journal.notes,
                 "longest_compute_s": journal.longest_compute_s,

@@ -141,7 +141,7 @@ class _LiveEngine(AgentEngine):
                 journal.iterations += message.iterations
                 journal.plans += message.plans
                 journal.add_effort(message.effort)
-                journal.params_read.update(message.params_read)
+                journal.settings_read.update(message.settings_read)
                 journal.longest_compute_s = max(
                     journal.longest_compute_s, message.longest_compute_s
                 )

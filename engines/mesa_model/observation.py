@@ -19,8 +19,8 @@ class Observation:
         self._engine, self._sites = engine, sites
         self._people, self._service = world.population(t_s), engine.service()
         self.fleet_m = world.fleet_m(t_s)
-        self.figures = engine.recorder.figures(self._service)
-        self.ground_figures = engine.recorder.figures(world.ground(t_s))
+        self.figures = world.figures(self._service)
+        self.ground_figures = world.figures(world.ground(t_s))
 
     @cached_property
     def rate_mbps(self) -> np.ndarray:

@@ -21,9 +21,11 @@ def caveats(
     yield from idling_notes(scenario, summary["engine"])
     if timeline is not None:
         yield from _of_a_run_in_time(timeline)
-    if summary["strategy"] and timeline is None:
+    if not (summary["strategy"] and summary["drones"]):
+        return
+    if timeline is None:
         yield from _of_a_placement(scenario, summary, journal)
-    elif summary["strategy"]:
+    else:
         yield from _of_plans_in_time(scenario, summary)
 
 

@@ -9,30 +9,37 @@ from ...messaging.traffic import Traffic
 from ...protocols.protocol import Protocol
 from ...results.note import Note, notes_of, unread
 from ...scenarios.errors import listed
-from ...scenarios.settings.scenario import Scenario
-from .unused_settings import OF_A_SEARCH, OF_THE_RULE, changed_settings
+from ...scenarios.settings.scenario import OF_THE_RULE, Placement, Scenario
+from .unused_settings import changed_settings
 
 _LINKS = {"site_site", "site_coordinator", "site_drone", "drone_drone", "user_station"}
 
 
 def protocol_notes(
-    scenario: Scenario, protocol: Protocol, journal: Journal, traffic: Traffic
+    scenario: Scenario, protocol: Protocol, journal: Journal, traffic: Traffic, said: set[str]
 ) -> Iterator[Note]:
-    network, changes = scenario.network, changed_settings(scenario)
+    """`said` has the keys that other notes call unused."""
+    network, changes = scenario.network, changed_settings(scenario).keys() - said
+
+    def never_read(*keys: str) -> list[str]:
+        return [key for key in changed(*keys) if key not in journal.settings_read]
 
     def changed(*keys: str) -> list[str]:
         return [key for key in keys if any(f"{each}.".startswith(f"{key}.") for each in changes)]
 
-    if keys := [f"network.params.{k}" for k in network.params if k not in journal.params_read]:
+    params = [f"network.params.{key}" for key in network.params]
+    if keys := [key for key in params if key not in journal.settings_read]:
         text = f"The protocol never read {listed(keys)}, so that had no effect."
         yield Note("unread", text, (*keys,))
     yield from notes_of("caveat", journal.notes)
-    if scenario.placement.traits.flies and not (protocol.runs_strategy or journal.plans):
-        planning = ("placement.strategy", "placement.max_probes", *OF_A_SEARCH, "time.replan_s")
-        yield from unread(changed(*planning), "The protocol runs no strategy")
-    if protocol.local_handovers and not journal.plans:
-        but = ", except in a what-if that names no hosts" if journal.probes else ""
-        yield from unread(changed(*OF_THE_RULE), "Drones asked for their own hosts", but)
+    if scenario.placement.traits.flies and not protocol.runs_strategy:
+        planning = [f"placement.{key}" for key in Placement.model_fields] + ["time.replan_s"]
+        cause = "The protocol never read it" if journal.plans else "The protocol runs no strategy"
+        yield from unread(never_read(*(key for key in planning if key not in OF_THE_RULE)), cause)
+        yield from unread(never_read(*OF_THE_RULE), "Drones asked for their own hosts")
+    yield from unread(never_read("network.compute_ms"), "No agent computed a probe")
+    of_reports = ["network.reported_stations"] * (network.handovers == "instant")
+    yield from unread(never_read("users.position_error_m", *of_reports), "No agent read a report")
     if not protocol.coordinator and any(COORDINATOR in f.targets for f in scenario.faults):
         yield from unread(["the coordinator's faults"], "The protocol has no coordinator")
     if not protocol.local_handovers:
@@ -47,4 +54,7 @@ def protocol_notes(
     if network.drone_drone.range_m is not None:  # it may be why nothing was sent
         idle -= {"drone_drone"} if protocol.messages and not protocol.runs_strategy else set()
     keys = changed(*(f"network.{link}" for link in sorted(idle)))
+    used = set(map(frozenset, traffic.by_link))
+    for number, pair in enumerate(network.pairs):
+        keys += [f"network.pairs.{number}"] * (frozenset(pair.between) not in used)
     yield from unread(keys, "No message took such a link")

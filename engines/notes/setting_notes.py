@@ -25,8 +25,8 @@ def setting_notes(world: World, summary: dict[str, Any], service: Service) -> li
     scenario, layout = world.scenario, world.layout
     return [
         *notes_of("slip", (*unit_slips(scenario, layout), *antenna_height_notes(scenario))),
-        *unused_notes(unused_settings(scenario, layout, summary["engine"])),
-        *notes_of("caveat", _full_backbones(world, summary, service)),
+        *unused_notes(unused_settings(world, summary["engine"])),
+        *notes_of("caveat", _against_no_drones(world, summary, service)),
     ]
 
 
@@ -43,19 +43,28 @@ def engine_notes(scenario: Scenario, engine: str) -> Iterator[Note]:
         yield Note("unread", text, ("faults",))
 
 
-def _full_backbones(world: World, summary: dict[str, Any], service: Service) -> Iterator[str]:
-    """Users attach by signal alone, so a drone can draw them from a free backbone to a full one."""
-    comparison, served = compare_with_ground(summary), service.station >= 0
-    if not world.drone_count or comparison.own_mbps >= comparison.ground_mbps * (1 + _ROUNDING):
+def _against_no_drones(world: World, summary: dict[str, Any], service: Service) -> Iterator[str]:
+    comparison = compare_with_ground(summary)
+    own_mbps, ground_mbps = comparison.own_mbps, comparison.ground_mbps
+    margin = _ROUNDING + (summary.get("time_average_error") or 0)
+    if not world.drone_count or own_mbps >= ground_mbps * (1 + margin):
         return
+    worse = own_mbps < ground_mbps * (1 - margin)
+    # Users attach by signal alone, so a drone can draw them from a free backbone to a full one.
+    served, hosts = service.station >= 0, np.unique(service.host[service.host >= 0])
     site = np.r_[np.arange(world.site_count), service.host][service.station[served]]
     carried_mbps = np.bincount(site, service.rate_mbps[served], world.site_count)
-    hosts = np.unique(service.host[service.host >= 0])
     full = carried_mbps[hosts] >= world.system.backbone_mbps[hosts] * (1 - _ROUNDING)
+    late = (
+        " The figure without drones has no delay at all, so late handovers may be the cause; the "
+        'strategy "ground" flies no drones on these same links.'
+    ) * (worse and world.timed and summary["engine"] != "direct")
     if full.any():
-        worse = comparison.own_mbps < comparison.ground_mbps * (1 - _ROUNDING)
         yield (
             f"The drones do {'worse' if worse else 'no better'} than none, and the backbone is "
             f"full at {full.sum()} of their {counted(len(hosts), 'host')}. A drone's users share "
-            "its host's sites.backbone_mbps, so it adds no capacity there."
+            f"its host's sites.backbone_mbps, so it adds no capacity there.{late}"
         )
+    elif worse:
+        rates = f"{own_mbps:.4g} Mbit/s against {ground_mbps:.4g}"
+        yield f"The drones do worse than none: {rates}.{late}"

@@ -45,6 +45,12 @@ def unit_slips(scenario: Scenario, layout: Layout) -> Iterator[str]:
         if key in changed and above < np.max(changed[key]) < below:
             value = ", ".join(f"{each:g}" for each in np.ravel(changed[key]))
             yield f"{key} is {value}, which looks like another unit. {advice}"
+    radio = scenario.radio
+    if (
+        radio.walls != "by-material"
+        and max(radio.ground_carrier_mhz, radio.drone_carrier_mhz) > 6e3
+    ):
+        yield f'radio.walls is "{radio.walls}", but a carrier lies above that.'
     spread_m = np.ptp(layout.site_xyz_m[:, :2], axis=0).max()
     if "sites.positions_m" in changed and not scenario.sites.file and 0 < spread_m < 10:
         yield (

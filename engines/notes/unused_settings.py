@@ -6,17 +6,17 @@ A limit that the run could reach counts as in force, whether it was reached or n
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...protocols.registry import find_protocol
 from ...radio import BY_RULE
 from ...radio.propagation.losses import DRAWN_SIGHT, PowerLaw, ground_losses
 from ...results.note import Note
 from ...scenarios.layout.depot import has_batteries
-from ...scenarios.layout.layout import Layout
 from ...scenarios.readers.files import read_positions
-from ...scenarios.settings.scenario import Scenario
+from ...scenarios.settings.link_inheritance import class_links, network_at, pair_links
+from ...scenarios.settings.scenario import OF_THE_RULE, Scenario
 from ...scenarios.settings.section import Section
 from ...scenarios.user_code.plugins import is_plugin
 from ..setup.radio import has_spatial_shadowing
+from ..world.world import DIRECT_HANDOVER_S, World
 
 Rule = tuple[bool, str, tuple[str, ...]]
 """Whether it applies, the reason, and the keys that then have no effect."""
@@ -24,14 +24,13 @@ Rule = tuple[bool, str, tuple[str, ...]]
 _DEFAULT = Scenario()
 _LINE_OF_SIGHT = ("radio.los_curve", "radio.excess_loss_db")
 _BEAM_SHAPE = ("radio.beam_width_deg", "radio.beam_floor_db")
-OF_THE_RULE = ("placement.backhaul", "placement.backhaul_rating")
 _OF_PADD = (
     "placement.lattice_m",
     "placement.radius_m",
     "placement.accept_gain",
     "placement.stop_gain",
 )
-OF_A_SEARCH = (*_OF_PADD, "placement.relative_to", "placement.batch")
+_OF_A_SEARCH = (*_OF_PADD, "placement.relative_to", "placement.batch")
 _OF_FLIGHT = (
     "area.no_fly_m",
     "area.no_fly",
@@ -51,7 +50,7 @@ _OF_BATTERIES = (
 _OF_DRONES = (
     *_OF_BATTERIES,
     *_OF_FLIGHT,
-    *OF_A_SEARCH,
+    *_OF_A_SEARCH,
     *_LINE_OF_SIGHT,
     *_BEAM_SHAPE,
     "sites.max_drones",
@@ -102,10 +101,10 @@ def changed_settings(section: Section, prefix: str = "") -> dict[str, Any]:
     return changed
 
 
-def unused_settings(scenario: Scenario, layout: Layout, engine: str) -> dict[str, str]:
+def unused_settings(world: World, engine: str) -> dict[str, str]:
     """The first reason for each."""
-    changed, reasons = changed_settings(scenario), {}
-    for applies, reason, keys in _Rules(scenario, layout, engine):
+    changed, reasons = changed_settings(world.scenario), {}
+    for applies, reason, keys in _Rules(world, engine):
         for key in keys if applies else ():
             if key in changed:
                 reasons.setdefault(key, reason)
@@ -125,7 +124,8 @@ def unused_notes(reasons: Mapping[str, str]) -> list[Note]:
 class _Rules:
     """The broadest reasons come first."""
 
-    def __init__(self, scenario: Scenario, layout: Layout, engine: str) -> None:
+    def __init__(self, world: World, engine: str) -> None:
+        scenario, layout, self._protocol = world.scenario, world.layout, world.protocol
         self._scenario, self._layout, self._direct = scenario, layout, engine == "direct"
         self._strategy, self._timed = scenario.placement.strategy, scenario.time.duration_s > 0
         self._traits = scenario.placement.traits
@@ -153,7 +153,8 @@ class _Rules:
         yield from self._of_sectors()
         yield from self._of_shadowing()
         yield from self._of_handovers()
-        if find_protocol(self._scenario.network.protocol).runs_strategy:
+        yield from () if self._direct else self._of_links()
+        if self._protocol.runs_strategy:
             yield from self._of_placement()
         yield not self._has_chance(), "nothing in this run is left to chance", ("seed",)
 
@@ -181,7 +182,8 @@ class _Rules:
         yield self._all_in_crowds, "every user is in a crowd", (*start, "users.indoor_share")
         yield len(self._layout.mast_keys) == 1, "there is only one mast", start[:1]
         walls = ("users.floors", "users.high_loss_share")
-        yield self._layout.indoor_chances is None, "nobody is indoors", walls
+        yield self._layout.indoor_chances is None, "nobody is indoors", (*walls, "radio.walls")
+        yield scenario.radio.walls != "by-material", "radio.walls makes all walls alike", walls[1:]
         walk = ("users.movement", "users.speed_mps")
         yield self._traced, "the trace in users.file moves the users", walk
         yield self._all_in_crowds and not users.file, "every user is in a crowd", walk[:1]
@@ -189,7 +191,8 @@ class _Rules:
         # There, reports only set how often a position error is drawn.
         redrawn = self._timed and users.position_error_m > 0 and self._drones > 0
         no_reports = "users send no reports on the direct engine"
-        yield self._direct and not redrawn, no_reports, ("users.report_s",)
+        quick = self._timed and users.report_s < DIRECT_HANDOVER_S
+        yield self._direct and not (redrawn or quick), no_reports, ("users.report_s",)
         for number, crowd in enumerate(() if users.file else scenario.crowds):
             key, at_once = f"crowds.{number}.", "the crowd comes all at once"
             yield crowd.arrivals == 1, at_once, (key + "every_s",)
@@ -242,23 +245,34 @@ class _Rules:
         yield plain and not in_the_air, "radio.ground_shadowing_db is 0", tie
 
     def _of_handovers(self) -> Iterator[Rule]:
-        scenario, users = self._scenario, self._scenario.users
-        local = not self._direct and find_protocol(scenario.network.protocol).local_handovers
+        scenario = self._scenario
+        local = not self._direct and self._protocol.local_handovers
         yield not local, "this run has no local handovers", _OF_LOCAL_HANDOVERS
         instant = scenario.network.handovers == "instant"
         yield instant, 'network.handovers is "instant"', _OF_LOCAL_HANDOVERS
         yield self._direct, "the direct engine's are instant in any case", ("network.handovers",)
-        brief = scenario.radio.time_to_trigger_s < (users.measure_s or users.report_s)
-        yield brief, "it is shorter than users.measure_s", _OF_LOCAL_HANDOVERS[1:]
+
+    def _of_links(self) -> Iterator[Rule]:
+        network, changed = self._scenario.network, changed_settings(self._scenario)
+        states = [network_at(network, t_s) for t_s in (0, *(each.at_s for each in network.changes))]
+        links = [link for at in states for link in (class_links(at) | pair_links(at)).values()]
+        drawn = [link for link in links if link.latency_file is None]
+
+        def keys(*names: str) -> tuple[str, ...]:
+            return tuple(key for key in changed if key.rpartition(".")[2] in names)
+
+        yield not drawn, "latency_file replaces it", keys("latency_ms", "distribution", "spread_ms")
+        yield not any(link.spread_ms for link in drawn), "spread_ms is 0", keys("distribution")
+        yield not any(link.loss for link in links), "no link has a loss", keys("loss_burst")
 
     def _of_placement(self) -> Iterator[Rule]:
         scenario, strategy, placement = self._scenario, self._strategy, self._scenario.placement
         traits, still = self._traits, f'the strategy "{strategy}" moves no drone'
-        yield not traits.moves, still, (*OF_A_SEARCH, "placement.max_probes")
+        yield not traits.moves, still, (*_OF_A_SEARCH, "placement.max_probes")
         yield not (traits.moves or has_batteries(scenario, self._layout)), still, _OF_FLIGHT
         named = not traits.moves and BY_RULE not in self._layout.drone_hosts
         yield named and not scenario.faults, "drones.file names every host", OF_THE_RULE
-        yield placement.max_probes == 0, "placement.max_probes is 0", OF_A_SEARCH
+        yield placement.max_probes == 0, "placement.max_probes is 0", _OF_A_SEARCH
         if is_plugin(strategy):  # it may read any of the rest
             return
         other, ratios = f"the strategy is {strategy}", ("placement.relative_to",)

@@ -13,9 +13,10 @@ from ...agents.handover_count import HandoverCount
 from ...agents.journal import Journal
 from ...messaging.traffic import Traffic
 from ...radio.allocation.fairness import utility
-from ...radio.service import Figures, Service
+from ...radio.service import Service
 from ...results import tables
 from ...results.airframes import IN_THE_AIR, AirframeRow
+from ...results.comparison import WITH_GROUND
 from ...results.note import Note, notes_of
 from ...results.run import FORMAT, Run
 from ..notes.caveats import caveats, last_fault_s
@@ -25,8 +26,6 @@ from ..world.world import World
 from .time_average import TimeAverage
 from .user_rates import UserRates
 
-_WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
-_WITH_GROUND += ("all_fair_rate_mbps",)
 _COUNTS = ["users", "unserved", "ground_unserved", "stranded", "messages"]
 _COUNTS += ["handovers", "ping_pongs"]
 _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
@@ -70,8 +69,8 @@ class Recorder:
         self.journal = Journal()
         self.traffic = Traffic()
         self._handovers = self._ping_pongs = 0
-        self.time_average = TimeAverage(world.scenario)
-        """Only the engines with agents fill it."""
+        self.time_average: TimeAverage
+        """The engine sets it, since only the engine knows the service."""
         self._user_rates = UserRates(world)
         self._columns: list[str] = []
         self._rows = array("d")
@@ -86,11 +85,6 @@ class Recorder:
 
     def progress(self, t_s: float) -> Progress:
         return Progress(t_s, self._duration_s, self.journal.probes, self._planned_mbps())
-
-    def figures(self, service: Service) -> Figures:
-        scenario = self._world.scenario
-        radio = scenario.radio
-        return service.figures(scenario.alpha, radio.outage_mbps, radio.rate_floor_mbps)
 
     def count_handovers(self, counts: Sequence[HandoverCount]) -> None:
         """All that there have been so far."""
@@ -163,19 +157,19 @@ class Recorder:
             summary |= {"ping_pongs": self._ping_pongs}
             summary |= {"flown_m": self._flown_m(t_s), **_means(timeline)}
             summary |= world.reliefs.summary(t_s) if world.reliefs else {}
+            summary |= self.time_average.summary(t_s)
             flights = self._flights(timeline)
         notes = [*engine_notes(scenario, self._engine)]
         notes += notes_of("caveat", caveats(scenario, summary, self.journal, timeline))
         notes += setting_notes(world, summary, service)
         notes += notes_of("caveat", world.reliefs.notes() if world.reliefs else ())
         if self._engine != "direct" and not ending.stopped:
-            notes += protocol_notes(scenario, world.protocol, self.journal, self.traffic)
-        summary["notes"] = []
-        if self._engine != "direct" and timeline is not None:
-            summary |= self.time_average.summary()
+            said = {key for note in notes if note.kind == "unused" for key in note.keys}
+            notes += protocol_notes(scenario, world.protocol, self.journal, self.traffic, said)
+        if timeline is not None:
             notes += notes_of("caveat", self.time_average.notes(summary))
         notes += more_notes
-        summary["notes"] += [note.text for note in notes]
+        summary["notes"] = [note.text for note in notes]
         walls = world.ground_links.walls
         return Run(
             summary=summary,
@@ -202,8 +196,10 @@ class Recorder:
         return np.array(self._rows).reshape(-1, len(self._columns) + 3 * self._world.drone_count)
 
     def _against_ground(self, service: Service, ground: Service) -> dict[str, Any]:
-        baseline = asdict(self.figures(ground))
-        return asdict(self.figures(service)) | {f"ground_{k}": baseline[k] for k in _WITH_GROUND}
+        baseline = asdict(self._world.figures(ground))
+        return asdict(self._world.figures(service)) | {
+            f"ground_{k}": baseline[k] for k in WITH_GROUND
+        }
 
     def _search_figures(self, converged_s: float | None) -> dict[str, Any]:
         plans = self.journal.plans
@@ -236,6 +232,6 @@ class Recorder:
 def _means(timeline: pd.DataFrame) -> dict[str, float | None]:
     """Over the samples with anybody there; a sample where nobody is served counts as 0."""
     peopled = timeline[timeline["users"] > 0]
-    columns = [prefix + name for name in _WITH_GROUND for prefix in ("", "ground_")]
+    columns = [prefix + name for name in WITH_GROUND for prefix in ("", "ground_")]
     means = peopled[[*columns, "planned_fair_rate_mbps", "information_age_s"]].mean().to_dict()  # pyright: ignore
     return {f"mean_{name}": None if np.isnan(mean) else float(mean) for name, mean in means.items()}

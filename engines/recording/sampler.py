@@ -1,4 +1,4 @@
-"""When a run with agents is looked at: for its timeline, its time average and its trace."""
+"""When a run with agents is looked at: for its timeline and its trace."""
 
 from collections import deque
 from collections.abc import Callable
@@ -16,7 +16,6 @@ class Sampler:
         self, physical: PhysicalLayer, recorder: Recorder, snapshot: Callable[[], Snapshot]
     ) -> None:
         self._physical, self._recorder, self._snapshot = physical, recorder, snapshot
-        self.averaged_s = deque(recorder.time_average.times_s)
         self.samples_s = deque(recorder.sample_times_s())
         self.trace: TraceWriter | None = None
         self.traced_frame = -1
@@ -32,11 +31,6 @@ class Sampler:
                 self.trace.message(row)
             self.trace.close()
             self.trace = None
-
-    def average(self, now_s: float) -> None:
-        while self.averaged_s and self.averaged_s[0] <= now_s:
-            service = self._physical.delivered(self.averaged_s.popleft())
-            self._recorder.time_average.add(self._recorder.figures(service))
 
     def sample(self, now_s: float) -> None:
         while self.samples_s and self.samples_s[0] <= now_s:

@@ -40,8 +40,8 @@ def take_snapshot(
         user_ids=people.ids,
         user_xy_m=people.xy_m,
         ground_rate_mbps=ground.rate_mbps,
-        ground_figures=recorder.figures(ground),
-        **_service_state(recorder, service),
+        ground_figures=world.figures(ground),
+        **_service_state(world, service),
         drone_xyz_m=world.fleet_m(t_s),
         drone_target_m=world.targets_m(),
         on_air=world.on_air.copy(),
@@ -81,20 +81,20 @@ def supposed_snapshot(
     service = serve(signals, fleet_m[drones], station, host[drones])
     return replace(
         now,
-        **_service_state(recorder, service.renumbered(sites, drones, world.drone_count)),
+        **_service_state(world, service.renumbered(sites, drones, world.drone_count)),
         drone_xyz_m=fleet_m,
         on_air=np.concatenate([now.on_air[:sites], host >= 0]),
     )
 
 
-def _service_state(recorder: Recorder, service: Service) -> dict[str, Any]:
+def _service_state(world: World, service: Service) -> dict[str, Any]:
     return {
         "user_station": service.station,
         "user_seat": service.seat if (service.seat != service.station).any() else service.seat[:0],
         "user_sinr_db": decibels(service.sinr),
         "user_bandwidth_mhz": service.bandwidth_mhz,
         "user_rate_mbps": service.rate_mbps,
-        "figures": recorder.figures(service),
+        "figures": world.figures(service),
         "drone_host": service.host,
         "backhaul_sinr_db": decibels(service.backhaul_sinr),
         "backhaul_mhz": service.backhaul_mhz,

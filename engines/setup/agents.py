@@ -1,11 +1,15 @@
 """Make agents, and what they share: the same for `simulated` and for `live`."""
 
+from dataclasses import replace
+from typing import Any
+
 import mesa
 import numpy as np
 
 from ...agents import SiteAgent
 from ...agents.agent import Agent
 from ...agents.behaviour.context import Context, FloodGuard
+from ...agents.behaviour.watched import Watched
 from ...agents.fresh_reports import FreshReports
 from ...agents.journal import Journal
 from ...agents.reports import Reports, ReportsForm
@@ -35,6 +39,13 @@ def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> C
         link_plan(network_at(network, 0.0), world.layout),
     )
     nobody = FreshReports(public.no_reports(), np.empty(0, np.int32), np.empty(0, np.int32))
+    read = journal.settings_read
+    public = replace(public, _read=read)
+    if not protocol.runs_strategy:  # if it does, the strategy's traits tell what is read
+        watched: Any = {
+            key: Watched(getattr(public, key), key, read) for key in ("placement", "time")
+        }
+        public = replace(public, **watched)
     return Context(
         public=public,
         names=names,

@@ -23,8 +23,9 @@ from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.radio import Radio
 from ...scenarios.settings.scenario import Scenario
 from ...scenarios.streams import stream
-from ...scenarios.user_code.modules import described
+from ...scenarios.user_code.modules import UserCode
 from ...scenarios.user_code.plugins import is_plugin, load_plugin
+from ...scenarios.user_code.tracebacks import described
 
 # Keys within the "shadowing" stream. They are part of every published result.
 _SIGHT, _BUILDINGS = range(2)
@@ -35,15 +36,15 @@ def believed_system(scenario: Scenario, layout: Layout, true: RadioSystem) -> Ra
     return true
 
 
-def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
-    radio, height_m = scenario.radio, scenario.users.height_m
+def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = None) -> RadioSystem:
+    radio, height_m, code = scenario.radio, scenario.users.height_m, code or UserCode()
     indoors = layout.indoor_chances is not None
     in_force = {*layout.user_values, *(INDOORS if indoors else ())}
     backhaul_loss = PowerLaw(radio.backhaul_exponent, radio.backhaul_exponent)
     power_law = ByPowerLaw(backhaul_loss, radio.ground_carrier_mhz)
     # The propagation of each kind of link is chosen here, and nowhere else.
-    to_users = by_distance(_ground_loss(radio), radio.ground_carrier_mhz)
-    from_drones = by_distance(_air_loss(radio), radio.drone_carrier_mhz)
+    to_users = by_distance(_ground_loss(radio, code), radio.ground_carrier_mhz)
+    from_drones = by_distance(_air_loss(radio, code), radio.drone_carrier_mhz)
     to_drones = power_law
 
     def noise_dbm(band_mhz: float) -> float:
@@ -89,7 +90,7 @@ def build_system(scenario: Scenario, layout: Layout) -> RadioSystem:
         max_drones=scenario.sites.max_drones,
         exact_hosts=scenario.placement.backhaul == "exact",
         ratios_of_utility=scenario.placement.relative_to == "utility",
-        rule=_checked(radio.attachment) if is_plugin(radio.attachment) else None,
+        rule=_checked(radio.attachment, code) if is_plugin(radio.attachment) else None,
         grid=Grid(
             (low_m[0], low_m[1]),
             (high_m[0] - low_m[0], high_m[1] - low_m[1]),
@@ -120,7 +121,7 @@ def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) 
     sight = draws(key(_SIGHT)) if radio.ground_model == DRAWN_SIGHT else None
     walls = None
     if chances := layout.indoor_chances:
-        kinds = (users.floors, users.high_loss_share, users.height_m)
+        kinds = (users.floors, users.high_loss_share, users.height_m, radio.walls == "by-material")
         walls = Walls.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
     shadowing = (radio.ground_shadowing_db, draws(key()))
     sites = (system.site_xyz_m, system.site_power_over_noise, layout.site_masts)
@@ -159,15 +160,15 @@ def _band_overlap(radio: Radio) -> tuple[float, float]:
     return max(shared_mhz, 0.0) / ground_mhz, max(shared_mhz, 0.0) / drone_mhz
 
 
-def _ground_loss(radio: Radio) -> Loss:
+def _ground_loss(radio: Radio, code: UserCode) -> Loss:
     if is_plugin(radio.ground_model):
-        return _checked(radio.ground_model, limit_db=500)
+        return _checked(radio.ground_model, code, limit_db=500)
     return ground_losses(radio.ground_exponent)[radio.ground_model]
 
 
-def _air_loss(radio: Radio) -> Loss:
+def _air_loss(radio: Radio, code: UserCode) -> Loss:
     if is_plugin(radio.air_model):
-        return _checked(radio.air_model, limit_db=500)
+        return _checked(radio.air_model, code, limit_db=500)
     air = ENVIRONMENTS[radio.air_model]
     if radio.los_curve:
         air = replace(air, beta1=radio.los_curve[0], beta2=radio.los_curve[1])
@@ -176,11 +177,12 @@ def _air_loss(radio: Radio) -> Loss:
     return air
 
 
-def _checked(name: str, limit_db: float = 3000) -> Callable[..., np.ndarray]:
+def _checked(name: str, code: UserCode, limit_db: float = 3000) -> Callable[..., np.ndarray]:
     """A user's function of arrays of links, held to one sane value in dB for each link."""
-    function = load_plugin(name)
+    function = load_plugin(name, code)
 
     def checked(links: np.ndarray, *others: Any) -> np.ndarray:
+        _ = code  # its modules must live as long as the function
         if links.size == 0:
             return np.zeros(links.shape)
         try:

@@ -11,15 +11,16 @@ from ...scenarios.flight.flight import Flight
 from ...scenarios.layout.depot import has_batteries, masts_from_centre
 from ...scenarios.layout.layout import Layout, build_layout
 from ...scenarios.settings.scenario import Scenario
+from ...scenarios.user_code.modules import UserCode
 from ..world.reliefs import Reliefs
 from ..world.world import World
 from .radio import believed_system, build_ground_links, build_system
 
 
 def build_world(scenario: Scenario) -> World:
-    check_strategy(scenario.placement.strategy)
-    protocol, layout = find_protocol(scenario.network.protocol), build_layout(scenario)
-    system = build_system(scenario, layout)
+    check_strategy(scenario.placement.strategy, code := UserCode())
+    protocol, layout = find_protocol(scenario.network.protocol, code), build_layout(scenario)
+    system = build_system(scenario, layout, code)
     believed = believed_system(scenario, layout, system)
     links, values = build_ground_links(scenario, layout, system), dict(layout.user_values)
     if walls := links.walls:
@@ -28,7 +29,7 @@ def build_world(scenario: Scenario) -> World:
             "wall_loss_db": walls.loss_db(system.air.carrier_mhz),
         }
     table = np.array([values[name] for name in system.user_values]).reshape(-1, layout.users.count)
-    public = _public_facts(scenario, layout, believed)
+    public = _public_facts(scenario, layout, believed, code)
     launch_m = _launch_m(layout, public.sizes.drones)
     reliefs = Reliefs(scenario, layout, launch_m) if has_batteries(scenario, layout) else None
     speed_mps = scenario.drones.speed_mps if scenario.time.duration_s else np.inf
@@ -39,7 +40,9 @@ def build_world(scenario: Scenario) -> World:
     return World(scenario, protocol, layout, *radio, public, flights, reliefs)
 
 
-def _public_facts(scenario: Scenario, layout: Layout, system: RadioSystem) -> PublicFacts:
+def _public_facts(
+    scenario: Scenario, layout: Layout, system: RadioSystem, code: UserCode
+) -> PublicFacts:
     drones = layout.drone_count if scenario.placement.traits.flies else 0
     counts = (system.site_count, drones, layout.users.count)
     return PublicFacts(
@@ -54,13 +57,14 @@ def _public_facts(scenario: Scenario, layout: Layout, system: RadioSystem) -> Pu
         speed_mps=scenario.drones.speed_mps,
         report_s=scenario.users.report_s,
         measure_s=scenario.users.measure_s or scenario.users.report_s,
-        compute_s=scenario.network.compute_ms / 1e3,
+        _compute_s=scenario.network.compute_ms / 1e3,
         reported_stations=scenario.network.reported_stations,
         drones_placed=layout.drone_start_xyz_m is not None,
         named_hosts=layout.drone_hosts[:drones],
         site_masts=tuple(layout.site_masts.tolist()),
         _system=system,
         _airspace=layout.airspace,
+        _code=code,
     )
 
 

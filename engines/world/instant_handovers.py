@@ -9,8 +9,7 @@ from ...agents.behaviour.context import Context
 from ...agents.fresh_reports import FreshReports
 from ...agents.reports import Reports
 from ...messaging.exchange import Exchange
-from ...radio.association.attachment import UNSERVED, among_all_drones
-from ...radio.evaluator import Evaluator
+from ...radio.association.attachment import UNSERVED
 from ...radio.system import Participants
 from .physical_layer import PhysicalLayer
 
@@ -52,10 +51,7 @@ class InstantHandovers:
         world, host, before = self._world, self._physical.hosts(), self._physical.stations()
         self._serving = drones = np.flatnonzero(host >= 0)
         participants, ids = Participants(world.participants().sites, drones), self._present(t_s)
-        signals = world.signals_for_handover(t_s, participants, before)
-        seat, _ = Evaluator(signals).associate(world.fleet_m(t_s)[drones], host[drones])
-        station = np.full(world.user_count, UNSERVED)
-        station[ids] = among_all_drones(seat, world.site_count, drones)
+        station = world.by_user(t_s, world.seats(t_s, before, participants))
         for user in np.flatnonzero(station != before).tolist():
             self._attach(user, int(station[user]), t_s)
         self._publish(self._measure(t_s, np.arange(len(ids)), station[ids]))

@@ -14,9 +14,19 @@ from .reliefs import Reliefs
 
 class Outages:
     def __init__(
-        self, physical: PhysicalLayer, exchange: Exchange, on_change: Callable[[float], None]
+        self,
+        physical: PhysicalLayer,
+        exchange: Exchange,
+        before: Callable[[float], None],
+        after: Callable[[float], None],
     ) -> None:
-        self._physical, self._exchange, self._on_change = physical, exchange, on_change
+        """`before` and `after` are told the time of each change."""
+        self._physical, self._exchange, self._before, self._after = (
+            physical,
+            exchange,
+            before,
+            after,
+        )
         self._world = world = physical.world
         self.fallible: dict[str, Agent] = {drone.name: drone for drone in physical.drones}
         """The agents in this process that can crash."""
@@ -41,13 +51,14 @@ class Outages:
 
     def apply(self) -> None:
         exchange = self._exchange
+        self._before(exchange.now_s)
         crashed = self.faults.crashed(exchange.now_s) & self._physical.names
         if reliefs := self._world.reliefs:
             reliefs.hold(crashed, exchange.now_s)
             self._empty_slots = reliefs.empty
         self.faults.apply(exchange, self.fallible, self._empty_slots)
         self._physical.set_faults(crashed | self._empty_slots, exchange.islands)
-        self._on_change(exchange.now_s)
+        self._after(exchange.now_s)
 
     def _await_reliefs(self, reliefs: Reliefs) -> None:
         """As an event of the exchange, since any order to a drone can bring the time forward."""

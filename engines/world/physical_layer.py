@@ -26,6 +26,8 @@ class PhysicalLayer:
         self.islands: list[frozenset[str]] = []
         self._standing_by: set[int] = set()
         self._measured_for: tuple = ()
+        self.before_change: Callable[[float], None] = lambda _: None
+        """Told before anything changes that the service depends on."""
         self.on_change: Callable[[], None] = lambda: None
         """Told when a drone jumps, changes its host or switches its radio."""
         station, host = np.full(world.user_count, -1), np.full(world.drone_count, -1)
@@ -83,16 +85,18 @@ class PhysicalLayer:
 
     def head_for(self, drone: int, target_m: np.ndarray, t_s: float) -> None:
         flight = self.world.flights[drone]
-        jumps = not (self.world.timed or np.array_equal(target_m, flight.target_m))
+        if is_new := not np.array_equal(target_m, flight.target_m):
+            self.before_change(t_s)
         flight.head_for(target_m, t_s)
-        if jumps:
+        if is_new and not self.world.timed:
             self._moves += 1
             self.on_change()
 
     def note_new_host(self) -> None:
         self.on_change()
 
-    def switch_radio(self, drone: int, on: bool) -> None:
+    def switch_radio(self, drone: int, on: bool, t_s: float) -> None:
+        self.before_change(t_s)
         self._standing_by.discard(drone) if on else self._standing_by.add(drone)
         self._update_air()
         self.on_change()
@@ -117,9 +121,8 @@ class PhysicalLayer:
 
     def ideal(self, t_s: float) -> Service:
         """As if users had handed over, and drones had the hosts that a plan has told them of."""
-        chosen = [drone.known_facts().get("chosen_host") for drone in self.drones]
-        self.world.chosen_hosts[:] = [number(site) if site else BY_RULE for site in chosen]
-        return self.world.ideal(t_s)
+        chosen = np.array([drone.planned_host for drone in self.drones], np.int32)
+        return self.world.ideal(t_s, chosen_hosts=chosen)
 
     def handover_counts(self) -> list[HandoverCount]:
         return [user.handover_count for user in self.users]

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...agents.behaviour.public import PublicFacts
 from ...protocols.protocol import Protocol
+from ...radio.association.attachment import among_all_drones
 from ...radio.association.hosts import standing_hosts
 from ...radio.evaluator import Evaluator
 from ...radio.propagation.ground_links import GroundLinks
 from ...radio.propagation.shadowing import hashed_normals
-from ...radio.service import Service, serve
+from ...radio.service import Figures, Service, serve
 from ...radio.system import Participants, RadioSystem
 from ...radio.user_signals import UserSignals
 from ...results.tables import short_name
@@ -21,6 +22,10 @@ from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.scenario import Scenario
 from ...scenarios.streams import stream
 from .reliefs import Reliefs
+
+DIRECT_HANDOVER_S = 2.0
+"""How often `direct` counts handovers and renews what hysteresis favours, unless reports come
+sooner. It must not follow the samples, or looking would change the run."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +127,7 @@ class World:
             system, spots = self.believed, np.hstack([self.reported_xy_m(t_s), spots[:, 2:]])
         return UserSignals(system, participants, people.ids, spots, self.heard_from_sites(t_s))
 
-    def signals_for_handover(
+    def _signals_for_handover(
         self, t_s: float, participants: Participants, seats: np.ndarray | None
     ) -> UserSignals:
         """Hysteresis favours the `seats` that all users had before."""
@@ -132,14 +137,28 @@ class World:
         drone_snr = self.heard_from_drones(t_s)[:, participants.drones]
         return signals.as_measured(drone_snr, seats[signals.user_ids])
 
+    def seats(
+        self, t_s: float, before: np.ndarray, participants: Participants | None = None
+    ) -> np.ndarray:
+        """Where an instant handover would attach those who are present."""
+        participants = participants or self.participants()
+        signals, drones = self._signals_for_handover(t_s, participants, before), participants.drones
+        hosts = np.zeros(len(drones), np.int32)  # they have no say in it
+        seat, _ = Evaluator(signals).associate(self.fleet_m(t_s)[drones], hosts)
+        return among_all_drones(seat, self.site_count, drones)
+
     def ideal(
-        self, t_s: float, participants: Participants | None = None, seats: np.ndarray | None = None
+        self,
+        t_s: float,
+        participants: Participants | None = None,
+        seats: np.ndarray | None = None,
+        chosen_hosts: np.ndarray | None = None,
     ) -> Service:
         """The service if attachments and hosts followed the truth at once."""
         participants = participants or self.participants()
-        signals = self.signals_for_handover(t_s, participants, seats)
+        signals = self._signals_for_handover(t_s, participants, seats)
         fleet_m = self.fleet_m(t_s)[participants.drones]
-        chosen = self.chosen_hosts[participants.drones]
+        chosen = (self.chosen_hosts if chosen_hosts is None else chosen_hosts)[participants.drones]
         hosts = standing_hosts(chosen, participants.sites, self.system.max_drones)
         service = serve(
             signals, fleet_m, *Evaluator(signals).associate(fleet_m, hosts, self.believed)
@@ -170,12 +189,23 @@ class World:
         )
         return serve(signals, self.fleet_m(t_s), station[people.ids], host)
 
+    def figures(self, service: Service) -> Figures:
+        radio = self.scenario.radio
+        return service.figures(self.scenario.alpha, radio.outage_mbps, radio.rate_floor_mbps)
+
     def stranded(self, t_s: float, service: Service) -> int:
         """How many more would be served if attachments and hosts followed the truth at once."""
         if not self.system.truncation or (service.station >= 0).all():
             return self.unseated(service)
         # A stale seat below the least SINR strands a user too.
-        return max(int((self.ideal(t_s).station >= 0).sum() - (service.station >= 0).sum()), 0)
+        ideal = self.ideal(t_s, seats=self.by_user(t_s, service.seat))
+        return max(int((ideal.station >= 0).sum() - (service.station >= 0).sum()), 0)
+
+    def by_user(self, t_s: float, seats: np.ndarray) -> np.ndarray:
+        """The seats of those who are present, among all users."""
+        everyone = np.full(self.user_count, -1)
+        everyone[self.population(t_s).ids] = seats
+        return everyone
 
     def unseated(self, service: Service) -> int:
         """Those without a seat for whom the live stations would have had room."""

@@ -11,6 +11,7 @@ from .view import View, Viewer
 
 _FRUITLESS_SEARCHES = 5
 _TOUCHED = 2
+_MOST_PROBES = 100_000
 # Two drones can each gain by undoing the other's move, so every move raises the least gain.
 _MOVES_TO_DOUBLE = 5
 # When time runs, users move on, so a drone forgets its moves and what it has seen.
@@ -21,7 +22,7 @@ class SwarmDrone(Viewer):
     def on_start(self) -> None:
         super().on_start()
         params, self.timed = self.params, self.public.time.duration_s > 0
-        self.probes = params.whole("probes", 128, least=8)
+        self.probes = params.whole("probes", 128, least=8, most=_MOST_PROBES)
         self.least_gain = params.number("least_gain", 0.001, least=1e-9)
         # A host has a new drone's reports after 0.1 s, and neighbours should not look before that.
         self.pause_s = params.number("pause_s", 0.15, least=0.01)

@@ -5,7 +5,7 @@ at it. That neither overflows at α = 100 nor at 0.01. Three prices nest: a cell
 backhaul's, and the backbone's. docs/model.md has the derivation.
 
 `program` has a column for each user, cell after cell, the site's own cell first. `cells` has a row
-for each cell. The kernels call each other, so they must share this file.
+for each cell.
 """
 
 import numpy as np

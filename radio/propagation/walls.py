@@ -10,6 +10,7 @@ from .shadowing import hashed_uniforms
 
 _MOST_DEPTH_M = 25.0
 _LOSS_DB_PER_M = 0.5
+_PLAIN_WALL_DB = 20.0
 _LOW_LOSS_SPREAD_DB, _HIGH_LOSS_SPREAD_DB = 4.4, 6.5
 
 
@@ -32,6 +33,8 @@ class Walls:
     is_high_loss: np.ndarray
     deviation: np.ndarray
     """Of the user's wall from the mean of its kind, as a standard normal."""
+    by_material: bool
+    """If not, every wall is that of Table 7.4.3-3, for a single carrier below 6 GHz."""
 
     @classmethod
     def drawn(
@@ -42,6 +45,7 @@ class Walls:
         floors: tuple[int, int],
         high_loss_share: float,
         height_m: float,
+        by_material: bool,
     ) -> "Walls":
         """`floors` bounds the size of a building, and `height_m` counts from a user's floor."""
         draws = hashed_uniforms(key, user_keys, np.zeros(len(user_keys)), 7).T
@@ -50,13 +54,17 @@ class Walls:
         return cls(
             is_indoors,
             height_m + FLOOR_HEIGHT_M * np.floor(draws[2] * floor_count) * is_indoors,
-            _MOST_DEPTH_M * np.minimum(draws[3], draws[4]) * is_indoors,
+            _MOST_DEPTH_M
+            * (np.minimum(draws[3], draws[4]) if by_material else draws[3])
+            * is_indoors,
             draws[5] < high_loss_share,
             ndtri(draws[6]),
+            by_material,
         )
 
     def loss_db(self, carrier_mhz: float) -> np.ndarray:
         """What the building adds to each of a user's links on this carrier."""
         spread_db = np.where(self.is_high_loss, _HIGH_LOSS_SPREAD_DB, _LOW_LOSS_SPREAD_DB)
         loss_db = wall_db(carrier_mhz, self.is_high_loss) + spread_db * self.deviation
+        loss_db = loss_db if self.by_material else _PLAIN_WALL_DB
         return np.maximum(loss_db + _LOSS_DB_PER_M * self.depth_m, 0) * self.is_indoors

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...scenarios.flight.airspace import Airspace
-from ..comparison import SERVED_USERS, compare_with_ground, floor_text, rate_key
+from ..comparison import SERVED_USERS, compare_with_ground, floor_text, leading_prefix, rate_key
 from ..run_data import RunData
 from .battery_parts import draw_charges, mark_depot
 from .colours import (
@@ -59,7 +59,7 @@ def _tires(run: RunData) -> bool:
 
 
 def _title(run: RunData) -> str:
-    summary, mean = run.summary, "" if run.timeline is None else "mean_"
+    summary, mean = run.summary, leading_prefix(run.summary)
     comparison = compare_with_ground(summary)
     floor = f"\nThis rate {floor_text(summary['rate_floor_mbps'])}." if comparison.of_all else ""
 
@@ -71,7 +71,7 @@ def _title(run: RunData) -> str:
 
     return (
         f"{method}, α = {float(summary['alpha']):g}:  "
-        f"{mean.replace('_', ' ')}{comparison.name.lower()} {outcome(comparison.own_mbps, '')}, "
+        f"{'mean ' * bool(mean)}{comparison.name.lower()} {outcome(comparison.own_mbps, '')}, "
         f"against {outcome(comparison.ground_mbps, 'ground_')} on the ground alone{floor}"
     )
 

@@ -114,6 +114,8 @@ def _plain(value: Any, depth: int = 0) -> Any:
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, set | frozenset):  # its own order changes from process to process
+        value = sorted(value, key=repr)
     if isinstance(value, list | tuple):
         return [_plain(each, depth + 1) for each in value]
     return value

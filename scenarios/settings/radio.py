@@ -36,6 +36,9 @@ class Radio(Section):
         "dense-urban",
         "Drone to user: suburban, urban, dense-urban, high-rise, or FILE.py:FUNCTION.",
     )
+    walls: Literal["by-material", "below-6-ghz"] = setting(
+        "by-material", "Loss into a building: TR 38.901's two kinds of wall, or its plain 20 dB."
+    )
     los_curve: tuple[float, float] | None = setting(
         None, "β1 and β2 of the line-of-sight probability, in place of the air model's."
     )

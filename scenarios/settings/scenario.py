@@ -11,6 +11,8 @@ from .section import Section, setting
 from .strategy_traits import TRAITS, StrategyTraits
 
 FORMAT = 2
+OF_THE_RULE = ("placement.backhaul", "placement.backhaul_rating")
+"""The keys of the rule for hosts."""
 
 
 class Placement(Section):

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, shown, suggestion
-from ..readers.text import stamp
-from .modules import module_of
+from .modules import UserCode
 
 
 def is_plugin(name: str) -> bool:
@@ -20,10 +19,16 @@ def split_plugin(name: str) -> tuple[Path, str]:
     return Path(file), function
 
 
-def load_plugin(name: str, noun: str = "function", fits: Callable[[Any], bool] = callable) -> Any:
-    """Run the file, once for each state of it, and return its member of that name."""
+def load_plugin(
+    name: str,
+    code: UserCode | None = None,
+    noun: str = "function",
+    fits: Callable[[Any], bool] = callable,
+) -> Any:
+    """The member of that name, among a run's `code`. Without that, the file is only tried."""
     file, member = split_plugin(name)
-    members = vars(module_of(stamp(file.absolute())))
+    code = code or UserCode()
+    members = vars(code.module(file))
     if fits(members.get(member)):
         return members[member]
     known = [key for key, each in members.items() if fits(each)]

@@ -32,6 +32,8 @@ def run_on_cluster(
     gone = ConnectionError(f"The scheduler at {address} was lost.")
     finished, pending = SimpleQueue[Any](), dict[Any, Task]()
     threads, recount_s = -1, 0.0
+    # Dask blames a worker's death on every task that it held, so each is tried once more alone.
+    suspects, alone = list[Task](), None
     with client:
         while True:
             if client.status != "running":
@@ -42,7 +44,10 @@ def run_on_cluster(
                 if threads == 0 and before != 0:
                     tell(f"Waiting for a worker to join {address}.")
             room = _TASKS_PER_THREAD * max(threads, 1) - len(pending)
-            for task in islice(tasks, max(room, 0)):
+            starting = [*islice(tasks, max(room, 0))]
+            if suspects and not (starting or pending):
+                starting = [alone := suspects.pop(0)]
+            for task in starting:
                 future = client.submit(perform, task, pure=False)
                 pending[future] = task
                 future.add_done_callback(finished.put)
@@ -54,6 +59,9 @@ def run_on_cluster(
                 try:
                     record = future.result()
                 except KilledWorker as error:
+                    if task is not alone:
+                        suspects.append(task)
+                        continue
                     record = task.lost(error.allowed_failures + 1)
                 except CancelledError:
                     raise gone from None

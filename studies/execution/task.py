@@ -17,7 +17,7 @@ from ...engines import Run, RunFailed, simulate
 from ...radio.allocation.fairness import utility
 from ...scenarios.errors import InputError
 from ...scenarios.loading.export import unpack_scenario
-from ...scenarios.user_code.modules import described
+from ...scenarios.user_code.tracebacks import described
 from .host_comparison import compare_hosts
 
 _SOURCES = (

@@ -172,3 +172,23 @@ def test_a_view_counts_masts_and_drones_take_sectors_that_face_them():
             snr = drone.public.backhaul_snr(drone.behaviour.position_m, drone.index)[0]
             assert snr[drone.host] > snr.reshape(-1, 3)[drone.host // 3].max() / 10
         assert model.result().summary["fair_rate_mbps"] > 5.5
+
+
+@pytest.mark.parametrize("huge", [10**9, 2**62])
+@pytest.mark.parametrize(
+    ("protocol", "key"),
+    [
+        ("swarm", "probes"),
+        ("swarm", "view_sites"),
+        ("peer", "district_sites"),
+        ("peer", "batch_growth"),
+    ],
+)
+def test_no_parameter_can_fill_the_memory(protocol, key, huge):
+    settings = {"network__params": {key: huge}, "placement__max_probes": 300, "users__count": 20}
+    scenario = town(network__protocol=protocol, time__duration_s=2, **settings)
+    if key != "probes":
+        assert simulate(scenario).summary["probes"] > 0
+        return
+    with pytest.raises(InputError, match=r"network\.params\.probes must be at most 100,000"):
+        simulate(scenario)

@@ -22,12 +22,12 @@ def test_the_cache_lies_in_no_subpackage(compiled, is_chosen, monkeypatch, tmp_p
 
 
 # Even root cannot make a folder below a file.
-NO_FOLDER = "jit._CACHE_FOLDER = Path('__pycache__/below')"
+NO_FOLDER = "kernel_cache._CACHE_FOLDER = Path('__pycache__/below')"
 FULL_DISK = "resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))"
 TWO_KERNELS = """
 import resource
 from pathlib import Path
-from padd.radio import jit
+from padd.radio import jit, kernel_cache
 {}
 def double(x): return 2 * x
 def halve(x): return x // 2
@@ -46,3 +46,44 @@ def test_without_a_cache_kernels_run_and_it_is_said_once(obstacle, tmp_path):
     )
     assert done.stdout == "8 2\n", done.stderr
     assert done.stderr.count("NUMBA_CACHE_DIR") == 1
+
+
+USES_ANOTHER_FILE = """
+from other import WIDTH, half
+from padd.radio.jit import kernel
+@kernel
+def wide(x): return half(x) * WIDTH
+print(wide(8.0), sum(wide.stats.cache_hits.values()))
+"""
+OTHER = "from padd.radio.jit import kernel\nWIDTH = 65\n@kernel\ndef half(x): return x / 2\n"
+
+
+@pytest.fixture
+def job(tmp_path):
+    """A call gives a kernel's value in a new process, and whether it came from the cache."""
+    (tmp_path / "job.py").write_text(USES_ANOTHER_FILE)
+    (tmp_path / "other.py").write_text(OTHER)
+
+    def run():
+        env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        printed = subprocess.check_output([sys.executable, "-B", "job.py"], cwd=tmp_path, env=env)
+        return tuple(map(float, printed.split()))
+
+    assert run() == (260, False)
+    return run
+
+
+def test_a_change_in_another_files_constant_or_kernel_is_noticed(job, tmp_path):
+    assert job() == (260, True)
+    for old, new, value in (("65", "10", 40), ("/ 2", "/ 4", 130)):
+        (tmp_path / "other.py").write_text(OTHER.replace(old, new))
+        assert job() == (value, False)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:900] + bytes(64) + b[964:]]
+)
+def test_a_damaged_cache_is_compiled_again(damage, job, tmp_path):
+    for file in (tmp_path / "cache").rglob("*.nb*"):
+        file.write_bytes(damage(file.read_bytes()))
+    assert [job(), job()] == [(260, False), (260, True)]

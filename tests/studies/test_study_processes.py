@@ -3,8 +3,9 @@
 import json
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, nullcontext
+from queue import SimpleQueue
 
 import pytest
 from study_support import (
@@ -22,6 +23,8 @@ from study_support import (
 
 from padd.scenarios import InputError
 from padd.studies import load_study, run_study
+from padd.studies.execution import cluster as on_dask
+from padd.studies.execution.task import RunRecord, Task
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -106,3 +109,43 @@ def test_a_cluster_that_loses_a_worker_gives_the_tables_of_local_processes(tmp_p
         (tmp_path / "hold").unlink()
         finished.result(PATIENCE_S)
     assert tables_as_text(tmp_path / "out") == undisturbed
+
+
+def test_a_cluster_blames_only_the_run_that_kills_its_worker(tmp_path, monkeypatch):
+    """Dask fails every task that the worker held, which is played here without the wait."""
+    distributed = pytest.importorskip("distributed")
+
+    class Client(nullcontext):
+        status = "running"
+
+        def __init__(self, *_, **__):
+            super().__init__()
+            self.held = []
+
+        def nthreads(self):
+            return {"worker": 1}
+
+        def submit(self, _, task, pure):
+            future = Future()
+            future.release, future.task = lambda: None, task
+            self.held.append(future)
+            return future
+
+    class Finished(SimpleQueue):
+        def get(self, timeout):
+            held, client.held = client.held, []
+            for future in held:
+                if any(each.task.seed == 0 for each in held):
+                    future.set_exception(distributed.KilledWorker("task", "worker", 3))
+                else:
+                    future.set_result(RunRecord(0, future.task.seed, None))
+            return super().get()
+
+    client = Client()
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: client)
+    monkeypatch.setattr(on_dask, "SimpleQueue", Finished)
+    tasks = (Task(0, seed, "direct", False, "", {}) for seed in range(4))
+    records = list(on_dask.run_on_cluster(tasks, "nowhere", print))
+    assert sorted((record.seed, bool(record.failure)) for record in records) == [
+        (seed, seed == 0) for seed in range(4)
+    ]

@@ -28,12 +28,12 @@ def table(tmp_path):
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_3gpp_uma_is_within_1_5_db_of_the_reference(seed):
+def test_3gpp_uma_is_within_0_7_db_of_the_reference(seed):
     users = run({"seed": seed}, "3gpp-uma").users
     assert users["station"].notna().all()
-    assert np.percentile(users["sinr_db"], PERCENTILES) == pytest.approx(SINR_DB, abs=1.5)
+    assert np.percentile(users["sinr_db"], PERCENTILES) == pytest.approx(SINR_DB, abs=0.7)
     loss_db = np.percentile(users["coupling_loss_db"], 100 - PERCENTILES)
-    assert loss_db == pytest.approx(COUPLING_LOSS_DB, abs=1.5)
+    assert loss_db == pytest.approx(COUPLING_LOSS_DB, abs=0.7)
 
 
 @pytest.mark.parametrize(("shadowing_db", "tie"), [(0, "walk"), (6, "walk"), (6, "place")])

@@ -27,7 +27,7 @@ ROW_OF = {folder: row for row, folders in enumerate(ROWS) for folder in folders.
 # The same within each large folder. An entry may import those in later rows, and none beside it.
 INNER_ROWS = {
     "radio": "evaluator service | allocation user_signals | system | rates "
-    "| association propagation user_map | jit user_values",
+    "| association propagation user_map | jit user_values | kernel_cache",
     "scenarios": "loading | layout user_code | readers | flight settings "
     "| errors geography limits streams",
     "agents": "drone site user | agent | local_handovers | behaviour | fresh_reports "
@@ -128,7 +128,7 @@ def test_nothing_outside_a_protocol_names_its_insides(protocol):
             texts = {node.value for node in nodes if isinstance(node, ast.Constant)}
             assert not own & texts - {"Hosts", "Probes"}, file  # these are labels too
             # The registry lists the names, and the settings have a default.
-            assert protocol not in texts or file.name in ("registry.py", "settings.py"), file
+            assert protocol not in texts or file.name in ("registry.py", "network.py"), file
 
 
 def test_built_in_protocols_use_the_public_seam_and_the_kernels_alone():

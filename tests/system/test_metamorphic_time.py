@@ -7,6 +7,7 @@ from support import ROOT, town
 
 from padd.engines import Live, NetworkModel, simulate
 from padd.results import read_trace
+from padd.results.figure_table import figure_table
 from padd.scenarios import InputError, load_scenario
 
 PROTOCOLS = ["peer", f"{ROOT}/examples/my_protocol.py:centroid"]
@@ -44,22 +45,23 @@ def test_finer_sampling_changes_no_sample_and_no_time_average(seed):
     assert coarse.summary[key] == fine.summary[key]
 
 
-def test_a_mean_that_sampling_biases_has_a_note_with_the_right_value():
+def test_the_time_average_leads_and_a_chosen_sampling_that_biases_has_a_note():
     settings = {
         "users__movement": "waypoint",
         "placement__strategy": "ground",
         "radio__max_users": 99,
     }
-    finest, *others = (
+    finest, usual, coarse = runs = [
         simulate(town("ppp", time__duration_s=120, time__sample_s=s, **settings)).summary
-        for s in (0.1, 2, 10)
-    )
+        for s in (0.07, 2, 10)
+    ]
     true_mbps = finest["mean_fair_rate_mbps"]
-    assert others[-1]["mean_fair_rate_mbps"] < 0.95 * true_mbps
-    for summary in (finest, *others):
-        assert summary["time_average_fair_rate_mbps"] == pytest.approx(true_mbps, rel=0.008)
-        noted = any("over all time" in note for note in summary["notes"])
-        assert noted == (summary is not finest)
+    assert coarse["mean_fair_rate_mbps"] < 0.95 * true_mbps
+    for summary in runs:
+        assert summary["time_average_fair_rate_mbps"] == pytest.approx(true_mbps, rel=0.002)
+        assert summary["time_average_error"] < 0.005
+        assert any("over all time" in note for note in summary["notes"]) == (summary is coarse)
+    assert figure_table(usual).rows[0][2] == f"{usual['time_average_fair_rate_mbps']:.4g}"
 
 
 def outcome(run):

@@ -92,8 +92,9 @@ def test_planners_can_believe_in_another_channel_than_the_true_one(monkeypatch):
     runs = [simulate(scenario, engine) for engine in ("direct", "simulated")]
     for run in runs:
         assert positions(run).tolist() == positions(usual).tolist()
-        assert run.summary["planned_fair_rate_mbps"] == usual.summary["fair_rate_mbps"]
-        assert run.summary["fair_rate_mbps"] != usual.summary["fair_rate_mbps"]
+        assert run.summary["planned_fair_rate_mbps"] == usual.summary["planned_fair_rate_mbps"]
+        assert run.summary["fair_rate_mbps"] != pytest.approx(usual.summary["fair_rate_mbps"])
+    assert runs[0].stations["host"].equals(runs[1].stations["host"])
     assert runs[0].summary["fair_rate_mbps"] == runs[1].summary["fair_rate_mbps"]
 
 

@@ -60,7 +60,7 @@ def dialogue(monkeypatch):
     heard = []
 
     def overhear(problem):
-        steps, answer = find_strategy(problem.settings.strategy)(problem), None
+        steps, answer = find_strategy(problem.settings.strategy, None)(problem), None
         heard.append((Probe(problem.start_m[None]), np.array([problem.start.fair_rate_mbps])))
         while True:
             try:
@@ -70,7 +70,7 @@ def dialogue(monkeypatch):
             answer = yield request
             heard.append((request, answer))
 
-    monkeypatch.setattr(search, "find_strategy", lambda _: overhear)
+    monkeypatch.setattr(search, "find_strategy", lambda *_: overhear)
     return heard
 
 

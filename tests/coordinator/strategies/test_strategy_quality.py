@@ -40,7 +40,7 @@ def problem_of(monkeypatch):
         yield from ()
 
     def capture(scenario):
-        monkeypatch.setattr(search, "find_strategy", lambda _: keep)
+        monkeypatch.setattr(search, "find_strategy", lambda *_: keep)
         simulate(scenario, "direct")
         return problems[0]
 
@@ -70,7 +70,7 @@ def test_padd_joint_comes_near_the_best_known_and_the_oracle_agrees(name, alpha)
 
 
 def test_backhaul_mbps_is_an_equal_share_of_the_band_at_the_runs_sinr(problem_of):
-    scenario = town(placement__max_probes=0)
+    scenario = town(placement__max_probes=0, placement__backhaul_rating="snr")
     drones = simulate(scenario, "direct").stations.query("kind == 'drone'")
     guests = drones.groupby("host")["id"].transform("count")
     expected_mbps = 18 / guests * np.log2(1 + 10 ** (drones["backhaul_sinr_db"] / 10))
@@ -134,9 +134,9 @@ def test_steps_come_in_opposite_pairs(problem_of):
 def test_kmeans_puts_a_drone_above_each_crowd():
     centres_m = np.array([[400, 2700], [1600, 300], [2800, 2400]])
     crowds = [{"share": 1 / 3, "centre_m": centre_m, "radius_m": 60} for centre_m in centres_m]
-    scenario = town(
-        crowds=crowds, radio__max_users=100, placement__strategy="kmeans", placement__max_probes=200
-    )
+    # By SNR the starting fleet has poor hosts here, so that k-means has something to gain.
+    search = {"strategy": "kmeans", "max_probes": 200, "backhaul_rating": "snr"}
+    scenario = town(crowds=crowds, radio__max_users=100, placement=search)
     run = simulate(scenario, "direct")
     assert run.search["moved"].any()
     gaps_m = np.linalg.norm(centres_m[:, None] - positions(run)[:, :2], axis=2)

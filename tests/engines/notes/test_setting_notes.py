@@ -83,3 +83,13 @@ def test_at_the_heights_that_are_allowed_uma_stays_near_free_space():
     for user_m in (1, 1.01, 1.5, 22.5):
         link = (ground_m, site_m, user_m, 1815.1)
         assert (uma_los(*link) > FREE_SPACE(*link) - 4.5).all()
+
+
+@pytest.mark.parametrize("protocol", ["swarm", "hover"])
+def test_drones_that_do_worse_than_none_are_said_whatever_the_cause(protocol):
+    """Lines of sight change faster than users report, and the ground's figure has no such delay."""
+    settings = {"users.count": 80, "users.indoor_share": 0.5, "radio.ground_model": "uma-drawn"}
+    settings |= {"drones.count": 2, "time.duration_s": 60, "network.protocol": protocol}
+    (note,) = simulate(load_scenario("event", settings)).summary["notes"]
+    assert "worse than none" in note
+    assert "late handovers" in note

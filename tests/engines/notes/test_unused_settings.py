@@ -18,6 +18,7 @@ BASE = {
     "placement.max_probes": 40,
     "sites.backbone_mbps": 1000,
     "radio.backhaul_exponent": 2.4,
+    "placement.backhaul_rating": "snr",  # its far hosts make the backhaul bind
     "radio.max_users": 14,
     "sites.positions_m": [[500, 500], [2500, 600], [1500, 2600]],
     "crowds": [{"share": 0.5, "centre_m": [1700, 2300]}],
@@ -93,6 +94,7 @@ CHANGES = {
     "radio.shadowing": "place",
     "radio.ground_model": "uma-los",
     "radio.air_model": "suburban",
+    "radio.walls": "below-6-ghz",
     "radio.los_curve": [5, 0.3],
     "radio.excess_loss_db": [1, 10],
     "radio.ground_carrier_mhz": 900,
@@ -170,6 +172,7 @@ NOT_REACHED = {
     "radio.beam_floor_db": ("fixed",),
     "placement.relative_to": ("still", "walking"),
     "placement.backhaul": (*SEARCHING, "fixed", "standard"),
+    "placement.backhaul_rating": ("fixed", "standard"),
     "placement.demand_square_m": ("monte-carlo",),
 }
 
@@ -208,7 +211,7 @@ def test_every_setting_is_tried():
         key
         for key, field in all_keys(Scenario)
         if not section_of(field)
-        and key.split(".")[0] not in ("format", "network", "faults")
+        and key.split(".")[0] not in ("format", "network", "faults")  # see test_protocol_notes.py
         and (key.split(".")[-1] not in reading or key == "drones.file")
     }
     assert keys == CHANGES.keys()
@@ -219,7 +222,10 @@ def test_a_change_either_shows_or_is_noted(key):
     wrong = []
     for context in CONTEXTS:
         settings = settings_of(context)
-        if settings.get(key) == CHANGES[key]:
+        before = None
+        if key == "placement.backhaul_rating":
+            before = outcome(settings | {key: None})[0]
+        elif settings.get(key) == CHANGES[key]:
             continue
         if key in INSTEAD_OF:
             settings[f"crowds.0.{INSTEAD_OF[key]}"] = None
@@ -232,7 +238,8 @@ def test_a_change_either_shows_or_is_noted(key):
         except InputError:
             assert context != "still"
             continue
-        noted, same = key in unused or key.split(".")[0] in unused, results == unchanged(context)
+        noted = key in unused or key.split(".")[0] in unused
+        same = results == (before or unchanged(context))
         if noted != same and (noted or context not in NOT_REACHED.get(key, ())):
             wrong.append((context, "noted" if noted else "silent"))
     assert not wrong

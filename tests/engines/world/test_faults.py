@@ -120,6 +120,7 @@ def test_a_plan_goes_on_when_a_site_has_given_up_an_answer_and_the_coordinator_h
     cut = {"kind": "partition", "targets": ["g3", "g2"], "at_s": 36.203, "until_s": 45.526}
     links = {"latency_ms": 1, "loss": 0.05, "loss_burst": 3, "bit_rate_mbps": 0.05}
     faults = [crash("d2", at_s=25.051, until_s=37.642), cut]
-    run = simulate(load_scenario(TOWN, {"seed": 396, "network": links, "faults": faults}))
+    settings = {"seed": 396, "network": links, "faults": faults, "placement.backhaul_rating": "snr"}
+    run = simulate(load_scenario(TOWN, settings))
     assert run.summary["messages"]["by_type"]["Undelivered"] >= 1
     assert run.summary["unserved"] == 0

@@ -25,7 +25,7 @@ def as_direct(run, tmp_path):
 @pytest.mark.parametrize("name", ["stadium", "stadium-3gpp"])
 @pytest.mark.parametrize("hysteresis_db", [0, 6])
 def test_each_report_time_gives_the_evaluations_service(name, hysteresis_db, tmp_path):
-    settings = {"time__sample_s": 10, "radio__hysteresis_db": hysteresis_db}
+    settings = {"users__report_s": 2, "radio__hysteresis_db": hysteresis_db}
     scenario = town(name, **INSTANT, **WALKING, **settings, network__latency_ms=2000)
     run = simulate(scenario, trace=tmp_path / "trace")
     ideal = as_direct(run, tmp_path)

@@ -118,3 +118,10 @@ def test_shadowing_by_place_is_normal_and_decorrelates_in_every_direction():
         way = np.array([np.cos(turn), np.sin(turn)])
         alike = [np.mean(here * field.at(xy_m + way * step_m)) for step_m in (3, 50, 145)]
         assert alike == pytest.approx([0.99, 0.33, 0], abs=0.035)
+
+
+def test_below_6_ghz_a_wall_can_be_a_plain_20_db():
+    _, _, walls, _ = heard(radio__walls="below-6-ghz", users__indoor_share=1)
+    quartiles_db = np.percentile(walls.loss_db(1815.1), [0, 25, 50, 75, 100])
+    assert quartiles_db == pytest.approx(20 + 0.5 * np.linspace(0, 25, 5), abs=0.3)
+    assert walls.loss_db(1815.1).tolist() == walls.loss_db(2630).tolist()
