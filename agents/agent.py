@@ -115,7 +115,7 @@ class Agent(mesa.Agent):
         except (InputError, Malformed):
             raise
         except (Exception, SystemExit) as error:
-            raise ProtocolFailed.of(self.name, now_s, error) from error
+            raise ProtocolFailed.of(self.name, now_s, error, self._kind) from error
         return self.effects
 
     def crash(self, now_s: float) -> None:

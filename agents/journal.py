@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..messaging.names import number
+from .metrics import Metrics, checked_row
 
 _MOST_NOTES = 20
 
@@ -85,6 +86,7 @@ class Journal:
     settings_read: set[str] = field(default_factory=set)
     """The keys that have reached a behaviour, where a protocol is free to ignore them."""
     notes: list[str] = field(default_factory=list)
+    metrics: Metrics = field(default_factory=Metrics)
     longest_compute_s: float = 0.0
     """The longest that one callback has kept its agent busy."""
     plans_begun: int = 0
@@ -157,6 +159,10 @@ class JournalWriter:
             coordinator=self.name,
         )
         self.iteration(row)
+
+    def metric(self, name: str, value: float, reduce: str = "mean") -> None:
+        """A row of metrics.csv. The summary has all agents' values, reduced to one."""
+        self._journal.metrics.add(checked_row(self.clock_s(), self.name, name, value, reduce))
 
     def working(self) -> None:
         """This agent leads, and has work to do."""

@@ -12,7 +12,7 @@ from .app import app
 def main() -> None:
     """Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted, 143 terminated."""
     from ..scenarios.errors import InputError
-    from ..scenarios.user_code.tracebacks import described, place_of
+    from ..scenarios.user_code.tracebacks import described, own_traceback, place_of
 
     for output in (sys.stdout, sys.stderr):  # α and the like, on a console that lacks them
         if reconfigure := getattr(output, "reconfigure", None):
@@ -33,7 +33,7 @@ def main() -> None:
     except Exception as error:
         if not place_of(error):
             raise
-        print(f"padd: {described(error)}.", file=sys.stderr)
+        print(f"padd: {described(error)}.{own_traceback(error)}", file=sys.stderr)
         sys.exit(1)
     finally:
         log.removeHandler(to_stderr)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from ..protocols.protocol import Protocol
 from ..results.run import Run, RunFailed
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.layout.layout import build_layout
@@ -12,7 +13,7 @@ from .live.options import Live
 from .notes.caveats import idling_notes
 from .recording.recorder import Progress
 from .setup.memory import check_memory
-from .setup.world import build_world
+from .setup.world import build_world, named_and_given
 
 ENGINES = ("simulated", "direct", "live")
 
@@ -21,21 +22,29 @@ def simulate(
     scenario: Scenario | str | Path = "ppp",
     engine: str = "simulated",
     *,
+    protocol: Protocol | str | None = None,
     trace: str | Path | None = None,
     live: Live | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Run:
     """Run to the end. Raises `InputError` on bad input and `RunFailed` if it cannot finish.
 
-    `trace` names a new file for every message and the snapshots of a replay. An interrupt or an
-    error that stops the run midway has the run so far as its attribute `run`.
+    `protocol` replaces the scenario's. `trace` names a new file for every message and the snapshots
+    of a replay. An interrupt or an error that stops the run midway has the run so far as its
+    attribute `run`.
     """
     if engine not in ENGINES:
         raise InputError(f"There is no engine {engine!r}; choose from {', '.join(ENGINES)}.")
     if live and engine != "live":
         raise InputError(f"The options of the live engine do not apply to {engine}.")
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    name, given = named_and_given(protocol)
+    if given and engine == "live":
+        raise InputError(
+            "The live engine runs a protocol in other processes, so it needs a file: put the "
+            'protocol in one, and give protocol="FILE.py:NAME".'
+        )
+    if name or not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario, {"network.protocol": name} if name else None)
     with dependable_ctrl_c() as interrupts:
 
         def report(state: Progress) -> None:
@@ -45,7 +54,7 @@ def simulate(
 
         for note in idling_notes(scenario, engine):
             report(Progress(0.0, 0.0, 0, None, note))
-        run = _run(scenario, engine, Path(trace) if trace else None, live, report)
+        run = _run(scenario, given, engine, Path(trace) if trace else None, live, report)
     if run.summary["failure"]:
         raise RunFailed(run)
     return run
@@ -53,6 +62,7 @@ def simulate(
 
 def _run(
     scenario: Scenario,
+    protocol: Protocol | None,
     engine: str,
     trace: Path | None,
     live: Live | None,
@@ -62,11 +72,11 @@ def _run(
     if engine != "simulated":  # the model checks for itself
         check_memory(build_layout(scenario), engine)
     if engine == "direct":
-        return run_direct(build_world(scenario), trace, report)
+        return run_direct(build_world(scenario, protocol), trace, report)
     if engine == "live":
         from .live.run import run_live
 
         return run_live(build_world(scenario), live or Live(), trace, report)
     from .mesa_model.model import NetworkModel
 
-    return NetworkModel(scenario, trace=trace)._run_to_end(report)
+    return NetworkModel(scenario, protocol=protocol, trace=trace)._run_to_end(report)

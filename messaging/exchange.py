@@ -1,6 +1,6 @@
 """Carries packets between ports, and keeps their timers, on a clock that an engine advances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from itertools import count
 from random import Random
@@ -39,6 +39,7 @@ class Exchange:
         self._links: dict[tuple[str, str], Link] = {}
         self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
         self._order = count()
+        self.message_ids: Iterator[int] = count()
 
     def start(self, agent: Handler) -> None:
         """Boot an agent, or boot it again after its port was closed."""
@@ -76,16 +77,30 @@ class Exchange:
         flying = [event for event in self._events if event[2] == self._arrive]
         return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
 
-    def transmit(self, header: tuple, message: Packed, resent: bool) -> float:
+    def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float:
         """Returns when the packet has left its sender."""
         payload, ends, kind = self.codec.encode(header, message), header[:2], message.type_name
         link = self._links.get(ends)
         if link is None:
             link = self._links[ends] = Link(self.plan.between(*ends), self._chance)
         # Acknowledgements skip the queue, or a long transfer would look like a crash.
-        left_s, arrivals_s = link.carry(self.now_s, len(payload), message is not ACK)
+        queues = message is not ACK
+        queued_s = (
+            link.busy_until_s - self.now_s if queues and link.busy_until_s > self.now_s else 0.0
+        )
+        left_s, arrivals_s = link.carry(self.now_s, len(payload), queues)
         self.traffic.count(ends, kind, len(payload), resent)
-        record = [self.now_s, None, *ends, kind, len(payload), resent, "in flight"]
+        record = [
+            self.now_s,
+            None,
+            *ends,
+            kind,
+            len(payload),
+            resent,
+            "in flight",
+            message_id,
+            queued_s,
+        ]
         if self.islands and self._cut(*ends):
             self._close(record, "cut off")
         elif self.out_of_range and self.out_of_range(ends[0], ends[1], self.now_s):
@@ -98,7 +113,8 @@ class Exchange:
                 self._events, (arrivals_s[0], next(self._order), self._arrive, (record, payload))
             )
             for arrival_s in arrivals_s[1:]:
-                copy = [record[0], arrival_s, *record[SENDER:FATE], "duplicate"]
+                copy = [*record]
+                copy[ARRIVED_S], copy[FATE] = arrival_s, "duplicate"
                 self.schedule(arrival_s, self._arrive, (copy, payload))
         return left_s
 

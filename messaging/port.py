@@ -4,7 +4,7 @@ Timeouts follow the measured round trip, as TCP's do (RFC 6298). An acknowledgem
 message that leaves for the same peer at the same instant.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 from .codec import ACK, MAX_ACKS, Ack, Codec, Packet
@@ -27,12 +27,14 @@ class Carrier(Protocol):
     now_s: float
     least_timeout_s: float
     codec: Codec
+    message_ids: Iterator[int]
+    """For the trace. They do not travel."""
 
     def expected_round_trip_s(self, one: str, other: str) -> float: ...
 
     def schedule(self, t_s: float, action: Callable[[Any], None], argument: Any = None) -> None: ...
 
-    def transmit(self, header: tuple, message: Packed, resent: bool) -> float: ...
+    def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float: ...
 
 
 def give_up_s(round_trip_s: float) -> float:
@@ -49,8 +51,8 @@ class _Peer:
     def __init__(self, name: str, first_serial: int, round_trip_s: float) -> None:
         self.name, self.next_serial = name, first_serial
         self.round_trip_s, self.variation_s = round_trip_s, round_trip_s / 4
-        self.unacked: dict[int, tuple[float, int, Packed]] = {}
-        """By serial: when it is due again, how often it was resent, and the message."""
+        self.unacked: dict[int, tuple[float, int, Packed, int]] = {}
+        """By serial: when it is due again, how often it was resent, the message and its id."""
         self.silent_tries = self.floor = self.trips = 0
         self.trips_s = 0.0
         self.seen: set[int] = set()
@@ -152,7 +154,8 @@ class Port:
         carrier, unacked = self._carrier, peer.unacked
         floor = next(iter(unacked)) if unacked else serial if serial >= 0 else peer.next_serial
         header = (self.name, peer.name, serial, floor, carrier.now_s, peer.owed, peer.echo_s)
-        left_s = carrier.transmit(header, message, resends > 0)
+        message_id = unacked[serial][3] if resends else next(carrier.message_ids)
+        left_s = carrier.transmit(header, message, resends > 0, message_id)
         peer.owed.clear()
         if serial < 0:
             return
@@ -162,7 +165,7 @@ class Port:
             timeout_s = min(timeout_s * _BACKOFF**resends, _LONGEST_BACKOFF_S)
         # Counted from when it has left, or resends would pile up behind it in a slow link's queue.
         due_s = left_s + timeout_s
-        unacked[serial] = (due_s, resends, message)
+        unacked[serial] = (due_s, resends, message, message_id)
         self._waiting[peer.name] = peer
         if due_s < self._resend_s:
             self._wake_at(due_s)
@@ -176,7 +179,9 @@ class Port:
             return
         self._waiting = {name: peer for name, peer in self._waiting.items() if peer.unacked}
         for peer in self._waiting.values():
-            for index, (serial, (due_s, resends, message)) in enumerate(list(peer.unacked.items())):
+            for index, (serial, (due_s, resends, message, _)) in enumerate(
+                list(peer.unacked.items())
+            ):
                 if due_s > self._carrier.now_s:
                     continue
                 peer.silent_tries += index == 0
@@ -185,13 +190,13 @@ class Port:
                     break
                 self._transmit(peer, serial, message, resends + 1)
         self._resend_s = float("inf")
-        due = [due_s for peer in self._waiting.values() for due_s, _, _ in peer.unacked.values()]
+        due = [sent[0] for peer in self._waiting.values() for sent in peer.unacked.values()]
         if due:
             self._wake_at(min(due))
 
     def _give_up(self, peer: _Peer) -> None:
         unpack = self._carrier.codec.unpack
-        undelivered = tuple(unpack(message) for _, _, message in peer.unacked.values())
+        undelivered = tuple(unpack(message) for _, _, message, _ in peer.unacked.values())
         peer.unacked.clear()
         peer.silent_tries = 0
         self._set_timer(0.0, peer.name, Silent(undelivered))

@@ -7,6 +7,7 @@ PacketRow = list[Any]
 """One packet, with the fields below. A list, since millions are made and their fate comes late."""
 RECORD_FIELDS = ("sent_s", "arrived_s", "sender", "receiver", "type", "bytes", "resent", "fate")
 SENT_S, ARRIVED_S, SENDER, RECEIVER, TYPE, BYTES, RESENT, FATE = range(len(RECORD_FIELDS))
+RECORD_FIELDS += ("message_id", "queued_s")
 
 
 class Traffic:

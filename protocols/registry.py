@@ -15,6 +15,8 @@ NAMES = (
     "swarm",
     "hover",
 )
+AN_OBJECT = "(an object)"
+"""What `network.protocol` says of a protocol that has neither a name nor a file."""
 
 
 def _is_protocol_or_behaviour(member: object) -> bool:
@@ -25,6 +27,11 @@ def _is_protocol_or_behaviour(member: object) -> bool:
 
 
 def find_protocol(name: str, code: UserCode | None = None) -> Protocol:
+    if name == AN_OBJECT:
+        raise InputError(
+            "This scenario ran a protocol that was given as an object in Python, which it cannot "
+            "hold. Give that object again as protocol=, or name a file as FILE.py:NAME."
+        )
     if is_plugin(name):
         found = load_plugin(name, code, "protocol", _is_protocol_or_behaviour)
         if isinstance(found, Protocol):

@@ -21,8 +21,8 @@ TRACE_NAME = "trace.msgpack.gz"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _RUN_ENTRIES = frozenset(
     "summary.json scenario.toml inputs stations.csv users.csv search.csv timeline.csv flights.csv "  # noqa: SIM905
-    "round_trips.csv user_rates.csv network.geojson overview.png trace.msgpack.gz".split()
-)
+    "round_trips.csv user_rates.csv metrics.csv network.geojson overview.png".split()
+) | {TRACE_NAME}
 
 
 def unused_folder(parent: Path, stem: str) -> Path:

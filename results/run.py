@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 FORMAT = 2
 _TABLES = ("stations", "users", "search", "timeline", "flights", "round_trips", "user_rates")
+_TABLES += ("metrics",)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,3 +27,4 @@ class RunData:
     """Whether its failure is only that the protocol never came to rest."""
     round_trips: pd.DataFrame | None = field(default=None, repr=False)
     user_rates: pd.DataFrame | None = field(default=None, repr=False)
+    metrics: pd.DataFrame | None = field(default=None, repr=False)

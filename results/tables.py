@@ -127,3 +127,10 @@ def _add_degrees(table: pd.DataFrame, layout: Layout) -> None:
     if layout.projection is not None:
         xy_m = table[["x_m", "y_m"]].to_numpy()
         table["latitude"], table["longitude"] = layout.projection.to_degrees(xy_m)
+
+
+def metrics(journal: Journal) -> pd.DataFrame | None:
+    if not journal.metrics.rows:
+        return None
+    table = pd.DataFrame(journal.metrics.rows).drop(columns="reduce")
+    return table.sort_values("t_s", kind="stable", ignore_index=True)

@@ -18,10 +18,11 @@ from ..scenarios.errors import InputError
 from .folder import TRACE_NAME, naming
 from .snapshot import Snapshot, from_plain, to_plain
 
-FORMAT = 1
+FORMAT = 2
 _MAGIC = "padd trace"
 _ROWS_AT_ONCE = 4096
 _COLUMN_TYPES = {"sent_s": float, "arrived_s": float, "bytes": int, "resent": bool}
+_COLUMN_TYPES |= {"message_id": "Int64", "queued_s": float}
 
 
 class TraceWriter:
@@ -73,7 +74,10 @@ def read_snapshots(path: str | Path) -> Iterator[Snapshot]:
 
 
 def _table(rows: list[PacketRow]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=list(RECORD_FIELDS)).astype(_COLUMN_TYPES)
+    """Format 1 lacks the last two columns, which are then empty."""
+    columns = list(RECORD_FIELDS)
+    table = pd.DataFrame(rows, columns=columns[: len(rows[0]) if rows else None])
+    return table.reindex(columns=columns).astype(_COLUMN_TYPES)
 
 
 def _entries(path: str | Path, kind: str) -> Iterator[Any]:
@@ -86,7 +90,7 @@ def _entries(path: str | Path, kind: str) -> Iterator[Any]:
             header = next(entries, None)
             if not isinstance(header, dict) or header.get("kind") != _MAGIC:
                 raise InputError(f"{file} is not a trace.")
-            if header.get("format") != FORMAT:
+            if header.get("format") not in (1, FORMAT):
                 raise InputError(f"{file} has trace format {header.get('format')}; upgrade padd.")
             for found, content in entries:
                 if found == kind:

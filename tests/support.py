@@ -38,9 +38,9 @@ def town(name="stadium", **overrides):
     return load_scenario(name, settings | _dotted(overrides))
 
 
-def context_of(scenario):
+def context_of(scenario, protocol=None):
     """What the agents of a run share, such as its codec."""
-    return build_context(build_world(scenario), Journal())
+    return build_context(build_world(scenario, protocol), Journal())
 
 
 def positions(run):

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from ...agents.fresh_reports import FreshReports
 from ...agents.journal import Completion, Effort, Iteration, Plan
+from ...agents.metrics import MetricRow
 from ...agents.reports import Reports, ReportsForm
 from ...messaging.codec import Codec, unpack_whole
 from ...messaging.effects import Malformed, Packed
@@ -17,7 +18,7 @@ Count = tuple[int, int]
 Counts = tuple[
     tuple[int, int, int, int], list[tuple[str, Count]], list[tuple[tuple[str, str], Count]]
 ]
-Row = tuple[float, float | None, str, str, str, int, bool, str]
+Row = tuple[float, float | None, str, str, str, int, bool, str, int, float]
 
 
 class Join(BaseModel):
@@ -98,6 +99,7 @@ class Status(BaseModel):
     shown: dict[str, dict[str, Any]]
     settings_read: list[str]
     notes: list[str]
+    metrics: list[MetricRow]
     longest_compute_s: float
     completions: dict[str, Completion | None]
     traffic: Counts

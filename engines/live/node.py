@@ -135,6 +135,7 @@ class _Node:
                 "settings_read": sorted(journal.settings_read),
                 "completions": journal.completions,
                 "notes": journal.notes,
+                "metrics": journal.metrics.rows,
                 "longest_compute_s": journal.longest_compute_s,
                 "traffic": self._exchange.traffic.take(),
                 "records": self._records,
@@ -143,4 +144,5 @@ class _Node:
         )
         self._told = (len(journal.iterations), len(journal.plans))
         self._records.clear()
+        journal.metrics.rows.clear()
         return status

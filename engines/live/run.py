@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import zmq
 
-from ...agents.errors import ProtocolFailed
+from ...agents.errors import Misuse, ProtocolFailed
 from ...agents.fresh_reports import FreshReports
 from ...messaging.links import link_class
 from ...messaging.names import COORDINATOR, USER, kind_of
@@ -99,6 +99,7 @@ class _LiveEngine(AgentEngine):
             except ProtocolFailed as error:
                 self.stop_for(error)
             self._take_leave()
+            self.ending = Ending(self._trouble) if self._trouble else self.ending
         self.recorder.journal.iterations.sort(key=lambda row: row.t_s)
         figures = self._figures(trips := self._round_trips())
         late = (
@@ -147,6 +148,11 @@ class _LiveEngine(AgentEngine):
                 )
                 for note in message.notes:
                     journal.note(note)
+                try:
+                    for row in message.metrics:
+                        journal.metrics.add(row)
+                except Misuse as error:  # each process knows only its own agents' values
+                    self._trouble = f"The protocol failed in {member}: {error}."
                 self._forget_states(member)
                 journal.completions |= message.completions
                 journal.shown |= message.shown

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from itertools import count
 from math import ceil
 from pathlib import Path
 from time import monotonic, sleep
@@ -24,6 +25,7 @@ _SCHEDULING_S = 0.1
 # TCP keeps packets through a partition. Delivered at last, they would pass for slow round trips.
 _STALE_S = 5.0
 _PACKETS_AT_ONCE = 256
+_IDS_PER_PROCESS = 10**10
 
 
 class WallExchange(Exchange):
@@ -41,6 +43,7 @@ class WallExchange(Exchange):
         self.context = context = build_context(world, journal, 2.5 * _SCHEDULING_S * speed)
         chance = link_chance(world.scenario, process)
         super().__init__(context.codec, context.links, chance, wire, traffic)
+        self.message_ids = count(process * _IDS_PER_PROCESS)
         self.least_timeout_s = _SCHEDULING_S * speed
         self.zero_s = 0.0
         """This host's monotonic time at which the scenario starts."""
@@ -59,9 +62,9 @@ class WallExchange(Exchange):
         self.zero_s = zero_s
         sleep(max(zero_s - monotonic(), 0))
 
-    def transmit(self, header: tuple, message: Packed, resent: bool) -> float:
+    def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float:
         self.now_s = self.clock_s()  # it leaves after the work that made it
-        return super().transmit(header, message, resent)
+        return super().transmit(header, message, resent, message_id)
 
     def turn(self, poller: zmq.Poller, until_s: float) -> None:
         """Wait for a packet, a timer or `until_s`; then handle what is there."""

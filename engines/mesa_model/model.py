@@ -12,6 +12,7 @@ from ...agents import SiteAgent
 from ...agents.errors import ProtocolFailed
 from ...messaging.names import COORDINATOR
 from ...messaging.traffic import PacketRow
+from ...protocols.protocol import Protocol
 from ...results.run import Run, RunFailed
 from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
@@ -22,7 +23,7 @@ from ...scenarios.settings.scenario import Fault
 from ..interrupts import dependable_ctrl_c, keeping_work
 from ..recording.recorder import Progress
 from ..setup.memory import check_memory
-from ..setup.world import build_world
+from ..setup.world import build_world, named_and_given
 from ..simulated import SimulatedEngine
 from .arguments import OWN_SEED, settings_of
 from .collector import new_collector
@@ -56,7 +57,7 @@ class NetworkModel(MesaBase):
         drones: int | str | None = None,
         users: int | str | None = None,
         strategy: str | None = None,
-        protocol: str | None = None,
+        protocol: Protocol | str | None = None,
         latency_ms: float | str | None = None,
         loss: float | str | None = None,
         overrides: Mapping[str, Any] | None = None,
@@ -65,12 +66,13 @@ class NetworkModel(MesaBase):
         keep_messages: int = 0,
         collect_users: bool = False,
     ) -> None:
+        name, given = named_and_given(protocol)
         keywords = {
             "alpha": alpha,
             "drones.count": drones,
             "users.count": users,
             "placement.strategy": strategy,
-            "network.protocol": protocol,
+            "network.protocol": name,
             "network.latency_ms": latency_ms,
             "network.loss": loss,
         }
@@ -84,7 +86,7 @@ class NetworkModel(MesaBase):
         if len(_open_models) >= _MOST_OPEN_UNCHECKED:
             gc.collect()
         self._engine = engine = SimulatedEngine(
-            build_world(settings), self, Path(trace) if trace else None
+            build_world(settings, given), self, Path(trace) if trace else None
         )
         _open_models.add(self)
         if keep_messages:

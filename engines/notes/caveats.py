@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...agents.journal import Journal
+from ...protocols.registry import AN_OBJECT
 from ...scenarios.errors import counted
 from ...scenarios.settings.scenario import Scenario
 
@@ -18,6 +19,11 @@ def caveats(
     scenario: Scenario, summary: dict[str, Any], journal: Journal, timeline: pd.DataFrame | None
 ) -> Iterator[str]:
     yield from format_notes(scenario)
+    if scenario.network.protocol == AN_OBJECT:
+        yield (
+            "The protocol was given as an object, so the run's folder cannot repeat the run alone. "
+            "Put the protocol in a file for that."
+        )
     yield from idling_notes(scenario, summary["engine"])
     if timeline is not None:
         yield from _of_a_run_in_time(timeline)

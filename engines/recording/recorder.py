@@ -23,6 +23,7 @@ from ..notes.caveats import caveats, last_fault_s
 from ..notes.protocol_notes import protocol_notes
 from ..notes.setting_notes import engine_notes, setting_notes
 from ..world.world import World
+from .separation import Separation
 from .time_average import TimeAverage
 from .user_rates import UserRates
 
@@ -71,7 +72,7 @@ class Recorder:
         self._handovers = self._ping_pongs = 0
         self.time_average: TimeAverage
         """The engine sets it, since only the engine knows the service."""
-        self._user_rates = UserRates(world)
+        self._user_rates, self._separation = UserRates(world), Separation(world)
         self._columns: list[str] = []
         self._rows = array("d")
         """Each sample's columns and then its fleet, added at one stroke in case of an interrupt."""
@@ -151,6 +152,9 @@ class Recorder:
             **self._search_figures(ending.converged_s),
             "messages": self.traffic.summary(),
         }
+        summary |= {"metrics": self.journal.metrics.reduced()} if self.journal.metrics.rows else {}
+        closest = self._separation.closest(t_s)
+        summary["least_separation_m"] = closest and closest.distance_m
         flights = None
         if timeline is not None:
             summary |= {"duration_s": t_s, "handovers": self._handovers}
@@ -179,6 +183,7 @@ class Recorder:
             timeline=timeline,
             flights=flights,
             user_rates=self._user_rates.table(),
+            metrics=tables.metrics(self.journal),
             scenario=scenario,
             _layout=layout,
             _notes=tuple(notes),

@@ -5,8 +5,10 @@ import numpy as np
 from ...agents.behaviour.public import PublicFacts
 from ...coordinator.strategies.registry import check_strategy
 from ...messaging.vetting import Sizes
-from ...protocols.registry import find_protocol
+from ...protocols.protocol import Protocol
+from ...protocols.registry import AN_OBJECT, find_protocol
 from ...radio.system import RadioSystem
+from ...scenarios.errors import InputError, shown
 from ...scenarios.flight.flight import Flight
 from ...scenarios.layout.depot import has_batteries, masts_from_centre
 from ...scenarios.layout.layout import Layout, build_layout
@@ -17,9 +19,21 @@ from ..world.world import World
 from .radio import believed_system, build_ground_links, build_system
 
 
-def build_world(scenario: Scenario) -> World:
+def named_and_given(protocol: object) -> tuple[str | None, Protocol | None]:
+    """From the argument `protocol`: the value for `network.protocol`, and any object."""
+    if isinstance(protocol, Protocol):
+        return AN_OBJECT, protocol
+    if protocol is None or isinstance(protocol, str):
+        return protocol, None
+    raise InputError(
+        f"protocol must be a name or a Protocol, as in Protocol(drone=...), not {shown(protocol)}."
+    )
+
+
+def build_world(scenario: Scenario, protocol: Protocol | None = None) -> World:
     check_strategy(scenario.placement.strategy, code := UserCode())
-    protocol, layout = find_protocol(scenario.network.protocol, code), build_layout(scenario)
+    protocol = protocol or find_protocol(scenario.network.protocol, code)
+    layout = build_layout(scenario)
     system = build_system(scenario, layout, code)
     believed = believed_system(scenario, layout, system)
     links, values = build_ground_links(scenario, layout, system), dict(layout.user_values)

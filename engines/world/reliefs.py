@@ -70,6 +70,8 @@ class Reliefs:
         self._airframes = [Airframe(number, self.depot) for number in range(count)]
         self.on_replan: Callable[[], None] = lambda: None
         """Called when `next_change_s` may have changed."""
+        self.before_shortage: Callable[[float], None] = lambda _: None
+        """Told of the time, just before a slot becomes empty or ceases to be."""
         self.next_change_s, self._next_change = inf, lambda: None
         self.empty_changed_s = 0.0
         """When a slot last became empty, or ceased to be."""
@@ -187,6 +189,7 @@ class Reliefs:
 
     def _count_shortage(self) -> None:
         """Just before a slot becomes empty, or ceases to be."""
+        self.before_shortage(self._now_s)
         empty, since_s = len(self.empty), self._now_s - self.empty_changed_s
         self._short_s += since_s * bool(empty)
         self._empty_s += since_s * empty

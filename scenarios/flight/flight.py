@@ -1,5 +1,7 @@
 """A drone's way through the air."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .airspace import Airspace
@@ -14,6 +16,8 @@ class Flight:
         self._route_m = np.array([start_m], float)
         self._along_m = np.zeros(1)
         self._left_s = self._flown_before_m = 0.0
+        self.before_turn: Callable[[float], None] = lambda _: None
+        """Told of the time, while the route is still the old one."""
 
     @property
     def target_m(self) -> np.ndarray:
@@ -30,6 +34,10 @@ class Flight:
         ahead = self._along_m > self._covered_m(t_s)
         return np.vstack([self.position_m(t_s), self._route_m[ahead]])
 
+    def waypoints_s(self) -> np.ndarray:
+        """When it passes each point of its route, from its setting out to its arrival."""
+        return self._left_s + self._along_m / self._speed_mps
+
     def battery_wh(self, t_s: float) -> float:
         """It never tires."""
         return np.inf
@@ -40,6 +48,7 @@ class Flight:
     def head_for(self, target_m: np.ndarray, t_s: float) -> None:
         if np.array_equal(target_m, self.target_m):
             return
+        self.before_turn(t_s)
         here_m = self._airspace.confine(self.position_m(t_s))
         route_m = self._airspace.route(here_m, np.array(target_m, float))
         if route_m is None:

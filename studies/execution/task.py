@@ -37,6 +37,7 @@ _NO_FIGURES = (
     "failure",
     "stopped",
     "messages",
+    "metrics",
     "notes",
     "rate_floor_mbps",
 )
@@ -115,7 +116,7 @@ def _figures(run: Run) -> dict[str, Any]:
     for key, value in run.summary["messages"].items():
         if not isinstance(value, dict):
             figures[key if key.startswith("busiest") else f"messages_{key}"] = value
-    return figures
+    return figures | {f"metrics.{k}": value for k, value in run.summary.get("metrics", {}).items()}
 
 
 def _notes(run: Run) -> list[str]:

@@ -39,7 +39,8 @@ def samples():
     faults += [{"targets": ["g3"], "at_s": 20, "until_s": 35}]
     for name in PROTOCOLS:
         scenario = town(faults=faults, network__protocol=name, placement__max_probes=100)
-        context, rules = context_of(scenario), (local.LOCAL_RULES, find_protocol(name).rules)
+        protocol = find_protocol(name)
+        context, rules = context_of(scenario, protocol), (local.LOCAL_RULES, protocol.rules)
         vetter = Vetter(context.names, context.public.sizes, rules)
 
         def tapped(self, sender, receiver, payload, codec=context.codec, vetter=vetter):
@@ -47,10 +48,11 @@ def samples():
             found[type(packet.message)] = Sample(codec, vetter, payload)
             return carry(self, sender, receiver, payload)
 
-        with pytest.MonkeyPatch.context() as patch, NetworkModel(scenario, step_size=60) as model:
+        model = NetworkModel(scenario, protocol=protocol, step_size=60)
+        with pytest.MonkeyPatch.context() as patch, model:
             patch.setattr(InprocWire, "carry", tapped)
             model.step()
-        unseen = {*find_protocol(name).messages, *find_protocol(name).local_messages} - found.keys()
+        unseen = {*protocol.messages, *protocol.local_messages} - found.keys()
         assert unseen <= {m.Suspect, m.Undelivered, local.StationUnreachable, local.HostRelease}
     return found
 

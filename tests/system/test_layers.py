@@ -12,7 +12,7 @@ from padd.scenarios.settings.strategy_traits import TRAITS
 
 ROWS = [
     "cli",
-    "ui studies",
+    "ui studies testing",
     "engines",
     "protocols",
     "coordinator",
@@ -30,8 +30,8 @@ INNER_ROWS = {
     "| association propagation user_map | jit user_values | kernel_cache",
     "scenarios": "loading | layout user_code | readers | flight settings "
     "| errors geography limits streams",
-    "agents": "drone site user | agent | local_handovers | behaviour | fresh_reports "
-    "| environment errors handover_count journal reports",
+    "agents": "drone site user | agent | local_handovers | behaviour | fresh_reports journal "
+    "| metrics | environment errors handover_count reports",
     "coordinator": "agent followers | leadership | planning | messages strategies | seam terms",
     "engines": "dispatch | live | mesa_model | simulated | agent_engine | direct ending "
     "| recording | notes | setup | interrupts world",

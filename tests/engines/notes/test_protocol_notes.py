@@ -50,7 +50,7 @@ CHANGES = {
     "placement.strategy": "kmeans",
     "placement.backhaul": "gap-knap",
     "placement.demand_square_m": 900,
-    "placement.radius_m": 150,
+    "placement.radius_m": 20,
     "placement.max_probes": 3,
 }
 # In force, but not met in so small a run: a limit, and a heuristic that finds the optimum.
