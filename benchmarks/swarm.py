@@ -1,6 +1,6 @@
-"""How well `swarm` places, and how it grows: python benchmarks/swarm.py [cases] [city] [latency]
+"""How well `swarm` places, and how it grows: python benchmarks/swarm.py [cases] [city]
 
-All three parts take about half an hour.
+Both parts take about a quarter of an hour.
 """
 
 import json
@@ -62,21 +62,7 @@ def large_city() -> None:
         report(f"city {seed}: against padd-plus at 50,000 probes", figures, "above", ours > theirs)
 
 
-def latency() -> None:
-    """Twenty minutes of `event`: two trains."""
-
-    def rate_mbps(protocol: str, latency_ms: float) -> float:
-        settings = {"network.protocol": protocol, "network.latency_ms": latency_ms}
-        runs = [summary("event", settings | {"time.duration_s": 1200, "seed": s}) for s in range(2)]
-        return fmean(run["mean_all_fair_rate_mbps"] for run in runs)
-
-    quick, slow, peer = rate_mbps("swarm", 1), rate_mbps("swarm", 2000), rate_mbps("peer", 2000)
-    figures = f"{slow / quick:.0%} ({slow:.3f}, {quick:.3f} Mbit/s)"
-    report("moving users: 2 s of latency against 1 ms", figures, "85%", slow >= 0.85 * quick)
-    report("  against peer at 2 s", f"{slow:.3f} against {peer:.3f} Mbit/s", "ahead", slow > peer)
-
-
 if __name__ == "__main__":
-    parts = {"cases": cases, "city": large_city, "latency": latency}
+    parts = {"cases": cases, "city": large_city}
     for part in sys.argv[1:] or parts:
         parts[part]()

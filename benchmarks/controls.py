@@ -1,0 +1,49 @@
+"""What the rating by SINR costs, and what instant handovers save: python benchmarks/controls.py"""
+
+from collections.abc import Callable
+from time import process_time
+from typing import Any
+
+import numpy as np
+from measuring import report, side_by_side
+
+from padd.engines import simulate
+from padd.engines.setup.world import build_world
+from padd.radio.evaluator import Evaluator
+from padd.radio.system import Batch
+from padd.scenarios import load_scenario
+
+WALKING = {"users.movement": "waypoint", "time.duration_s": 300, "network.protocol": "hover"}
+
+
+def spent(work: Callable[[], object]) -> Callable[[], float]:
+    def processor_s() -> float:
+        started_s = process_time()
+        work()
+        return process_time() - started_s
+
+    return processor_s
+
+
+def probes(name: str, rating: str) -> Callable[[], object]:
+    """The same 640 probes under either rating, since a search would take another way."""
+    world = build_world(load_scenario(name, {"placement.backhaul_rating": rating}))
+    evaluator, airspace = Evaluator(world.signals(0.0, world.participants())), world.layout.airspace
+    points_m = np.random.default_rng(0).uniform(airspace.low_m, airspace.high_m, (20, 32, 1, 3))
+    batches = [Batch(world.fleet_m(0.0), np.array([0]), moved_m) for moved_m in points_m]
+    return lambda: [evaluator.scores(batch) for batch in batches]
+
+
+def run(settings: dict[str, Any]) -> Callable[[], object]:
+    return lambda: simulate(load_scenario("ppp", WALKING | settings))
+
+
+if __name__ == "__main__":
+    for name in ("ppp", "stadium", "stadium-3gpp"):
+        works = (spent(probes(name, rating)) for rating in ("sinr", "snr"))
+        sinr_s, snr_s = side_by_side(*works, rounds=30)
+        report(f"{name}: a probe by SINR, against one by SNR", f"{sinr_s / snr_s:.3f}×")
+    works = (spent(run({"network.handovers": kind})) for kind in ("instant", "messages"))
+    instant_s, messages_s = side_by_side(*works, rounds=1)
+    figures = f"{instant_s / messages_s:.3f}× ({instant_s:.2f} s, {messages_s:.1f} s)"
+    report("1,000 who walk under hover: instant handovers, against messages", figures)
