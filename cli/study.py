@@ -57,6 +57,7 @@ def study(
         meter.tell(note)
 
     from ..studies import run_study
+    from ..studies.reporting.captions import figure_warnings
     from ..studies.reporting.report import REPORT
 
     try:
@@ -76,6 +77,9 @@ def study(
         meter.close()
     _print_headlines(loaded, results)
     print(f"Written to {folder}; open {folder / REPORT}")
+    for chart in loaded.charts:
+        for warning in figure_warnings(chart, loaded, results):
+            print(f"Warning: {warning}", file=sys.stderr)
     if noted := len(results.noted):
         print(
             f"Note: {noted:,} of {len(results.runs):,} runs have notes, which the report lists. "
@@ -136,7 +140,7 @@ class _Meter:
 def _print_headlines(loaded: Study, results: Results) -> None:
     from ..scenarios.errors import counted
     from ..studies.reporting.all_users import comparison_note
-    from ..studies.reporting.report import headline_sheet
+    from ..studies.reporting.sheets import headline_sheet, own_metrics_note
 
     for timed in (False, True):
         sheet = headline_sheet(loaded, results, timed)
@@ -154,5 +158,6 @@ def _print_headlines(loaded: Study, results: Results) -> None:
         over = " and over time" if timed else ""
         print(f"Means over {counted(len(loaded.seeds), 'seed')}{over}, ± half the 95% interval:")
         Console(highlight=False, markup=False, emoji=False, width=width).print(table, "")
-        if note := comparison_note(loaded, results, timed):
-            print(note)
+        for note_on in (comparison_note, own_metrics_note):
+            if note := note_on(loaded, results, timed):
+                print(note)

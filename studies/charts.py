@@ -4,10 +4,11 @@ Whatever varies and is on neither the x axis nor the panels gets a series of its
 figure never averages over settings.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
-from ..scenarios.errors import InputError, check_limit, shown, suggestion
+from ..scenarios.errors import InputError, check_limit, listed, shown, suggestion
 from . import metrics
 from .points import Point, check_label, keys_of, label_of, values_of
 from .settings import ARM, FigureSettings, StudySettings
@@ -15,6 +16,7 @@ from .settings import ARM, FigureSettings, StudySettings
 TIME = "t_s"
 MAX_SERIES = 16
 MAX_PANELS = 6
+LEAST_PANEL_IN = 1.1
 NEEDS_BASELINE = ("difference", "ratio")
 
 
@@ -27,8 +29,11 @@ class Chart:
 
     def statistic(self, metric: str) -> str:
         """What stands beside a ratio is often 0 for the baseline, so it is a difference."""
-        show = self.settings.show
-        return "difference" if show == "ratio" and metric not in self.settings.y else show
+        figure = self.settings
+        beside = metric not in figure.y or (
+            figure.for_paper and any(metric in metrics.companions_of(each) for each in figure.y)
+        )
+        return "difference" if figure.show == "ratio" and beside else figure.show
 
 
 def plan_charts(
@@ -46,6 +51,13 @@ def plan_charts(
         advice = "narrow it with where"
         check_limit(series, MAX_SERIES, f"Figure {figure.name} would have {{}} series", advice)
         check_limit(panels, MAX_PANELS, f"Figure {figure.name} would have {{}} panels", advice)
+        if figure.width_in and figure.width_in / max(panels, 1) < LEAST_PANEL_IN:
+            raise InputError(
+                f"Figure {figure.name} would have {panels} panels in {figure.width_in:g} inches, "
+                f"and each needs {LEAST_PANEL_IN}; raise width_in, or {advice}."
+            )
+        if figure.y_label and len(set(figure.y)) > 1:
+            raise InputError(f"Figure {figure.name} has one y_label for several metrics in y.")
         charts.append(chart)
     return charts or _default_charts(points)
 
@@ -78,25 +90,34 @@ def _chart(figure: FigureSettings, points: Sequence[Point], baselines: dict[Poin
         if key not in (figure.x, figure.panels)
         and len({point.labels.get(key) for point in chosen}) > 1
     ]
-    return Chart(figure, chosen, metrics.with_companions(figure.y), series_keys)
+    drawn = [*dict.fromkeys(figure.y)] if figure.for_paper else metrics.with_companions(figure.y)
+    return Chart(figure, chosen, drawn, series_keys)
+
+
+def all_choices(metric: str, known: Collection[str]) -> str:
+    """The end of a sentence about an unknown metric. The list is whole, however long."""
+    everything = f"from {listed(sorted(known), most=len(known))}"
+    nearest = get_close_matches(metric, known, n=1)
+    return f"did you mean {nearest[0]}? Choose {everything}" if nearest else f"choose {everything}"
 
 
 def _check_metrics(chart: Chart, compare_hosts: bool) -> None:
     figure, known = chart.settings, dict(metrics.OF_EVERY_RUN)
-    if all(point.timed for point in chart.points):
+    with_agents = [point for point in chart.points if point.engine != "direct"]
+    if any(point.timed for point in chart.points):
         known |= metrics.OF_RUNS_IN_TIME
+    if any(point.timed for point in with_agents):
+        known |= metrics.OF_AGENTS_IN_TIME
     if compare_hosts:
         known |= metrics.OF_HOSTS
     if figure.x == TIME:
         known = metrics.OF_TIMELINES
+    takes_own = bool(with_agents) and figure.x != TIME
     for metric in figure.y:
-        if metric in known:
+        if metric in known or (takes_own and metrics.is_own(metric)):
             continue
-        advice = suggestion(metric, known)
-        if figure.x != TIME and metric in metrics.OF_HOSTS:
-            advice = "it needs compare_hosts = true."
-        elif figure.x != TIME and metric in metrics.OF_RUNS_IN_TIME:
-            advice = "it needs time.duration_s above 0 in every run that it shows."
+        own = f", or {metrics.OWN}NAME for one that the protocol records" * takes_own
+        advice = _need_of(metric, chart) or f"{all_choices(metric, known)}{own}."
         raise InputError(f"Figure {figure.name} cannot show {shown(metric)}; {advice}")
     for axis in figure.log:
         if axis not in (axes := [figure.x, *chart.metrics]):
@@ -107,6 +128,24 @@ def _check_metrics(chart: Chart, compare_hosts: bool) -> None:
         values = values_of(chart.points, figure.x)
         if not values or any(isinstance(x, str) or not 0 < x < float("inf") for x in values):
             raise InputError(f"Figure {figure.name}: a log axis needs {figure.x} above 0.")
+
+
+def _need_of(metric: str, chart: Chart) -> str:
+    """Why a name that means something cannot be on this chart's y axis; empty for any other."""
+    if metric == "seed" or metric in keys_of(chart.points):
+        return "it says which run a row is, and y takes what a run found."
+    if chart.settings.x == TIME:
+        once = f"a run has one value of it, so x cannot be {TIME}."
+        return once if metrics.is_own(metric) else ""
+    if metrics.is_own(metric):
+        return 'no protocol runs on "direct" to record it, so it needs engine = "simulated".'
+    if metric in metrics.OF_HOSTS:
+        return "it needs compare_hosts = true."
+    if metric in metrics.OF_RUNS_IN_TIME:
+        return "it needs time.duration_s above 0."
+    if metric in metrics.OF_AGENTS_IN_TIME:
+        return 'it needs time.duration_s above 0, and engine = "simulated".'
+    return ""
 
 
 def _extent(chart: Chart) -> tuple[int, int]:

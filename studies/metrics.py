@@ -1,6 +1,11 @@
 """The figures of a run that a study can draw, with the words for their axes."""
 
+import re
+
 from ..results.comparison import ALL_USERS
+
+OWN = "metrics."
+"""Before the name of a metric that a protocol records."""
 
 BESIDE_FAIR_RATE = ("unserved", "jain", "outage")
 """A fair rate covers only served users, so it is never shown without these."""
@@ -18,7 +23,11 @@ _OF_SERVED_ONLY = ("fair_rate_mbps", "min_mbps", "utility")
 _GROUND = {f"ground_{key}": (f"{name}, ground", unit) for key, (name, unit) in _SERVICE.items()}
 _PLANNED = {"planned_fair_rate_mbps": ("Planned fair rate", "Mbit/s")}
 _SAMPLED = _SERVICE | _GROUND | _PLANNED | {"information_age_s": ("Age of reports", "s")}
-_MOVEMENT = {"handovers": ("Handovers", ""), "flown_m": ("Distance flown", "m")}
+_MOVEMENT = {
+    "handovers": ("Handovers", ""),
+    "ping_pongs": ("Ping-pongs", ""),
+    "flown_m": ("Distance flown", "m"),
+}
 _USERS = {"users": ("Users", ""), "utility": ("Utility", "")}
 
 OF_EVERY_RUN = {
@@ -26,6 +35,9 @@ OF_EVERY_RUN = {
     **_USERS,
     **_GROUND,
     **_PLANNED,
+    "sites": ("Sites", ""),
+    "drones": ("Drones", ""),
+    "least_separation_m": ("Least separation", "m"),
     "iterations": ("Iterations", ""),
     "probes": ("Probes", ""),
     "speculative_probes": ("Speculative probes", ""),
@@ -34,6 +46,7 @@ OF_EVERY_RUN = {
     "messages_sent": ("Messages", ""),
     "messages_dropped": ("Messages dropped", ""),
     "messages_resent": ("Messages resent", ""),
+    "messages_malformed": ("Messages malformed", ""),
     "messages_bytes": ("Traffic", "bytes"),
     "busiest_agent_messages": ("Busiest agent", "messages"),
     "busiest_agent_bytes": ("Busiest agent", "bytes"),
@@ -48,7 +61,11 @@ _OF_BATTERIES = {
     "lost_airframes": ("Airframes lost", ""),
 }
 _MEANS = {f"mean_{key}": words for key, words in _SAMPLED.items()}
-OF_RUNS_IN_TIME = _MEANS | _MOVEMENT | {"ping_pongs": ("Ping-pongs", "")} | _OF_BATTERIES
+OF_RUNS_IN_TIME = _MEANS | _MOVEMENT | {"duration_s": ("Duration", "s")} | _OF_BATTERIES
+_TIME_AVERAGE = "time_average_"
+OF_AGENTS_IN_TIME = {
+    _TIME_AVERAGE + key: _SERVICE[key] for key in ("fair_rate_mbps", "all_fair_rate_mbps")
+}
 OF_HOSTS = {
     "hosts_ratio": ("Fair worth", "exact ÷ GAP-knap"),
     "hosts_worst_ratio": ("Fair worth, worst", "exact ÷ GAP-knap"),
@@ -56,8 +73,9 @@ OF_HOSTS = {
     "hosts_worst_utility_ratio": ("Objective, worst", "exact ÷ GAP-knap"),
     "hosts_optimal": ("GAP-knap optimal", "share"),
 }
-OF_TIMELINES = _SAMPLED | _USERS | _MOVEMENT | {"messages": ("Messages", "")}
-WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_HOSTS | OF_TIMELINES
+_OF_SAMPLES_ONLY = {"messages": ("Messages", ""), "stranded": ("Stranded users", "")}
+OF_TIMELINES = _SAMPLED | _USERS | _MOVEMENT | _OF_SAMPLES_ONLY
+WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_AGENTS_IN_TIME | OF_HOSTS | OF_TIMELINES
 """Name and unit."""
 
 
@@ -66,12 +84,23 @@ def headline(timed: bool) -> list[str]:
     return with_companions(("mean_fair_rate_mbps" if timed else "fair_rate_mbps",))
 
 
+def is_own(metric: str) -> bool:
+    return re.fullmatch(re.escape(OWN) + "[A-Za-z_][A-Za-z0-9_]*", metric) is not None
+
+
+def is_over_time(metric: str) -> bool:
+    return metric.startswith(("mean_", _TIME_AVERAGE))
+
+
 def with_companions(metrics: tuple[str, ...]) -> list[str]:
-    companions = [
-        metric.removesuffix(rate).removesuffix("planned_").removesuffix("all_") + companion
-        for metric in metrics
-        for rate in _OF_SERVED_ONLY
-        if metric.endswith(rate)
-        for companion in BESIDE_FAIR_RATE
-    ]
+    companions = [companion for metric in metrics for companion in companions_of(metric)]
     return list(dict.fromkeys([*metrics, *companions]))
+
+
+def companions_of(metric: str) -> list[str]:
+    """`BESIDE_FAIR_RATE`, of the same network and time as the metric; or none."""
+    for rate in () if is_own(metric) else _OF_SERVED_ONLY:
+        if metric.endswith(rate):
+            prefix = metric.removesuffix(rate).removesuffix("planned_").removesuffix("all_")
+            return [prefix.replace(_TIME_AVERAGE, "mean_") + each for each in BESIDE_FAIR_RATE]
+    return []

@@ -13,7 +13,9 @@ from .execution.task import Task, this_build
 from .folder import MANIFEST, Records, open_folder
 from .loading import Study
 from .reporting.all_users import chart_with_all_users
-from .reporting.figures import save_figure
+from .reporting.captions import unknown_metric
+from .reporting.figures import remove_figure, save_figure
+from .reporting.latex import write_latex
 from .reporting.report import write_report
 from .reporting.tables import Results, tabulate, write_tables
 from .upgrades import with_rating_of
@@ -78,9 +80,20 @@ def run_study(
         write_tables(results, folder)
         charts = [chart_with_all_users(chart, study, results) for chart in study.charts]
         study = replace(study, charts=charts)
-        for chart in study.charts:
-            save_figure(chart, study, results, folder)
+        write_latex(study, results, folder, records.build)
+        mistakes = [unknown_metric(chart, results) for chart in study.charts]
+        for chart, mistake in zip(study.charts, mistakes, strict=True):
+            if mistake:
+                remove_figure(chart, folder)
+            else:
+                save_figure(chart, study, results, folder)
         write_report(study, results, folder, records.build)
+    # Where runs failed, the name may well be right, and the failures are the news.
+    if any(mistakes) and results.failures.empty:
+        raise InputError(
+            f"{' '.join(filter(None, mistakes))} All runs are kept, and everything else is written "
+            f"to {folder}; once the name is mended, the same command draws from them."
+        )
     return results
 
 

@@ -71,6 +71,14 @@ class FigureSettings(Section):
     where: Keys = Field(default_factory=dict)
     show: Literal["mean", "difference", "ratio", "max"] = "mean"
     log: Annotated[tuple[str, ...], _ONE_OR_MORE] = ()
+    width_in: float | None = Field(default=None, ge=2, le=12)
+    x_label: str = Field(default="", max_length=120)
+    y_label: str = Field(default="", max_length=120)
+
+    @property
+    def for_paper(self) -> bool:
+        """It then holds only what `y` names, at the true x, and its caption is left to the text."""
+        return self.width_in is not None
 
 
 class StudySettings(Section):

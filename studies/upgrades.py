@@ -53,7 +53,7 @@ def set_aside(manifest: Path, build: str) -> Path:
     for path in files:
         if path == manifest:  # it stays, so that the folder is a study's at every moment
             shutil.copy(path, aside)
-        elif path.suffix in (".jsonl", ".csv", ".png", ".pdf", ".html"):
+        elif path.suffix in (".jsonl", ".csv", ".png", ".pdf", ".html", ".tex"):
             path.replace(aside / path.name)
     return aside
 

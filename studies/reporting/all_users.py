@@ -11,7 +11,7 @@ from ..points import Point
 from .tables import Results
 
 _OF_SERVED, _OF_ALL = rate_key(of_all=False), rate_key(of_all=True)
-_PREFIXES = ("", "ground_", "mean_", "mean_ground_")
+_PREFIXES = ("", "ground_", "mean_", "mean_ground_", "time_average_")
 
 
 def with_all_users(
@@ -19,7 +19,7 @@ def with_all_users(
 ) -> list[str]:
     """`names`, with the fair rate of all users ahead of each fair rate if any leaves users out."""
     prefixes = [prefix for prefix in _PREFIXES if prefix + _OF_SERVED in names]
-    counts = [f"{'mean_' * over_time}{prefix}unserved" for prefix in prefixes]
+    counts = [_count_behind(prefix + _OF_SERVED, over_time) for prefix in prefixes]
     if _OF_ALL not in results.runs or not _any_above_zero(counts, points, results):
         return list(names)
     ahead = {prefix + _OF_SERVED: prefix + _OF_ALL for prefix in prefixes}
@@ -27,13 +27,35 @@ def with_all_users(
 
 
 def chart_with_all_users(chart: Chart, study: Study, results: Results) -> Chart:
-    figure, points = chart.settings, list(chart.points)
-    if figure.show in NEEDS_BASELINE:
-        points += [study.baselines[point] for point in chart.points]
+    figure, points = chart.settings, _with_baselines(chart, study)
+    if figure.for_paper:
+        return chart
     y = tuple(with_all_users(figure.y, points, results, over_time=figure.x == TIME))
     log = figure.log + tuple(name for name in y if name.replace(_OF_ALL, _OF_SERVED) in figure.log)
     figure = figure.model_copy(update={"y": y, "log": log})
     return replace(chart, settings=figure, metrics=metrics.with_companions(y))
+
+
+def hidden_unserved(chart: Chart, study: Study, results: Results) -> str:
+    """A warning if the chart draws a metric of the served alone, and nothing of the others."""
+    points = _with_baselines(chart, study)
+    for metric in chart.metrics:
+        if _OF_ALL in metric or not (companions := metrics.companions_of(metric)):
+            continue
+        unserved = companions[0]
+        of_all = metric.replace("planned_", "").replace(_OF_SERVED, _OF_ALL)
+        if unserved in chart.metrics or (_OF_ALL in of_all and of_all in chart.metrics):
+            continue
+        count = _count_behind(metric, over_time=chart.settings.x == TIME)
+        runs = results.runs.loc[[point.number for point in points]]
+        if affected := int((runs.reindex(columns=[count]).to_numpy(float) > 0).sum()):
+            other = f"draw {of_all} instead, or " * (_OF_ALL in of_all and of_all in runs)
+            return (
+                f"Figure {chart.settings.name} hides unserved users: {affected:,} of the "
+                f"{len(runs):,} runs behind it have some, and {metric} leaves them out, so serving "
+                f"fewer users can look better. To show them, {other}add {unserved} to y."
+            )
+    return ""
 
 
 def comparison_note(study: Study, results: Results, timed: bool) -> str:
@@ -50,6 +72,16 @@ def comparison_note(study: Study, results: Results, timed: bool) -> str:
         "Some users are unserved, so compare by the fair rate of all, which counts them at "
         "radio.rate_floor_mbps. The other fair rate leaves them out."
     )
+
+
+def _with_baselines(chart: Chart, study: Study) -> list[Point]:
+    paired = chart.points if chart.settings.show in NEEDS_BASELINE else ()
+    return list(dict.fromkeys([*chart.points, *(study.baselines[point] for point in paired)]))
+
+
+def _count_behind(metric: str, over_time: bool) -> str:
+    """The column of runs.csv that says whether the metric left anybody out."""
+    return "mean_" * over_time + metrics.companions_of(metric)[0]
 
 
 def _any_above_zero(names: list[str], points: Sequence[Point], results: Results) -> bool:

@@ -1,6 +1,5 @@
-"""Draw a chart, as wide as a two-column page, for print in colour or in grey."""
+"""Draw a chart, for print in colour or in grey."""
 
-from math import ceil, isfinite
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -16,7 +15,10 @@ from matplotlib.lines import Line2D
 from ..charts import NEEDS_BASELINE, TIME, Chart
 from ..folder import replacing
 from ..loading import Study
-from ..points import Label, Point, label_of, values_of
+from ..points import Point, values_of
+from .captions import caption_facts
+from .layout import add_fitted_legend, add_legend, fit_labels, grid_of
+from .series import categories_of, empty_series, series_data, series_of
 from .tables import Results
 from .wording import key_title, labels_text, metric_title, value_text
 
@@ -25,7 +27,6 @@ _COLOURS = ("#333333", "#E69F00", "#0072B2", "#009E73", "#D55E00", "#CC79A7", "#
 _BLUE = 2
 _MARKERS = "sDo^vPX"
 _DASHES = (":", "--", "-", "-.", (0, (5, 1, 1, 1, 1, 1)))
-_WIDTH_IN = 7.0
 # Series stand a little apart, or one would hide the error bars of another.
 _NUDGE = 0.1
 _STYLE: Any = {
@@ -39,6 +40,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "savefig.bbox": "standard",  # a user's "tight" would change the width
     "text.parse_math": False,  # a $ in a user's label is a dollar
     "text.usetex": False,
 }
@@ -48,55 +50,56 @@ def save_figure(chart: Chart, study: Study, results: Results, folder: Path) -> N
     with mpl.rc_context(_STYLE):
         figure = draw(chart, study, results)
         with replacing(folder / f"{chart.settings.name}.png") as draft:
-            figure.savefig(draft, format="png", dpi=200)
+            figure.savefig(draft, format="png", dpi=300 if chart.settings.for_paper else 200)
         figure.set_layout_engine("none")  # laying out is half the cost, and once is enough
         with replacing(folder / f"{chart.settings.name}.pdf") as draft:
             figure.savefig(draft, format="pdf", metadata={"CreationDate": None})
 
 
+def remove_figure(chart: Chart, folder: Path) -> None:
+    """One that cannot be drawn must not leave an earlier drawing under its name."""
+    for suffix in ("png", "pdf"):
+        (folder / f"{chart.settings.name}.{suffix}").unlink(missing_ok=True)
+
+
 def draw(chart: Chart, study: Study, results: Results) -> Figure:
     """A row of panels for each metric; without panels, the metrics fill a grid."""
-    key = chart.settings.panels or ""
+    settings, key = chart.settings, chart.settings.panels or ""
     panels = values_of(chart.points, key) or [None]
     cells = [(metric, panel) for metric in chart.metrics for panel in panels]
-    columns = (
-        len(panels) if len(panels) > 1 else (2 if len(cells) in (2, 4) else min(len(cells), 3))
-    )
-    rows = ceil(len(cells) / columns)
-    height_in = 0.9 + rows * (2.3 if rows == 1 else 1.8 if rows < 4 else 1.35)
-    gap = " " if rows == 1 else "\n"  # before the unit
-    figure = Figure((_WIDTH_IN if columns > 1 else 4.5, height_in), layout="constrained")
-    series: dict[str, list[Point]] = {}
-    for point in chart.points:
-        name = labels_text({key: point.labels.get(key) for key in chart.series_keys})
-        series.setdefault(name, []).append(point)
-    looks, counts = _looks(chart, study, list(series.values())), set[int]()
+    grid = grid_of(len(cells), len(panels), settings.width_in)
+    gap = " " if grid.rows == 1 else "\n"  # before the unit
+    figure = Figure(grid.size_in, layout="constrained")
+    series = series_of(chart)
+    looks = dict(zip(series, _looks(chart, study, list(series.values())), strict=True))
     for place, (metric, panel) in enumerate(cells):
-        axes, drawn = figure.add_subplot(rows, columns, place + 1), []
-        for number, points in enumerate(series.values()):
+        axes, drawn = figure.add_subplot(grid.rows, grid.columns, place + 1), []
+        for number, (name, points) in enumerate(series.items()):
             shown = [point for point in points if point.labels.get(key) == panel]
-            data = _series_data(chart, results, shown, metric)
+            data = series_data(chart, results, shown, metric)
             shift = (number - (len(series) - 1) / 2) * min(0.15, 0.7 / len(series))
-            _draw_series(axes, chart, data, looks[number], shift, len(study.seeds))
-            counts |= set(data["n"])
+            _draw_series(axes, chart, data, looks[name], shift, len(study.seeds))
             drawn += data["y"].dropna().tolist()
-        _dress_x(axes, chart, columns, is_last=place + columns >= len(cells))
+        _dress_x(axes, chart, grid.panels_across, is_last=place + grid.columns >= len(cells))
         _dress_y(axes, chart, metric, drawn)
-        if len(panels) == 1 or place % columns == 0:
+        if len(panels) == 1 or place % grid.columns == 0:
             title = metric_title(metric, chart.statistic(metric))
-            axes.set_ylabel(title.replace(" (", gap + "(").replace(" ÷", gap + "÷"))
-        if panel is not None and place < columns:
+            title = title.replace(" (", gap + "(").replace(" ÷", gap + "÷")
+            # The fair rate of all users may have been put ahead of the metric that was named.
+            labelled = settings.y_label and metric == settings.y[-1]
+            axes.set_ylabel(value_text(settings.y_label) if labelled else title)
+        if panel is not None and place < grid.columns:
             axes.set_title(labels_text({key: panel}))
-    if len(series) > 1:
-        handles = [Line2D([], [], **look) for look in looks]
-        widths = sorted((len(name) + 10 for name in series), reverse=True)
-        across = max(int((np.cumsum(widths) <= 16 * figure.get_figwidth()).sum()), 1)
-        figure.legend(
-            handles, series, loc="outside upper center", ncols=across, frameon=False, handlelength=3
-        )
+    in_legend = [name for name in series if name not in empty_series(chart, results)]
+    if len(series) > 1 and in_legend:
+        handles = [Line2D([], [], **looks[name]) for name in in_legend]
+        (add_fitted_legend if settings.for_paper else add_legend)(figure, handles, in_legend)
     figure.align_ylabels()
-    note = _footnote(chart, study, counts)
-    figure.supxlabel(fill(note, 130 if columns > 1 else 80), fontsize=6.5, color="0.3")
+    if settings.for_paper:
+        fit_labels(figure, grid)
+    else:
+        note = caption_facts(chart, study, results)
+        figure.supxlabel(fill(note, 130 if grid.columns > 1 else 80), fontsize=6.5, color="0.3")
     return figure
 
 
@@ -112,28 +115,10 @@ def _looks(chart: Chart, study: Study, series: list[list[Point]]) -> list[dict[s
         {
             "color": _COLOURS[number % len(_COLOURS)],
             "marker": "" if chart.settings.x == TIME else _MARKERS[number % len(_MARKERS)],
-            "linestyle": "none" if _categories(chart) else _DASHES[number % len(_DASHES)],
+            "linestyle": "none" if categories_of(chart) else _DASHES[number % len(_DASHES)],
         }
         for number in numbers
     ]
-
-
-def _series_data(chart: Chart, results: Results, points: list[Point], metric: str) -> pd.DataFrame:
-    x, statistic = chart.settings.x, chart.statistic(metric)
-    table = results.timeline if x == TIME else results.summary
-    count = "pairs" if statistic in NEEDS_BASELINE else "n"
-    names = {x: "x", statistic: "y", f"{statistic}_low": "low", f"{statistic}_high": "high"}
-    if table is None:
-        return pd.DataFrame(columns=[*names.values(), "n"], dtype=float)
-    rows = table.loc[table.index.isin([p.number for p in points]) & (table["metric"] == metric)]
-    return rows.reindex(columns=[*names, count]).set_axis([*names.values(), "n"], axis=1)
-
-
-def _categories(chart: Chart) -> list[Label] | None:
-    """The values along x, unless they are finite numbers or time."""
-    values = values_of(chart.points, chart.settings.x)
-    numeric = values and all(type(x) in (int, float) and isfinite(float(x)) for x in values)
-    return None if numeric or chart.settings.x == TIME else values or [""]
 
 
 def _places(chart: Chart) -> np.ndarray:
@@ -145,7 +130,7 @@ def _places(chart: Chart) -> np.ndarray:
 def _draw_series(
     axes: Axes, chart: Chart, data: pd.DataFrame, look: dict[str, Any], shift: float, seeds: int
 ) -> None:
-    if categories := _categories(chart):
+    if categories := categories_of(chart):
         places = [categories.index(x) if x in categories else 0 for x in data["x"]]
         data = data.assign(x=np.add(places, shift))
     x, y, low, high, count = data.astype(float).sort_values("x").to_numpy().T
@@ -153,7 +138,7 @@ def _draw_series(
         axes.plot(x, y, **look)
         axes.fill_between(x, low, high, color=look["color"], alpha=0.18, linewidth=0)
         return
-    if not categories:
+    if not (categories or chart.settings.for_paper):
         nudge = shift * _NUDGE * np.ptp(_places(chart))
         x = x * np.exp(nudge) if chart.settings.x in chart.settings.log else x + nudge
     axes.errorbar(x, y, (y - low, high - y), capsize=2, elinewidth=0.8, capthick=0.8, **look)
@@ -161,14 +146,14 @@ def _draw_series(
     axes.plot(x[short], y[short], look["marker"], color=look["color"], mfc="white", zorder=3)
 
 
-def _dress_x(axes: Axes, chart: Chart, columns: int, is_last: bool) -> None:
+def _dress_x(axes: Axes, chart: Chart, columns: float, is_last: bool) -> None:
     x = chart.settings.x
     values = values_of(chart.points, x)
     if x in chart.settings.log:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(_plain)
         axes.xaxis.set_minor_locator(ticker.NullLocator())
-    if categories := _categories(chart):
+    if categories := categories_of(chart):
         names = [value_text(value) for value in categories]
         crowded = len(names) * max(map(len, names)) > 90 / columns
         slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
@@ -182,7 +167,7 @@ def _dress_x(axes: Axes, chart: Chart, columns: int, is_last: bool) -> None:
         if (np.diff(places) / np.ptp(places) * 60 / columns > needed).all():  # in characters
             axes.set_xticks(numbers, names)
     if is_last:
-        axes.set_xlabel(key_title(x))
+        axes.set_xlabel(value_text(chart.settings.x_label) or key_title(x))
 
 
 def _dress_y(axes: Axes, chart: Chart, metric: str, drawn: list[float]) -> None:
@@ -209,27 +194,3 @@ def _plain(value: float, _: float) -> str:
     if 1e4 <= abs(value) < 1e12:
         return ticker.EngFormatter(sep="")(value)
     return f"{round(value, 12):.6g}".replace("-", "−")
-
-
-def _footnote(chart: Chart, study: Study, counts: set[int]) -> str:
-    seeds, show = len(study.seeds), chart.settings.show
-    note = f"Mean of {seeds} seeds, with 95% intervals."
-    if seeds == 1:
-        note = "One seed, so there are no intervals."
-    elif show == "max":
-        note = f"Highest of {seeds} seeds."
-    if show in NEEDS_BASELINE:
-        baseline = {key: label_of(value) for key, value in study.settings.baseline.items()}
-        note += f" Paired by seed with the baseline: {labels_text(baseline)}."
-    if chart.series_keys and not _categories(chart) and chart.settings.x != TIME:
-        note += " Series are nudged apart."
-    if any(metric.startswith("mean_") for metric in chart.metrics):
-        note += " Rates, shares and unserved users are averages over each run's time."
-    if any("all_fair_rate" in metric for metric in chart.metrics):
-        note += " The fair rate of all counts the unserved at a floor: compare by it."
-    if min(counts, default=0) < seeds:
-        marks = "some samples" if chart.settings.x == TIME else "hollow or absent marks"
-        note += (
-            f" Runs failed or lack a figure: {marks} rest on as few as {min(counts, default=0)}."
-        )
-    return note

@@ -37,6 +37,11 @@ class Results:
         """The runs whose figures are easy to misread."""
         return self.runs.loc[self.runs["notes"].notna()]
 
+    @property
+    def own_metrics(self) -> list[str]:
+        """Those that a protocol recorded in any run that succeeded."""
+        return _own_metrics(self.runs)
+
     def of(self, point: Point, metric: str) -> pd.Series | None:
         """A row of the summary."""
         rows = self.summary.loc[[point.number]]
@@ -50,10 +55,12 @@ def tabulate(study: Study, records: Records) -> Results:
         runs[point], timeline = _read_point(point, study.seeds, records)
         if timeline is not None:
             timelines[point] = timeline
-    summaries = {}
+    summaries, recorded = {}, _own_metrics(*runs.values())
     for point, own in runs.items():
         baseline = study.baselines.get(point)
-        summaries[point] = _summary(own, runs[baseline] if baseline else None, point.timed)
+        # A point that never recorded a metric has its row too, which says so.
+        padded = own.reindex(columns=list(dict.fromkeys([*own.columns, *recorded])))
+        summaries[point] = _summary(padded, runs[baseline] if baseline else None, point.timed)
         name = described(baseline.labels) if baseline else None
         summaries[point].insert(summaries[point].columns.tolist().index("pairs"), "baseline", name)
     keys = keys_of(study.points)
@@ -69,6 +76,10 @@ def write_tables(results: Results, folder: Path) -> None:
         if table is not None:
             with replacing(folder / f"{name}.csv") as draft:
                 write_table(table, draft)
+
+
+def _own_metrics(*runs: pd.DataFrame) -> list[str]:
+    return sorted({name for table in runs for name in table.columns if metrics.is_own(name)})
 
 
 def _read_point(

@@ -5,7 +5,7 @@ from math import floor, isfinite, log10
 
 import pandas as pd
 
-from ..metrics import WORDS
+from ..metrics import OWN, WORDS, is_own
 from ..points import Label
 from ..settings import ARM
 
@@ -57,7 +57,7 @@ def key_title(key: str) -> str:
 
 
 def metric_title(metric: str, statistic: str = "mean") -> str:
-    name, unit = WORDS[metric]
+    name, unit = _own_words(metric) if is_own(metric) else WORDS[metric]
     if statistic == "ratio":
         return f"{name} ÷ baseline"
     return _with_unit(f"Δ {name}" if statistic == "difference" else name, unit)
@@ -80,6 +80,17 @@ def estimate_text(row: pd.Series | None, statistic: str = "mean") -> str:
         text += f" ± {half:.2g}"
     seeds = values["n"] + values["failed"] + values["missing"]
     return text if count == seeds else f"{text} (n = {count})"
+
+
+def _own_words(metric: str) -> tuple[str, str]:
+    """Such as "Time to agree" and "s", of metrics.time_to_agree_s."""
+    own = metric.removeprefix(OWN)
+    stem, _, suffix = own.rpartition("_")
+    stem, unit = (stem, _UNITS[suffix]) if stem.strip("_") and suffix in _UNITS else (own, "")
+    name = stem.replace("_", " ").strip() or own
+    name = name[0].upper() + name[1:]
+    # It must not pass for one of padd's.
+    return f"{name}, protocol's" if any(name == used for used, _ in WORDS.values()) else name, unit
 
 
 def _key_words(key: str) -> tuple[str, str]:

@@ -15,6 +15,7 @@ from padd.studies.settings import Arm, FigureSettings, StudySettings
 
 ALPHAS = "[vary]\nalpha = [0, 1]\n"
 FIGURE = ALPHAS + '[[figures]]\nname = "f"\nx = "alpha"\n'
+OVER_TIME = FIGURE.replace('"alpha"', '"t_s"')
 ARM = '[[arms]]\nname = "a"\n'
 MANUAL = (ROOT / "docs" / "studies.md").read_text("utf-8")
 
@@ -51,11 +52,19 @@ def settings_of(point):
         ("", FIGURE + "y = 'jane'", "cannot show 'jane'"),
         ("", FIGURE + "y = 'hosts_ratio'", "needs compare_hosts"),
         ("", FIGURE + "y = 'mean_jain'", "needs time.duration_s"),
+        ("", FIGURE + "y = 'time_average_fair_rate_mbps'", 'engine = "simulated"'),
+        ("", FIGURE + "y = 'metrics.bids'", 'no protocol runs on "direct"'),
+        ("", FIGURE + "y = 'metrics.2 bids'", "cannot show 'metrics.2 bids'"),
+        ("", FIGURE + "y = 'seed'", "says which run a row is"),
+        ("", "time.duration_s = 2\n" + OVER_TIME + "y = 'metrics.bids'", "x cannot be t_s"),
+        ("", FIGURE + "y = 'jain'\nwidth_in = 88", "width_in must be at most 12"),
+        ("", FIGURE + "y = 'jain'\nwidth_in = 2\npanels = 'alpha'", "2 panels in 2 inches"),
+        ("", FIGURE + "y = ['jain', 'outage']\ny_label = 'a'", "one y_label for several"),
         ("", FIGURE + "y = 'jain'\nshow = 'ratio'", "needs a baseline"),
         ("", FIGURE + "y = 'jain'\nlog = 'alpha'", "needs alpha above 0"),
         ("", FIGURE + "y = 'jain'\nwhere.alpha = 5", "choose from 0, 1"),
         ("", FIGURE.replace('"f"', '"../f"') + "y = 'jain'", "becomes a file name"),
-        ("", FIGURE.replace('"alpha"', '"t_s"') + "y = 'jain'", "would be empty"),
+        ("", OVER_TIME + "y = 'jain'", "would be empty"),
     ],
     ids=lambda text: text[-40:],
 )
