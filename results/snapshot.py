@@ -81,6 +81,8 @@ class Snapshot:
     """Only with batteries. A place that none of them fills is among the `crashed`."""
     empty_changed_s: float = 0.0
     """When a place last became empty, or ceased to be."""
+    metrics: dict[str, float] = field(default_factory=dict)
+    """Those that the protocol records, each reduced over its values so far."""
 
     @property
     def empty_places(self) -> list[str]:

@@ -216,8 +216,13 @@ def test_protocols_are_compared_and_show_their_thinking(server, open_tab, tmp_pa
     tab = open_tab(server.url)
     tab.step()
     expect(tab.part("guide")).to_contain_text("How peer works")
+    greyed = tab.page.locator(".padd-ignored label")
+    expect(greyed).to_have_text(["Handovers"])
+    tab.choose("Protocol", "hover")
+    expect(greyed).to_have_text(["Strategy"])
 
     tab.run_with("my_protocol.py:centroid")
+    expect(greyed).to_have_text(["Strategy"])
     for _ in range(2):
         tab.step()
     assert tab.read("frame.traffic.by_type.Load") == 6
@@ -228,6 +233,7 @@ def test_protocols_are_compared_and_show_their_thinking(server, open_tab, tmp_pa
 
     tab.run_with("swarm")
     expect(tab.part("runs")).to_contain_text(re.compile("Run 1: peer.*Run 2: my_.*Now: swarm"))
+    expect(tab.part("runs")).to_contain_text(re.compile("Mbit/sat 0 ms"))
     while not (yielding := re.search(r"(d\d): yielding", tab.part("headline").inner_text())):
         tab.step()
     tab.choose("Agent", yielding[1])
@@ -285,7 +291,16 @@ def test_nothing_is_cut_off_in_small_windows(server, open_tab):
     tab.read("frame.traffic.by_type.AVeryLongNameForAMessageOfOnesOwn = 1e6")
     for width, height in ((1024, 768), (1280, 720)):
         tab.page.set_viewport_size({"width": width, "height": height})
-        for name in ("headline", "figures", "footnote", "map", "keys", "sequence", "guide"):
+        for name in (
+            "headline",
+            "figures",
+            "footnote",
+            "map",
+            "keys",
+            "sequence",
+            "guide",
+            "metrics",
+        ):
             expect(tab.part(name)).to_be_in_viewport(ratio=1)
         expect(tab.page.get_by_role("button", name="Replay")).to_be_in_viewport(ratio=1)
         assert tab.page.locator(".panel, .details").evaluate_all(OVERFLOWING) == []

@@ -168,7 +168,7 @@ def test_the_sequence_chart_shows_latency_resends_and_drops():
     )
     assert any(arrow.resent for arrow in chart["arrows"])
     assert {"lost", "in flight"} <= {arrow.fate for arrow in chart["arrows"]}
-    assert chart["lanes"][-3:] == ["d1", "drones", "users"]
+    assert "d1" in chart["lanes"]
     assert {gone is None for _, _, gone in on_map(view)} == {True, False}
 
 

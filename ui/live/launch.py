@@ -11,6 +11,8 @@ from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.errors import shown
 from ...scenarios.loading.load import BUILT_IN
 
+_HANDOVERS = ("messages", "instant")
+
 
 @dataclass(frozen=True)
 class Launch:
@@ -44,6 +46,7 @@ class Launch:
             "source": choice("Scenario", self.name, _by_label(*BUILT_IN, self.name)),
             "strategy": choice("Strategy", settings.placement.strategy, self._strategies()),
             "protocol": choice("Protocol", settings.network.protocol, self._protocols()),
+            "handovers": choice("Handovers", settings.network.handovers, _by_label(*_HANDOVERS)),
             "alpha": box("α", settings.alpha),
             "drones": box("Drones", settings.drones.count),
             "users": box("Users", settings.users.count),
@@ -54,9 +57,13 @@ class Launch:
         """From the values of `controls`. Raises `InputError`."""
         source, users = chosen["source"], typed_number("Users", chosen["users"], int)
         base = self.settings if source == self.name else load_scenario(source)
+        protocol = self.protocol_of(chosen)
+        # The box is greyed under a protocol that leads its own handovers.
+        is_local = protocols.find_protocol(protocol).local_handovers
         overrides: dict[str, Any] = {f"network.{key}": value for key, value in links.items()} | {
-            "placement.strategy": self._strategies()[chosen["strategy"]],
-            "network.protocol": self._protocols()[chosen["protocol"]],
+            "placement.strategy": self.strategy_of(chosen),
+            "network.protocol": protocol,
+            "network.handovers": chosen["handovers"] if is_local else _HANDOVERS[0],
             "alpha": typed_number("α", chosen["alpha"]),
             "drones.count": typed_number("Drones", chosen["drones"], int),
             "seed": typed_number("Seed", chosen["seed"], int),
@@ -66,6 +73,12 @@ class Launch:
         if "latency_ms" in links:
             overrides["network.latency_file"] = None
         return load_scenario(base, overrides)
+
+    def strategy_of(self, chosen: dict[str, str]) -> str:
+        return self._strategies()[chosen["strategy"]]
+
+    def protocol_of(self, chosen: dict[str, str]) -> str:
+        return self._protocols()[chosen["protocol"]]
 
     def _strategies(self) -> dict[str, str]:
         return _by_label(*strategies.NAMES, self.settings.placement.strategy)

@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from ...coordinator.strategies.registry import check_strategy
 from ...engines.mesa_model.model import NetworkModel, StepSize
 from ...engines.recording.snapshots import supposed_snapshot
 from ...engines.setup.memory import check_memory
+from ...protocols.protocol import Protocol
+from ...protocols.registry import NAMES as PROTOCOLS
 from ...protocols.registry import find_protocol
 from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.layout.layout import build_layout
+from ...scenarios.settings.scenario import Placement
 from ..view.earlier_runs import MOST_EARLIER_RUNS, EarlierRun, plugin_versions
 from ..view.history import History
 from ..view.run_facts import RunFacts
@@ -23,6 +27,16 @@ from .launch import Launch
 
 STEP_WITHOUT_ROUNDS_S = 0.25
 """Short enough to follow drones that move at once, as they do when no time runs."""
+
+
+class Uses(NamedTuple):
+    strategy: bool
+    local_handovers: bool
+
+    @classmethod
+    def of(cls, protocol: Protocol, has_planned: bool = False) -> Self:
+        """A protocol may call the strategy without saying that it runs one."""
+        return cls(protocol.runs_strategy or has_planned, protocol.local_handovers)
 
 
 @dataclass(eq=False)
@@ -42,6 +56,21 @@ class Tab:
     """The scenario that `settings` came from, if the controls have made them."""
     model: "LiveModel | None" = None
     """The latest."""
+    uses: dict[str, Uses] = field(default_factory=dict)
+    """What the latest run of each protocol made use of."""
+
+    def ignored(self, chosen: dict[str, str]) -> dict[str, str]:
+        """The controls that would have no effect beside the others' values, and why."""
+        name, reasons = self.launch.protocol_of(chosen), {}
+        # A user's file is run only at a Reset, so until then nothing is known of it.
+        uses = Uses.of(find_protocol(name)) if name in PROTOCOLS else self.uses.get(name)
+        if not Placement(strategy=self.launch.strategy_of(chosen)).traits.flies:
+            reasons["drones"] = f"The strategy {chosen['strategy']} flies no drones."
+        elif uses and not uses.strategy:
+            reasons["strategy"] = f"{chosen['protocol']} runs no strategy."
+        if uses and not uses.local_handovers:
+            reasons["handovers"] = f"{chosen['protocol']} leads its own handovers."
+        return reasons
 
     def choose(self, chosen: dict[str, str]) -> None:
         """Take the controls' settings, or else say why not and keep some that can run."""
@@ -81,7 +110,10 @@ class LiveModel(NetworkModel):
         super().__init__(tab.settings, keep_messages=RECENT_MESSAGES)
         self.tab, self._earlier = tab, tab.earlier_runs()
         origin = {"scenario": tab.source or tab.launch.name, **plugin_versions(self.settings)}
-        self.run_facts = RunFacts(self.settings, run_plugins=True, origin=origin)
+        local = self._engine.world.protocol.local_handovers
+        self.run_facts = RunFacts(
+            self.settings, run_plugins=True, local_handovers=local, origin=origin
+        )
         self.usual_step_size: StepSize = self._usual_step_size()
         self.step_size = tab.step_sizes.get(self.usual_step_size, self.usual_step_size)
         self._history, self._film, self._broken = History(), Film(), False
@@ -145,6 +177,9 @@ class LiveModel(NetworkModel):
         moment = (snapshot, history, history.moments, messages)
         self.view = View(self.run_facts, self.settings, *moment, earlier=self._earlier)
         self._film.add(self.view)
+        has_planned = bool(self._engine.recorder.journal.plans_begun)
+        uses = Uses.of(self._engine.world.protocol, has_planned)
+        self.tab.uses[self.settings.network.protocol] = uses
         # Mesa disables Play for good once a model stops, but a failure can wake a finished run.
         over = self.run_facts.timed and self.clock_s >= self.settings.time.duration_s
         self.running = not (over or self._closed or self._broken)

@@ -7,10 +7,11 @@ from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz, solara_viz
-from mesa.visualization.utils import update_counter
+from mesa.visualization.utils import force_update, update_counter
 
 from ..assets import style
 from ..replay.replay import Recording, ReplayModel
+from .boxes import Boxes, parameters_of
 from .controls import LiveControls
 from .dashboard import Canvas, Dashboard
 from .launch import Launch
@@ -26,6 +27,7 @@ _PLAY_INTERVAL_MS = 150
 # Solara give up. So a step must render nothing: the dashboard only listens to Mesa's counter, and
 # Mesa's count of steps, for which the dashboard has the clock, is left out.
 solara_viz.ShowSteps = lambda _: None
+solara_viz.UserInputs = Boxes
 
 
 @solara.component
@@ -45,15 +47,17 @@ def Page() -> None:
     def begin() -> tuple[LiveModel | ReplayModel, dict]:
         if isinstance(shown, Recording):
             return ReplayModel(shown), {"recording": shown}
-        tab, controls = Tab(shown, shown.settings, problem.set), shown.controls()
-        values = {name: control["value"] for name, control in controls.items()}
-        return LiveModel(tab, **values), {"tab": tab, **controls}
+        tab = Tab(shown, shown.settings, problem.set)
+        values = {name: control["value"] for name, control in shown.controls().items()}
+        return LiveModel(tab, **values), parameters_of(tab)
 
     first, parameters = solara.use_memo(begin, [])
     model: solara.Reactive[Any] = solara.use_reactive(first)
     current = model.value
     # Mesa's Reset closes nothing, and a closed model is also what ends its Play thread.
     solara.use_effect(lambda: current.close, [current])
+
+    solara.use_effect(force_update, [current])  # the boxes listen for it
 
     replaying = isinstance(shown, Recording)
     name = f"padd · replay of {shown.name}" if replaying else "padd · drone relays"

@@ -27,6 +27,7 @@ from .replay import Recording
 
 MOST_FRAMES = 120
 _FRAME_MS, _LAST_FRAME_MS = 200, 2500
+_METRIC_LETTERS = 85
 _MOST_NAMES = 12
 _NOWHERE = np.empty((0, 2))
 
@@ -53,6 +54,16 @@ def write_gif(folder: Path, file: Path) -> int:
     return len(frames)
 
 
+def _first_metrics(view: View) -> str:
+    """As many as fit under the map, each whole."""
+    line = ""
+    for name, value in words.metrics(view):
+        if len(longer := f"{line}{name} {value}    ") > _METRIC_LETTERS:
+            return f"{line}..."
+        line = longer
+    return line.rstrip()
+
+
 class _Picture:
     """Axes and legends are drawn once, to fit the whole run; a frame draws only what moves."""
 
@@ -62,7 +73,8 @@ class _Picture:
         self._headline = self._text(0.02, 0.935, size=11.5, weight="bold", va="top")
         self._status = self._text(0.02, 0.955, size=10, color=MUTED)
         self._trouble = self._text(0.6, 0.7, size=9, color=ALARM, va="top")
-        self._moving = [self._headline, self._status, self._trouble]
+        self._metrics = self._text(0.02, 0.008, size=8.5)
+        self._moving = [self._headline, self._status, self._trouble, self._metrics]
         self._lay_out_figures(last)
         self._lay_out_map(last)
         self._lay_out_course(last)
@@ -197,6 +209,7 @@ class _Picture:
             f"{words.clock(view)} · {view.run_facts.title(view.snapshot)}{caveat}"
         )
         self._trouble.set_text(textwrap.shorten(words.trouble(view), 60, placeholder=" ..."))
+        self._metrics.set_text(_first_metrics(view))
         both = (snapshot.figures, snapshot.ground_figures)
         columns = [words.figure_texts(figures, self._of_all) for figures in both]
         texts = (text for row in zip(*columns, strict=True) for text in row)

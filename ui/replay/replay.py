@@ -9,12 +9,14 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from ...agents.local_handovers.messages import LOCAL_MESSAGES
 from ...messaging.traffic import ARRIVED_S, FATE, PacketRow
+from ...protocols import registry as protocols
 from ...radio.allocation.fairness import all_fair_rate
 from ...results.folder import TRACE_NAME
 from ...results.snapshot import Snapshot
 from ...results.trace import read_snapshots, read_trace
-from ...scenarios import InputError, load_scenario
+from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.loading.load import SCENARIO_FILE
 from ..view.history import History
 from ..view.run_facts import RunFacts
@@ -36,7 +38,11 @@ class Recording:
             raise InputError(f"The trace in {folder} holds no snapshots.")
         is_dated = not np.isnan([snapshot.surveyed_s for snapshot in stored]).all()
         self.run_facts = RunFacts(
-            settings, run_plugins=False, has_links=bool(stored[-1].messages), is_dated=is_dated
+            settings,
+            run_plugins=False,
+            local_handovers=_had_local_handovers(settings, stored[-1]),
+            has_links=bool(stored[-1].messages),
+            is_dated=is_dated,
         )
         self.snapshots = list(map(self._whole, stored if is_dated else _dated(stored)))
         self._history = History()
@@ -83,6 +89,15 @@ class Recording:
             elif record[ARRIVED_S] > t_s:
                 record[FATE] = "in flight"
         return records
+
+
+def _had_local_handovers(settings: Scenario, last: Snapshot) -> bool:
+    """A user's protocol cannot be asked without running its file, so its messages tell."""
+    network = settings.network
+    if network.protocol in protocols.NAMES:
+        return protocols.find_protocol(network.protocol).local_handovers
+    sent_local = any(kind.__name__ in last.messages for kind in LOCAL_MESSAGES)
+    return sent_local or network.handovers == "instant"
 
 
 def _dated(snapshots: Iterable[Snapshot]) -> Iterator[Snapshot]:

@@ -1,32 +1,49 @@
 """The runs that Reset has left behind, and names that say how runs differ."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from ...results.tables import short_name
 from ...scenarios import Scenario
 from ...scenarios.errors import listed
 from ...scenarios.user_code.plugins import is_plugin, split_plugin
 from .events import Event
+from .history import Curve, History
 
 MOST_EARLIER_RUNS = 4
 """The charts have so many more colours."""
 
 Traits = dict[str, str]
 """All that can differ between the runs of one tab, each in words."""
-Curve = dict[str, list[float]]
 
 
 @dataclass(frozen=True, eq=False)
 class EarlierRun:
     number: int
     traits: Traits
-    courses: Mapping[bool, Curve]
-    """Of the fair rate, by whether it is that of all users."""
-    had_unserved: bool
-    rates: Curve
-    finished: bool
+    history: History
+    moments: int
+    end_s: float
+    timed: bool
+    settled: bool
+    """It is a finished placement, whose last rates hold for good."""
+    anticipating: bool
+    """Until it settled, its rates were as if users had handed over."""
+
+    @property
+    def known_until_s(self) -> float:
+        return float("inf") if self.settled else self.end_s
+
+    @cached_property
+    def courses(self) -> dict[bool, Curve]:
+        """Of the fair rate, by whether it is that of all users."""
+        courses = {}
+        for of_all in (False, True):
+            t_s, fair_mbps = self.history.course(self.moments, of_all)[:, :2].T.tolist()
+            courses[of_all] = {"t_s": t_s, "fair_mbps": fair_mbps}
+        return courses
 
 
 def plugin_versions(settings: Scenario) -> Traits:
@@ -42,9 +59,12 @@ def plugin_versions(settings: Scenario) -> Traits:
 def traits_of(settings: Scenario, runs_strategy: bool, events: Sequence[Event]) -> Traits:
     network = settings.network
     traits = {"protocol": short_name(network.protocol)}
-    if runs_strategy:
+    if runs_strategy or not settings.placement.traits.flies:  # that grounds any protocol's drones
         traits["strategy"] = short_name(settings.placement.strategy)
     return traits | {
+        "handovers": "instant handovers"
+        if network.handovers == "instant"
+        else "handovers by messages",
         "alpha": f"α = {settings.alpha:g}",
         "drones": f"drones {settings.drones.count:,}",
         "users": f"users {settings.users.count:,}",

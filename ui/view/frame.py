@@ -9,13 +9,13 @@ from pydantic_core import to_json
 from ...scenarios.errors import counted
 from . import words
 from .batteries import batteries_on_map
-from .earlier_runs import names_of
+from .comparison import comparison
 from .guide import guide
-from .history import COURSE_COLUMNS
+from .history import COURSE_COLUMNS, distribution, significant
 from .inspection import inspect
 from .radio_views import sinr_map_db
 from .sequence import on_map, sequence
-from .view import View, distribution, significant
+from .view import View
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def frame(view: View, wishes: Wishes, **extras: Any) -> bytes:
         "map": _map(view, wishes),
         "course": dict(zip(COURSE_COLUMNS, course.T.tolist(), strict=True)),
         "events": view.events,
-        "runs": _runs(view),
+        **comparison(view),
         "trial": _trial(view),
         "of_all": view.of_all,
         "rate_scale_mbps": history.rate_scale_mbps,
@@ -79,22 +79,10 @@ def _words(view: View) -> dict[str, Any]:
         "figure_names": words.figure_names(view.of_all),
         "figures": [(name, *words.figure_texts(figures, view.of_all)) for name, figures in rows],
         "footnote": words.footnote(view),
+        "metrics": words.metrics(view),
         "rated": words.survey_age(view) if surveyed else "",
         "guide": guide(view),
     }
-
-
-def _runs(view: View) -> list[dict[str, Any]]:
-    """The earlier runs and then this one, whose curves the frame has already; or else none."""
-    if not view.earlier:
-        return []
-    *names, own_name = names_of([*(run.traits for run in view.earlier), view.traits])
-    earlier = [
-        {"number": run.number, "name": name, "finished": run.finished, "rates": run.rates}
-        | run.courses[view.of_all]
-        for run, name in zip(view.earlier, names, strict=True)
-    ]
-    return [*earlier, {"number": view.number, "name": own_name}]
 
 
 def _trial(view: View) -> dict[str, Any] | None:

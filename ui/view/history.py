@@ -1,4 +1,4 @@
-"""What the page remembers of earlier snapshots: figures, trails and answered probes.
+"""What the page remembers of earlier snapshots: figures, rates, trails and answered probes.
 
 It only grows, so a replay reads its first `moments` and a frame needs no lock. A frame takes a
 bounded part of it, however long the run.
@@ -11,8 +11,12 @@ import numpy as np
 
 from ...results.snapshot import Snapshot
 
+Curve = dict[str, list[float]]
+
 COURSE_COLUMNS = ("t_s", "fair_mbps", "ground_mbps", "unserved", "ground_unserved")
+SAME_TIME_S = 1e-6
 _COURSE_BUCKETS = 80
+_DISTRIBUTION_POINTS = 250
 _TRAIL_POINTS = 100
 _MOST_REFUSED = 1500
 
@@ -35,6 +39,8 @@ class History:
         self._moved_at: list[int] = []
         self._fleets_m: list[np.ndarray] = []
         self._answers: list[_Answer] = []
+        self._ranked: list[tuple[int, np.ndarray]] = []
+        """By moment: how many users there were, and a sample of their rates in order."""
         self._scaled = False
 
     def add(self, snapshot: Snapshot) -> None:
@@ -60,6 +66,8 @@ class History:
             self._answers.append(_Answer(self.moments, snapshot.answered_m.copy(), snapshot.taken))
         if not self._scaled and snapshot.user_rate_mbps.any():
             self._scaled, self.rate_scale_mbps = True, _two_decades(snapshot.user_rate_mbps)
+        rates_mbps = snapshot.user_rate_mbps
+        self._ranked.append((len(rates_mbps), _ranked_mbps(rates_mbps).astype(np.float32)))
         self.moments += 1
 
     def had_unserved(self, moments: int) -> bool:
@@ -78,10 +86,23 @@ class History:
         extremes = np.hstack([buckets.argmin(axis=1), buckets.argmax(axis=1)]) + starts
         return rows[np.unique(np.r_[0, extremes.ravel(), whole - 1 : moments])]
 
+    def rates_until(self, t_s: float, moments: int, of_all: bool) -> np.ndarray:
+        """Rows of time and fair rate, one for every moment up to `t_s`."""
+        rows = self._course[:moments, int(of_all), :2]
+        return rows[: max(int(np.searchsorted(rows[:, 0], t_s + SAME_TIME_S)), 1)]
+
+    def distribution(self, moments: int) -> Curve:
+        users, sample_mbps = self._ranked[moments - 1]
+        return distribution(sample_mbps, users)
+
+    def has_moved(self, moments: int) -> bool:
+        return len(self._moved_at) > 1 and self._moved_at[1] < moments
+
     def first_move(self, moments: int, of_all: bool) -> np.ndarray | None:
         """The rows of the course just before the drones first moved, and just after."""
-        if len(self._moved_at) < 2 or (moved := self._moved_at[1]) >= moments:
+        if not self.has_moved(moments):
             return None
+        moved = self._moved_at[1]
         return self._course[moved - 1 : moved + 1, int(of_all)]
 
     def trails_m(self, moments: int) -> np.ndarray:
@@ -106,3 +127,31 @@ def _two_decades(rates_mbps: np.ndarray) -> tuple[float, float]:
     decade, half = divmod(round(2 * np.log10(np.median(rates_mbps[rates_mbps > 0]))), 2)
     middle_mbps = (3 if half else 1) * 10.0**decade
     return middle_mbps / 10, middle_mbps * 10
+
+
+def _ranked_mbps(rates_mbps: np.ndarray) -> np.ndarray:
+    """The rates at evenly spread ranks, from the lowest to the highest."""
+    return np.sort(rates_mbps)[_ranks(len(rates_mbps))]
+
+
+def distribution(rates_mbps: np.ndarray, users: int | None = None) -> Curve:
+    """Points that lie on the distribution of everybody's rates, the unserved at 0.
+
+    With `users`, the rates are the `_ranked_mbps` of so many.
+    """
+    users = len(rates_mbps) if users is None else users
+    return {
+        "mbps": significant(_ranked_mbps(rates_mbps)),
+        "share": ((_ranks(users) + 1) / max(users, 1)).round(4).tolist(),
+    }
+
+
+def significant(rates_mbps: np.ndarray) -> list[float]:
+    """Five digits or more, which is plenty to draw and much shorter to send."""
+    decades = np.floor(np.log10(np.maximum(rates_mbps, 1e-17, dtype=float)))
+    scale = 10.0 ** np.maximum(4 - decades, 0)
+    return (np.rint(rates_mbps * scale) / scale).tolist()
+
+
+def _ranks(users: int) -> np.ndarray:
+    return np.linspace(0, users - 1, min(users, _DISTRIBUTION_POINTS)).round().astype(int)

@@ -89,7 +89,8 @@ def _coordinator(view: View, name: str) -> Card:
     if name in view.snapshot.leaders:
         card.verdict = known.get("role", "It leads.")
     elif view.snapshot.runs_strategy:
-        card.verdict = "It does not lead now."
+        local = view.run_facts.local_handovers
+        card.verdict = "It has no plan now." if local else "It does not lead now."
     return card
 
 
@@ -185,7 +186,8 @@ def _user(view: View, name: str) -> Card:
     ground_mbps = snapshot.ground_rate_mbps[row]
     card.facts.append(("No drones", f"{digits(ground_mbps)} Mbit/s" if ground_mbps else "unserved"))
     if not np.isnan(reported_s := snapshot.user_reported_s[row]):
-        card.facts.append(("Knows", f"its own signals, reported {age(view, reported_s)} ago"))
+        how = "known to its station as of" if run_facts.instant else "reported"
+        card.facts.append(("Knows", f"its own signals, {how} {age(view, reported_s)} ago"))
     _add_position(view, card, snapshot.user_xy_m[row])
     return card
 

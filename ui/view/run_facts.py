@@ -25,6 +25,7 @@ class RunFacts:
         settings: Scenario,
         *,
         run_plugins: bool,
+        local_handovers: bool,
         has_links: bool = True,
         is_dated: bool = True,
         origin: dict[str, str] | None = None,
@@ -35,6 +36,9 @@ class RunFacts:
         a snapshot's `surveyed_s` is only the earliest that the survey can have been.
         """
         self.has_links, self.is_dated, self.origin = has_links, is_dated, origin or {}
+        self.local_handovers = local_handovers
+        """If not, the protocol's leader hands the users over."""
+        self.instant = local_handovers and settings.network.handovers == "instant"
         self.protocol = short_name(settings.network.protocol)
         self.settings, self.layout = settings, build_layout(settings)
         self.site_count = len(self.layout.site_xyz_m)
@@ -89,4 +93,5 @@ class RunFacts:
     def title(self, snapshot: Snapshot) -> str:
         settings = self.settings
         method = self.protocol + f", {self.strategy}" * snapshot.runs_strategy
+        method += ", instant handovers" * self.instant
         return f"{method}, α = {settings.alpha:g}, seed {settings.seed}"

@@ -1,6 +1,6 @@
 """The latest messages, laid out for the sequence chart and for the map.
 
-The chart has a lane for each agent that matters and a row of time. Stretches in which nothing
+The chart has a lane for each agent that talks and a row of time. Stretches in which nothing
 travels are cut out and marked, since a protocol of milliseconds would vanish between them.
 """
 
@@ -9,18 +9,19 @@ from operator import itemgetter
 from statistics import median
 from typing import Any, NamedTuple
 
-from ...messaging.names import COORDINATOR, DRONE, SITE, USER, kind_of, site_name
+from ...messaging.names import COORDINATOR, DRONE, SITE, USER, kind_of, number
 from ...messaging.traffic import ARRIVED_S, FATE, RECEIVER, RESENT, SENDER, SENT_S, TYPE, PacketRow
 from .view import View
 from .words import duration
 
 _HOPS_SHOWN = 14
 _GAP_HOPS = 2.0
-_MOST_SITE_LANES = 12
+_MOST_STATION_LANES = 12
 _MOST_ARROWS = 500
 _MOST_ON_MAP = 1500
 _SHORTEST_HOP_S = 1e-4
-_SHARED_LANES = {SITE: "other sites", DRONE: "drones", USER: "users"}
+_PLURALS = {SITE: "sites", DRONE: "drones", USER: "users"}
+_TIMES, _ENDS = itemgetter(SENT_S, ARRIVED_S), itemgetter(SENDER, RECEIVER)
 _LOOK = itemgetter(TYPE, FATE, RESENT)
 _ARRIVING = ("delivered", "in flight", "duplicate")
 
@@ -39,40 +40,22 @@ class Arrow(NamedTuple):
     travel_ms: float | None
 
 
-class _LaneOf(dict[str, int]):
-    """An agent without a lane of its own shares that of its kind."""
-
-    def __missing__(self, name: str) -> int:
-        return self.setdefault(name, self[_SHARED_LANES[kind_of(name)]])
-
-
 def sequence(view: View, selected: str | None, acks: bool) -> dict[str, Any]:
     now_s = view.snapshot.t_s
     records = [record for record in view.messages if acks or record[TYPE] != "Ack"]
     records.sort(key=itemgetter(SENT_S))
     hop_s = _usual_hop_s(records)
-    lanes = _lanes(view, records, selected)
-    lane_of = _LaneOf({name: lane for lane, name in enumerate(lanes)})
-    alike = Counter(
-        (r[SENT_S], r[ARRIVED_S], lane_of[r[SENDER]], lane_of[r[RECEIVER]], *_LOOK(r))
-        for r in records
-    )
-    arrows, gaps, busy_from_s, cut_s = [], [], now_s, 0.0
-    cuts: list[tuple[float, float]] = []
-    for (sent_s, arrived_s, *rest), copies in sorted(
-        alike.items(), key=lambda item: -_end_s(item[0], hop_s)
-    ):
-        end_s = _end_s((sent_s, arrived_s), hop_s)
-        if (idle_s := busy_from_s - end_s) > _GAP_HOPS * hop_s:
-            gaps.append(((busy_from_s + cut_s - now_s) / hop_s, _GAP_HOPS, duration(idle_s)))
-            cuts.append((busy_from_s, idle_s))
-            cut_s += idle_s - _GAP_HOPS * hop_s
-        start, end = ((t_s + cut_s - now_s) / hop_s for t_s in (sent_s, end_s))
-        if end < -_HOPS_SHOWN or len(arrows) == _MOST_ARROWS:
-            break
+    spans, gaps, cuts = _spans(records, now_s, hop_s)
+    records = [record for record in records if _TIMES(record) in spans]
+    lane_of = _lanes(records, selected)
+    lanes = list(dict.fromkeys(lane_of.values()))
+    row = {name: lanes.index(lane) for name, lane in lane_of.items()}
+    alike = Counter((_TIMES(r), row[r[SENDER]], row[r[RECEIVER]], *_LOOK(r)) for r in records)
+    latest = sorted(alike.items(), key=lambda item: -spans[item[0][0]][1])[:_MOST_ARROWS]
+    arrows = []
+    for ((sent_s, arrived_s), *rest), copies in latest:
         travel_ms = None if arrived_s is None else (arrived_s - sent_s) * 1e3
-        arrows.append(Arrow._make((start, end, *rest, copies, travel_ms)))
-        busy_from_s = min(busy_from_s, sent_s)
+        arrows.append(Arrow._make((*spans[sent_s, arrived_s], *rest, copies, travel_ms)))
     # A crowded chart shows a shorter time, not an incomplete one.
     first = (
         max(-_HOPS_SHOWN, min(arrows[-1].end, -1)) if len(arrows) == _MOST_ARROWS else -_HOPS_SHOWN
@@ -86,6 +69,24 @@ def sequence(view: View, selected: str | None, acks: bool) -> dict[str, Any]:
         "hop_ms": hop_s * 1e3,
         "events": [event for event in events if event[0] >= first],
     }
+
+
+def _spans(
+    records: list[PacketRow], now_s: float, hop_s: float
+) -> tuple[dict[tuple, tuple[float, float]], list[tuple], list[tuple[float, float]]]:
+    """Where the messages that fit start and end, by their times; the gaps; and their cuts."""
+    spans, gaps, cuts, busy_from_s, cut_s = {}, [], [], now_s, 0.0
+    for times_s in sorted(dict.fromkeys(map(_TIMES, records)), key=lambda t: -_end_s(t, hop_s)):
+        sent_s, end_s = times_s[0], _end_s(times_s, hop_s)
+        if (idle_s := busy_from_s - end_s) > _GAP_HOPS * hop_s:
+            gaps.append(((busy_from_s + cut_s - now_s) / hop_s, _GAP_HOPS, duration(idle_s)))
+            cuts.append((busy_from_s, idle_s))
+            cut_s += idle_s - _GAP_HOPS * hop_s
+        start, end = ((t_s + cut_s - now_s) / hop_s for t_s in (sent_s, end_s))
+        if end < -_HOPS_SHOWN or len(spans) == _MOST_ARROWS:
+            break
+        spans[times_s], busy_from_s = (start, end), min(busy_from_s, sent_s)
+    return spans, gaps, cuts
 
 
 def _hops_from(now_s: float, t_s: float, cuts: list[tuple[float, float]], hop_s: float) -> float:
@@ -126,13 +127,31 @@ def _usual_hop_s(records: list[PacketRow]) -> float:
     return max(median(travels_s), _SHORTEST_HOP_S) if travels_s else 5e-3
 
 
-def _lanes(view: View, records: list[PacketRow], selected: str | None) -> list[str]:
-    """Every site if they are few, else the busiest. The inspected agent always has its own."""
-    sites = [site_name(site) for site in range(view.run_facts.site_count)]
-    if len(sites) > _MOST_SITE_LANES:
-        load = Counter(name for record in records for name in (record[SENDER], record[RECEIVER]))
-        ranked = sorted(sites, key=lambda name: (name != selected, -load[name]))
-        busiest = set(ranked[: _MOST_SITE_LANES - 1])
-        sites = [*(name for name in sites if name in busiest), "other sites"]
-    own = [selected] if selected and kind_of(selected) in (DRONE, USER) else []
-    return [COORDINATOR] * view.snapshot.has_coordinator + [*sites, *own, "drones", "users"]
+def _lanes(records: list[PacketRow], selected: str | None) -> dict[str, str]:
+    """The lane of each agent that talks, and of the inspected one, from the top down.
+
+    Users share a lane. If there are too many stations, those that talk most with other than users
+    have their own.
+    """
+    load, among_stations = Counter[str](), Counter[str]()
+    for ends, count in Counter(map(_ENDS, records)).items():
+        with_user = USER in map(kind_of, ends)
+        for name in ends:
+            load[name] += count
+            among_stations[name] += count * (not with_user)
+    agents = sorted({*load, *filter(None, [selected])}, key=_place)
+    stations = [name for name in agents if kind_of(name) in (SITE, DRONE)]
+    stations.sort(key=lambda name: (name != selected, -among_stations[name], -load[name]))
+    own = {COORDINATOR, selected, *stations[:_MOST_STATION_LANES]}
+    lanes = {name: name for name in agents if name in own}
+    for kind in (SITE, DRONE, USER):
+        rest = [name for name in agents if kind_of(name) == kind and name not in own]
+        shared = "other " * any(kind_of(name) == kind for name in lanes) + _PLURALS[kind]
+        lanes |= dict.fromkeys(rest, rest[0] if len(rest) == 1 and kind != USER else shared)
+    return dict(sorted(lanes.items(), key=lambda item: _place(item[0], item[0] != item[1])))
+
+
+def _place(name: str, shares: bool = False) -> tuple[int, bool, int]:
+    if name == COORDINATOR:
+        return -1, False, 0
+    return (SITE, DRONE, USER).index(kind_of(name)), shares, number(name)

@@ -13,12 +13,11 @@ from ...messaging.traffic import PacketRow
 from ...results.comparison import compares_all_users
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario
-from .earlier_runs import Curve, EarlierRun, Traits, traits_of
+from .earlier_runs import EarlierRun, Traits, traits_of
 from .events import Event, events_of
 from .history import History
 from .run_facts import RunFacts
 
-_DISTRIBUTION_POINTS = 250
 _NUMBERED = re.compile(r"([gdu])(0|[1-9][0-9]{0,8})")
 RECENT_MESSAGES = 2500
 """Enough to see past the reports of 1,000 users and their acknowledgements."""
@@ -68,17 +67,16 @@ class View:
         return self.earlier[-1].number + 1 if self.earlier else 1
 
     def as_earlier_run(self) -> EarlierRun:
-        courses = {}
-        for of_all in (False, True):
-            t_s, fair_mbps = self.history.course(self.moments, of_all)[:, :2].T.tolist()
-            courses[of_all] = {"t_s": t_s, "fair_mbps": fair_mbps}
+        run_facts, snapshot = self.run_facts, self.snapshot
         return EarlierRun(
             self.number,
             self.traits,
-            courses,
-            self.history.had_unserved(self.moments),
-            distribution(self.snapshot.user_rate_mbps),
-            finished=self.snapshot.phase == "done",
+            self.history,
+            self.moments,
+            snapshot.t_s,
+            timed=run_facts.timed,
+            settled=snapshot.phase == "done" and not run_facts.timed,
+            anticipating=self._hands_over_last,
         )
 
     @cached_property
@@ -96,15 +94,20 @@ class View:
         supposed = (self.snapshot, self.supposition.baseline) if self.supposition else ()
         return compares_all_users(
             self.history.had_unserved(self.moments),
-            *(run.had_unserved for run in self.earlier),
+            *(run.history.had_unserved(run.moments) for run in self.earlier),
             *(snapshot.figures.unserved for snapshot in supposed),
         )
 
     @property
     def anticipates(self) -> bool:
-        """When no time runs, users hand over at the end; until then, rates are as if they had."""
-        searching = self.snapshot.runs_strategy and self.snapshot.phase not in ("done", "failed")
-        return searching and not self.run_facts.timed
+        """Whether the rates are as if users had handed over, which they have yet to."""
+        return self._hands_over_last and self.snapshot.phase not in ("done", "failed")
+
+    @property
+    def _hands_over_last(self) -> bool:
+        """When no time runs, a leader that does the handovers does them after its search."""
+        run_facts = self.run_facts
+        return self.snapshot.runs_strategy and not (run_facts.timed or run_facts.local_handovers)
 
     @property
     def tried_m(self) -> np.ndarray:
@@ -132,20 +135,3 @@ class View:
     def _by_station(self, weights: np.ndarray | None) -> np.ndarray:
         snapshot = self.snapshot
         return np.bincount(snapshot.user_station + 1, weights, len(snapshot.on_air) + 1)[1:]
-
-
-def distribution(rates_mbps: np.ndarray) -> Curve:
-    """Points that lie on the distribution of everybody's rates, the unserved at 0."""
-    count = len(rates_mbps)
-    ranks = np.linspace(0, count - 1, min(count, _DISTRIBUTION_POINTS)).round().astype(int)
-    return {
-        "mbps": significant(np.sort(rates_mbps)[ranks]),
-        "share": ((ranks + 1) / max(count, 1)).round(4).tolist(),
-    }
-
-
-def significant(rates_mbps: np.ndarray) -> list[float]:
-    """Five digits or more, which is plenty to draw and much shorter to send."""
-    decades = np.floor(np.log10(np.maximum(rates_mbps, 1e-17, dtype=float)))
-    scale = 10.0 ** np.maximum(4 - decades, 0)
-    return (np.rint(rates_mbps * scale) / scale).tolist()

@@ -9,6 +9,8 @@ from ...scenarios.errors import counted, listed
 from .thoughts import state_of
 from .view import Supposition, View
 
+_MOST_METRICS = 40
+
 
 def digits(value: float) -> str:
     """Three significant digits, and no exponent unless the value is tiny."""
@@ -38,6 +40,19 @@ def figure_texts(figures: Figures, of_all: bool) -> tuple[str, ...]:
     """In the order of `figure_names`."""
     fair = digits(figures.all_fair_rate_mbps if of_all else figures.fair_rate_mbps)
     return fair, f"{figures.unserved:,}", f"{figures.jain:.3f}", f"{figures.outage:.1%}"
+
+
+def metrics(view: View) -> list[tuple[str, str]]:
+    """The protocol's own, by name."""
+    texts = [(name, _any_number(value)) for name, value in sorted(view.snapshot.metrics.items())]
+    more = len(texts) - _MOST_METRICS
+    return texts[:_MOST_METRICS] + [("and", f"{more:,} more")] * (more > 0)
+
+
+def _any_number(value: float) -> str:
+    if not abs(value) < 1e12:
+        return f"{value:.3g}"
+    return "−" * (value < 0) + (f"{abs(value):,.0f}" if value % 1 == 0 else digits(abs(value)))
 
 
 def floor_note(view: View) -> str:
@@ -81,7 +96,8 @@ def remark(view: View) -> str:
         return "This is a trial. The run and its downloads are unchanged."
     run_facts, move = view.run_facts, view.history.first_move(view.moments, view.of_all)
     launched = view.snapshot.runs_strategy and run_facts.layout.drone_start_xyz_m is None
-    if move is None or run_facts.timed or not launched:
+    # Over local handovers, drones hear of a plan only once it is finished.
+    if move is None or run_facts.timed or run_facts.local_handovers or not launched:
         return ""
     (_, before_mbps), (t_s, after_mbps) = move[:, :2]
     if after_mbps >= before_mbps or any(e.kind == "fault" and e.t_s < t_s for e in view.events):
@@ -98,7 +114,14 @@ def headline(view: View) -> str:
         return _supposing(view, view.supposition)
     if snapshot.phase in ("waiting", "running") and (silence := _silence(view)):
         return silence
+    local = view.run_facts.local_handovers
     match snapshot.phase:
+        case "gathering" if local and COORDINATOR in snapshot.crashed:
+            return "The coordinator is down, and users go on handing over without it."
+        case "gathering" if local:
+            return "What the stations know of their users is gathered for a plan."
+        case "handing over" if local:
+            return _waiting(view)
         case "gathering":
             return "Users report what they hear, and are counted."
         case "surveying":
@@ -221,6 +244,9 @@ def _running(view: View) -> str:
             for state, names in list(by_state.items())[:5]
         )
     flying = _flying(view)
+    if view.run_facts.local_handovers and not (flying or view.history.has_moved(view.moments)):
+        fleet = "No drone has moved" if len(view.snapshot.drone_host) else "There are no drones"
+        return f"{fleet}. Users hand over as signals change."
     verb = "is" if len(flying) == 1 else "are"
     on_the_way = f" {listed(flying, most=5)} {verb} on the way." if flying else ""
     return f"The agents decide for themselves.{on_the_way}"
@@ -228,6 +254,8 @@ def _running(view: View) -> str:
 
 def _waiting(view: View) -> str:
     snapshot, run_facts = view.snapshot, view.run_facts
+    if run_facts.local_handovers and not run_facts.timed:
+        return "The plan is made. Drones follow it, and users hand over as signals change."
     if not run_facts.timed:
         return "The drones are placed. The network waits for anything to change."
     flying = _flying(view)

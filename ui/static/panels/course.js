@@ -36,7 +36,7 @@ function againstGround(on, own, ground) {
   line(on, { stroke: on.theme.drone, width: 1.8 }, ...own);
 }
 
-/** A run that has finished holds its last rate, which is drawn on faintly to compare with. */
+/** A finished placement holds its last rate, which is drawn on faintly to compare with. */
 function drawEarlierCourse(on, run, x, y, right) {
   const xs = run.t_s.map(x).filter((at) => at <= right);
   const [points, style] = [
@@ -132,7 +132,8 @@ export function drawDistribution(on, frame) {
       [...heights, heights.at(-1)].map(y),
     );
   };
-  for (const run of frame.runs.slice(0, -1)) line(on, runStyle(theme, run), ...curve(run.rates));
+  for (const run of frame.runs.filter(({ rates }) => rates))
+    line(on, runStyle(theme, run), ...curve(run.rates));
   if (frame.trial)
     line(on, { stroke: theme.drone, alpha: 0.5 }, ...curve(frame.trial.baseline_rates));
   if (frame.rates.mbps.length) againstGround(on, curve(frame.rates), curve(frame.ground_rates));

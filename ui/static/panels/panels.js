@@ -1,7 +1,7 @@
 // The parts of the dashboard that are text.
 
 import { runStyle } from "./course.js";
-import { element, line, surface, threeDigits, whole } from "../paint.js";
+import { element, line, surface, whole } from "../paint.js";
 
 /** Leaves the same text alone, so that a selection in it survives the next frame. */
 export function say(target, words) {
@@ -37,6 +37,10 @@ export function writeWords(parts, { words, traffic, problem, trial, of_all, indi
   say(parts.sent, `${whole(sent)} sent`);
   say(parts.dropped, `${whole(traffic.dropped)} dropped`);
   say(parts.resent, `${whole(traffic.resent)} resent`);
+  parts.recorded.hidden = !words.metrics.length;
+  fill(parts.metrics, words.metrics, () =>
+    words.metrics.map(([name, value]) => element("span", "", `${name} `, element("b", "", value))),
+  );
   writeGuide(parts, words.guide);
 }
 
@@ -50,29 +54,33 @@ function writeGuide(parts, { title, about, steps, now, more }) {
   [...parts.steps.children].forEach((item, step) => item.classList.toggle("now", step === now));
 }
 
-/** The key to the runs that are compared, each with its latest fair rate. */
-export function writeRuns(parts, { runs, course, live }, theme) {
+/** The key to the runs that are compared, with their fair rates. comparison.py words them. */
+export function writeRuns(parts, { runs, run_columns, words, live }, theme) {
   parts.compared.hidden = !runs.length;
   parts.forget.hidden = !live;
   const keys = runs.map(({ number, name }) => [number, name]);
-  if (fill(parts.runs, [keys, theme.ink], () => runs.map(runKey))) {
-    runs.forEach((run, place) => {
-      const on = surface(parts.runs.children[place].firstChild, theme);
-      const style = run.t_s ? runStyle(theme, run) : { stroke: theme.drone, width: 1.8 };
-      line(on, style, [1, on.height / 2], [on.width - 1, on.height / 2]);
-    });
-  }
-  runs.forEach((run, place) =>
-    say(
-      parts.runs.children[place].lastChild,
-      threeDigits((run.fair_mbps ?? course.fair_mbps).at(-1)),
-    ),
-  );
+  const row = (...start) =>
+    element("div", "run", ...start, element("small"), ...run_columns.map(() => element("b")));
+  const build = () => [
+    row(element("span")),
+    ...runs.map((run) => row(element("canvas"), runName(run))),
+  ];
+  const isNew = fill(parts.runs, [keys, run_columns.length, theme.ink], build);
+  const [head, ...rows] = parts.runs.children;
+  const write = (target, texts) =>
+    target.querySelectorAll("small, b").forEach((cell, place) => say(cell, texts[place]));
+  say(head.firstChild, words.figure_names[0]);
+  write(head, ["", ...run_columns]);
+  runs.forEach((run, place) => {
+    write(rows[place], [run.remark, ...run.cells]);
+    if (!isNew) return;
+    const on = surface(rows[place].firstChild, theme);
+    const style = run.t_s ? runStyle(theme, run) : { stroke: theme.drone, width: 1.8 };
+    line(on, style, [1, on.height / 2], [on.width - 1, on.height / 2]);
+  });
 }
 
-function runKey({ number, name, t_s }) {
-  const words = Object.assign(element("span", "", `${t_s ? `Run ${number}` : "Now"}: ${name}`), {
-    title: name,
-  });
-  return element("div", "run", element("canvas"), words, element("b"));
+function runName({ number, name, t_s }) {
+  const words = `${t_s ? `Run ${number}` : "Now"}: ${name}`;
+  return Object.assign(element("span", "", words), { title: name });
 }

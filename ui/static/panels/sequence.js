@@ -18,11 +18,13 @@ import {
 
 const ARRIVING = ["delivered", "in flight", "duplicate"];
 const HOPS_AHEAD = 1.4;
+const LEAST_SITE_SHARE = 0.3;
 
 /** The middle of each lane. In a low chart the sites move closer, and the others keep their room. */
 function laneHeights(lanes, top, bottom, em) {
   const sites = lanes.filter((name) => name[0] === "g").length;
-  const pitch = Math.max((bottom - top) / lanes.length, 0.9 * em);
+  const most = (bottom - top) / (lanes.length - (1 - LEAST_SITE_SHARE) * sites);
+  const pitch = clamp(0.9 * em, (bottom - top) / lanes.length, most);
   const sitePitch = (bottom - top - pitch * (lanes.length - sites)) / sites;
   let edge = top;
   return lanes.map((name) => {
@@ -37,7 +39,7 @@ export function drawSequence(on, { sequence, card }) {
   const { pen, em, width, height, theme } = on;
   const { lanes, gaps, first, hop_ms } = sequence;
   const [left, right, top, bottom] = [
-    textWidth(on, "coordinator", true) + 7,
+    textWidth(on, "other drones", true) + 7,
     width - 2,
     1.5 * em,
     height - 1.4 * em,
