@@ -61,7 +61,7 @@ def test_a_small_spread_survives_a_large_mean():
 def test_failed_runs_and_missing_figures_are_counted_and_pairs_need_both(tmp_path):
     study = study_in(tmp_path, BASELINE, STRATEGIES, seeds=5)
     values = {0: [1.0, "failed", 3.0, 4.0, 5.0], 1: [11.0, 500.0, "failed", None, 35.0]}
-    with open_folder(tmp_path / "out", study) as records:
+    with open_folder(tmp_path / "out", study, lambda _: True, print) as records:
         for point, seed in product(values, reversed(range(5))):
             value = values[point][seed]
             failure = "It broke." if value == "failed" else None

@@ -291,22 +291,18 @@ def test_nothing_is_cut_off_in_small_windows(server, open_tab):
     tab.read("frame.traffic.by_type.AVeryLongNameForAMessageOfOnesOwn = 1e6")
     for width, height in ((1024, 768), (1280, 720)):
         tab.page.set_viewport_size({"width": width, "height": height})
-        for name in (
-            "headline",
-            "figures",
-            "footnote",
-            "map",
-            "keys",
-            "sequence",
-            "guide",
-            "metrics",
-        ):
+        for name in ("headline", "figures", "footnote", "map", "keys", "sequence", "guide"):
             expect(tab.part(name)).to_be_in_viewport(ratio=1)
         expect(tab.page.get_by_role("button", name="Replay")).to_be_in_viewport(ratio=1)
         assert tab.page.locator(".panel, .details").evaluate_all(OVERFLOWING) == []
         for chart in ("course", "distribution", "drones", "traffic", "sequence"):
             assert all(tab.written_on(chart).values()), chart
         assert any(words.startswith("AVery") for words in tab.written_on("traffic"))
+    expect(tab.part("recorded")).to_be_hidden()
+    tab.read(f"frame.words.metrics = [['{MARKUP}', '12'], ['agree_s', '0.123']], dashboard.draw()")
+    expect(tab.part("metrics")).to_have_text(f"{MARKUP} 12agree_s 0.123")
+    expect(tab.part("metrics")).to_be_in_viewport(ratio=1)
+    assert tab.page.locator(".panel, .details").evaluate_all(OVERFLOWING) == []
 
 
 def test_a_replay_file_plays_from_disk_with_names_as_text(open_tab, tmp_path):
