@@ -197,7 +197,9 @@ def test_where_runs_failed_their_cause_is_not_hidden_by_the_metric(tmp_path, mon
     assert "It broke." in errors and "no run that succeeded" in errors
 
 
-def test_an_own_metric_cannot_pass_for_one_of_padds():
+def test_an_own_metric_cannot_pass_for_one_of_padds(tmp_path):
+    (chart,) = load_study(file_with(tmp_path, 'y = "metrics.bid_utility"')).charts
+    assert chart.metrics == ["metrics.bid_utility"], "it is no utility of the served"
     assert metric_title("metrics.fair_rate_mbps") != metric_title("fair_rate_mbps")
     assert [metric_title(f"metrics.{name}") for name in ("_", "_s", "m")] == ["_", "S", "M"]
 
