@@ -106,8 +106,6 @@ def _check_metrics(chart: Chart, compare_hosts: bool) -> None:
     with_agents = [point for point in chart.points if point.engine != "direct"]
     if any(point.timed for point in chart.points):
         known |= metrics.OF_RUNS_IN_TIME
-    if any(point.timed for point in with_agents):
-        known |= metrics.OF_AGENTS_IN_TIME
     if compare_hosts:
         known |= metrics.OF_HOSTS
     if figure.x == TIME:
@@ -143,8 +141,6 @@ def _need_of(metric: str, chart: Chart) -> str:
         return "it needs compare_hosts = true."
     if metric in metrics.OF_RUNS_IN_TIME:
         return "it needs time.duration_s above 0."
-    if metric in metrics.OF_AGENTS_IN_TIME:
-        return 'it needs time.duration_s above 0, and engine = "simulated".'
     return ""
 
 

@@ -1,6 +1,7 @@
 """The figures of a run that a study can draw, with the words for their axes."""
 
 import re
+from collections.abc import Container, Iterable
 
 from ..results.comparison import ALL_USERS
 
@@ -61,11 +62,10 @@ _OF_BATTERIES = {
     "lost_airframes": ("Airframes lost", ""),
 }
 _MEANS = {f"mean_{key}": words for key, words in _SAMPLED.items()}
-OF_RUNS_IN_TIME = _MEANS | _MOVEMENT | {"duration_s": ("Duration", "s")} | _OF_BATTERIES
 _TIME_AVERAGE = "time_average_"
-OF_AGENTS_IN_TIME = {
-    _TIME_AVERAGE + key: _SERVICE[key] for key in ("fair_rate_mbps", "all_fair_rate_mbps")
-}
+_AVERAGED = _SERVICE | _GROUND | {"error": ("Error of the time average", "share")}
+_OVER_TIME = _MEANS | {_TIME_AVERAGE + key: words for key, words in _AVERAGED.items()}
+OF_RUNS_IN_TIME = _OVER_TIME | _MOVEMENT | {"duration_s": ("Duration", "s")} | _OF_BATTERIES
 OF_HOSTS = {
     "hosts_ratio": ("Fair worth", "exact ÷ GAP-knap"),
     "hosts_worst_ratio": ("Fair worth, worst", "exact ÷ GAP-knap"),
@@ -75,13 +75,23 @@ OF_HOSTS = {
 }
 _OF_SAMPLES_ONLY = {"messages": ("Messages", ""), "stranded": ("Stranded users", "")}
 OF_TIMELINES = _SAMPLED | _USERS | _MOVEMENT | _OF_SAMPLES_ONLY
-WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_AGENTS_IN_TIME | OF_HOSTS | OF_TIMELINES
+WORDS = OF_EVERY_RUN | OF_RUNS_IN_TIME | OF_HOSTS | OF_TIMELINES
 """Name and unit."""
 
 
 def headline(timed: bool) -> list[str]:
-    """The fair rate and what stands beside it; for a run in time, their means over the run."""
-    return with_companions(("mean_fair_rate_mbps" if timed else "fair_rate_mbps",))
+    """The fair rate and what stands beside it; for a run in time, their averages over its time."""
+    return with_companions((_TIME_AVERAGE * timed + "fair_rate_mbps",))
+
+
+def as_stored(names: Iterable[str], columns: Container[str]) -> list[str]:
+    """Where an earlier padd stored no time average, the mean of the samples stands in."""
+    return [
+        name.replace(_TIME_AVERAGE, "mean_", 1)
+        if name not in columns and name.replace(_TIME_AVERAGE, "mean_", 1) in columns
+        else name
+        for name in names
+    ]
 
 
 def is_own(metric: str) -> bool:
@@ -102,5 +112,5 @@ def companions_of(metric: str) -> list[str]:
     for rate in () if is_own(metric) else _OF_SERVED_ONLY:
         if metric.endswith(rate):
             prefix = metric.removesuffix(rate).removesuffix("planned_").removesuffix("all_")
-            return [prefix.replace(_TIME_AVERAGE, "mean_") + each for each in BESIDE_FAIR_RATE]
+            return [prefix + each for each in BESIDE_FAIR_RATE]
     return []

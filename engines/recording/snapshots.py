@@ -64,12 +64,11 @@ def take_snapshot(
         user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
         airframes=world.reliefs.rows(t_s) if world.reliefs else (),
         empty_changed_s=world.reliefs.empty_changed_s if world.reliefs else 0.0,
+        metrics=journal.metrics.reduced(),
     )
 
 
-def supposed_snapshot(
-    world: World, recorder: Recorder, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray
-) -> Snapshot:
+def supposed_snapshot(world: World, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray) -> Snapshot:
     """`now`, if the drones stood elsewhere with those hosts and every user attached at once.
 
     A drone without a host is off the air.

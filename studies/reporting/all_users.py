@@ -11,15 +11,16 @@ from ..points import Point
 from .tables import Results
 
 _OF_SERVED, _OF_ALL = rate_key(of_all=False), rate_key(of_all=True)
-_PREFIXES = ("", "ground_", "mean_", "mean_ground_", "time_average_")
+_PREFIXES = ("", "ground_", "mean_", "mean_ground_", "time_average_", "time_average_ground_")
 
 
 def with_all_users(
     names: Sequence[str], points: Sequence[Point], results: Results, over_time: bool = False
 ) -> list[str]:
     """`names`, with the fair rate of all users ahead of each fair rate if any leaves users out."""
+    names = metrics.as_stored(names, results.runs)
     prefixes = [prefix for prefix in _PREFIXES if prefix + _OF_SERVED in names]
-    counts = [_count_behind(prefix + _OF_SERVED, over_time) for prefix in prefixes]
+    counts = [_count_behind(prefix + _OF_SERVED, over_time, results) for prefix in prefixes]
     if _OF_ALL not in results.runs or not _any_above_zero(counts, points, results):
         return list(names)
     ahead = {prefix + _OF_SERVED: prefix + _OF_ALL for prefix in prefixes}
@@ -28,12 +29,15 @@ def with_all_users(
 
 def chart_with_all_users(chart: Chart, study: Study, results: Results) -> Chart:
     figure, points = chart.settings, _with_baselines(chart, study)
+    log = tuple(metrics.as_stored(figure.log, results.runs))
     if figure.for_paper:
-        return chart
+        y = metrics.as_stored(chart.metrics, results.runs)
+        return replace(chart, settings=figure.model_copy(update={"y": tuple(y), "log": log}), metrics=y)
     y = tuple(with_all_users(figure.y, points, results, over_time=figure.x == TIME))
-    log = figure.log + tuple(name for name in y if name.replace(_OF_ALL, _OF_SERVED) in figure.log)
+    log += tuple(name for name in y if name.replace(_OF_ALL, _OF_SERVED) in log)
     figure = figure.model_copy(update={"y": y, "log": log})
-    return replace(chart, settings=figure, metrics=metrics.with_companions(y))
+    drawn = metrics.as_stored(metrics.with_companions(y), results.runs)
+    return replace(chart, settings=figure, metrics=[*dict.fromkeys(drawn)])
 
 
 def hidden_unserved(chart: Chart, study: Study, results: Results) -> str:
@@ -46,7 +50,7 @@ def hidden_unserved(chart: Chart, study: Study, results: Results) -> str:
         of_all = metric.replace("planned_", "").replace(_OF_SERVED, _OF_ALL)
         if unserved in chart.metrics or (_OF_ALL in of_all and of_all in chart.metrics):
             continue
-        count = _count_behind(metric, over_time=chart.settings.x == TIME)
+        count = _count_behind(metric, chart.settings.x == TIME, results)
         runs = results.runs.loc[[point.number for point in points]]
         if affected := int((runs.reindex(columns=[count]).to_numpy(float) > 0).sum()):
             other = f"draw {of_all} instead, or " * (_OF_ALL in of_all and of_all in runs)
@@ -61,7 +65,7 @@ def hidden_unserved(chart: Chart, study: Study, results: Results) -> str:
 def comparison_note(study: Study, results: Results, timed: bool) -> str:
     """For the table of the points that run in time, or of those that do not."""
     points = [point for point in study.points if point.timed == timed]
-    if not _any_above_zero([f"{'mean_' * timed}unserved"], points, results):
+    if not _any_above_zero([_count_behind(metrics.headline(timed)[0], False, results)], points, results):
         return ""
     if _OF_ALL not in results.runs:
         return (
@@ -79,9 +83,9 @@ def _with_baselines(chart: Chart, study: Study) -> list[Point]:
     return list(dict.fromkeys([*chart.points, *(study.baselines[point] for point in paired)]))
 
 
-def _count_behind(metric: str, over_time: bool) -> str:
+def _count_behind(metric: str, over_time: bool, results: Results) -> str:
     """The column of runs.csv that says whether the metric left anybody out."""
-    return "mean_" * over_time + metrics.companions_of(metric)[0]
+    return metrics.as_stored(["mean_" * over_time + metrics.companions_of(metric)[0]], results.runs)[0]
 
 
 def _any_above_zero(names: list[str], points: Sequence[Point], results: Results) -> bool:

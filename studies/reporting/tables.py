@@ -113,7 +113,8 @@ def _counts(tally: Tally, runs: pd.DataFrame) -> dict[str, np.ndarray | int]:
 def _summary(runs: pd.DataFrame, baseline: pd.DataFrame | None, timed: bool) -> pd.DataFrame:
     """A row for each metric. Both tables have a row for each seed, with NaN where it is lacking."""
     numeric = [name for name in runs.columns if name not in ("seed", *_TEXT)]
-    names = list(dict.fromkeys([*metrics.headline(timed), *metrics.headline(False), *numeric]))
+    leading = metrics.as_stored(metrics.headline(timed), numeric)
+    names = list(dict.fromkeys([*leading, *metrics.headline(False), *numeric]))
 
     def values(table: pd.DataFrame) -> np.ndarray:
         return table.reindex(columns=names).to_numpy(float, na_value=np.nan)

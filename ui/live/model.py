@@ -158,7 +158,7 @@ class LiveModel(NetworkModel):
 
     def supposing(self, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray) -> Snapshot:
         with self._lock:
-            return supposed_snapshot(self._engine.world, self._engine.recorder, now, fleet_m, host)
+            return supposed_snapshot(self._engine.world, now, fleet_m, host)
 
     def kept_views(self) -> list[View]:
         with self._lock:
