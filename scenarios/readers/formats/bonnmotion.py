@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,10 @@ from ..text import lines_of, opened_text
 from ..values.numerals import Numerals
 
 _IN_3D = "#3D"
+_ON, _OFF = 1, 2
+
+Lines = Iterator[tuple[int, list[str], int]]
+"""Each line, its numbers, and how many of them make a waypoint."""
 
 
 def is_bonnmotion(path: Path, head: str, is_whole: bool) -> bool:
@@ -35,44 +40,89 @@ def is_bonnmotion(path: Path, head: str, is_whole: bool) -> bool:
 
 
 def bonnmotion_positions(path: Path, encoding: str | None, decimal: str | None) -> Positions:
-    """Every node is present from its first waypoint on, and stays at its last."""
+    """A node is present from its first waypoint on, unless switched off, and stays at its last."""
     table = Table(path, ["the value"], iter(()))
     numerals = Numerals(table, decimal, 'set users.decimal to "." or ","')
-    tracks, lines, count = [], [], 0
-    for line, cells, width in _nodes(path, encoding):
+    rows = _nodes(path, encoding)
+    head = list(islice(rows, 4))
+    has_states = len(head) == 4 and all(len(cells) == 1 for _, cells, _ in head)
+    nodes = (_in_one_column if has_states else _in_lines)(chain(head, rows), numerals, path)
+    tracks, lines, presence, count = [], [], [], 0
+    for line, track in nodes:
+        if np.abs(track[:, :3]).max() > MAX_COORDINATE_M:
+            raise InputError(f"{path}, line {line}: a number is out of range.")
+        count += len(track)
+        check_limit(count, MAX_ROWS, f"{path} has at least {{}} waypoints")
+        is_on = _is_on(track[:, 3]) if has_states else np.ones(len(track), bool)
+        is_seen = is_on | np.r_[not is_on.any(), is_on[:-1]]
+        tracks.append(track[is_seen, :3])
+        presence.append(is_on[is_seen])
+        lines.append(line)
+    numerals.finish()
+    if not tracks:
+        raise InputError(f"{path} has no nodes.")
+    knots, sizes, nodes = np.vstack(tracks), [len(track) for track in tracks], range(len(tracks))
+    stays = np.concatenate(presence)
+    motion = Motion(np.repeat(nodes, sizes), knots[:, 0], stays, tuple(map(str, nodes)))
+    notes = () if stays.all() else (f"Users are absent while {path.name} switches them off.",)
+    return Positions(
+        path,
+        knots[:, 1:],
+        False,
+        np.repeat(lines, sizes),
+        motion=motion,
+        notes=notes,
+        reading=Reading("BonnMotion", count),
+    )
+
+
+def _in_lines(rows: Lines, numerals: Numerals, path: Path) -> Iterator[tuple[int, np.ndarray]]:
+    """The line and the waypoints of each node."""
+    for line, cells, width in rows:
         if len(cells) % width:
             raise InputError(
                 f"{path}, line {line}: the count of numbers is {len(cells):,}, but each of "
                 f"BonnMotion's waypoints has {width}: time, x, y{', z' * (width == 4)}."
             )
         track = numerals.column([line] * len(cells), 0, cells).reshape(-1, width)[:, :3]
-        if np.abs(track).max() > MAX_COORDINATE_M:
-            raise InputError(f"{path}, line {line}: a number is out of range.")
         steps = np.diff(track, axis=0)
         if ((steps[:, 0] <= 0) & steps.any(axis=1)).any():
             raise InputError(
                 f"{path}, line {line}: the times of the waypoints do not rise; if each has a z, "
                 f"begin the file with the line {_IN_3D}."
             )
-        count += len(track)
-        check_limit(count, MAX_ROWS, f"{path} has at least {{}} waypoints")
-        tracks.append(track)
-        lines.append(line)
-    numerals.finish()
-    if not tracks:
-        raise InputError(f"{path} has no nodes.")
-    knots, sizes, nodes = np.vstack(tracks), [len(track) for track in tracks], range(len(tracks))
-    motion = Motion(
-        np.repeat(nodes, sizes), knots[:, 0], np.ones(count, bool), tuple(map(str, nodes))
-    )
-    reading = Reading("BonnMotion", count)
-    return Positions(
-        path, knots[:, 1:], False, np.repeat(lines, sizes), motion=motion, reading=reading
-    )
+        yield line, track
 
 
-def _nodes(path: Path, encoding: str | None) -> Iterator[tuple[int, list[str], int]]:
-    """The line, its numbers, and how many of them make a waypoint."""
+def _in_one_column(rows: Lines, numerals: Numerals, path: Path) -> Iterator[tuple[int, np.ndarray]]:
+    """DisasterArea writes time, x, y and state on a line each. A node ends where time restarts."""
+    batches, count = [], 0
+    while batch := [(line, cell) for line, cells, _ in islice(rows, 20_000) for cell in cells]:
+        lines, cells = zip(*batch, strict=True)
+        batches.append(np.column_stack([lines, numerals.column(lines, 0, cells)]))
+        count += len(batch)
+        check_limit(count // 4, MAX_ROWS, f"{path} has at least {{}} waypoints")
+    lines, numbers = np.vstack(batches).T
+    if count % 4 or not np.isin(numbers[3::4], (0, _ON, _OFF)).all():
+        raise InputError(
+            f"{path} has one number on each line, but they are not the time, x, y and state (0, 1 "
+            "or 2) that BonnMotion's DisasterArea writes; it may be cut short."
+        )
+    waypoints = numbers.reshape(-1, 4)
+    steps = np.diff(waypoints[:, :3], axis=0)
+    starts_anew = (steps[:, 0] < 0) | ((waypoints[1:, 0] == 0) & steps.any(axis=1))
+    starts = np.flatnonzero(starts_anew) + 1
+    first_lines = lines[4 * np.r_[0, starts]].astype(int).tolist()
+    yield from zip(first_lines, np.split(waypoints, starts), strict=True)
+
+
+def _is_on(states: np.ndarray) -> np.ndarray:
+    """From each waypoint on. A state of 0 changes nothing."""
+    last_switch = np.maximum.accumulate(np.where(states != 0, np.arange(len(states)), 0))
+    return states[last_switch] != _OFF
+
+
+def _nodes(path: Path, encoding: str | None) -> Lines:
     width = 3
     with opened_text(path, encoding) as text:
         for line, content in enumerate(lines_of(text, path), 1):
@@ -85,4 +135,9 @@ def _nodes(path: Path, encoding: str | None) -> Iterator[tuple[int, list[str], i
 def _cells(line: str) -> list[str]:
     """A comma is a decimal mark if something else separates the numbers."""
     cells = re.sub(r'[;|"]|,(?=\s)', " ", line).split()
-    return cells if len(cells) != 1 else [cell for cell in cells[0].split(",") if cell]
+    is_one_number = len(cells) == 1 and cells[0].count(",") == 1 and "." not in cells[0]
+    return (
+        cells
+        if len(cells) != 1 or is_one_number
+        else [cell for cell in cells[0].split(",") if cell]
+    )

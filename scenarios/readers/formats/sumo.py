@@ -51,16 +51,21 @@ def sumo_table(path: Path, encoding: str | None) -> Iterator[Table]:
 
 def with_sumo_header(wanted: Wanted) -> Wanted:
     def fits(cells: Sequence[str]) -> bool:
-        names = {plain(cell) for cell in cells[:MAX_COLUMNS]}
+        names = set(map(_short, cells[:MAX_COLUMNS]))
         is_sumo = "timestep_time" in names and any(f"{tag}_x" in names for tag in _TAGS)
         return is_sumo or wanted.fits(cells)
 
     return replace(wanted, fits=fits)
 
 
+def _short(name: str) -> str:
+    """Under --output.column-header full, each name begins with those of the tags around it."""
+    return re.sub("^(fcd_export_)?(timestep_(?!time$))?", "", plain(name))
+
+
 def as_sumo_table(table: Table) -> Table:
     """SUMO's own CSV, or that of its xml2csv, with the columns of the XML. Others are unchanged."""
-    at = {plain(name): column for column, name in enumerate(table.header)}
+    at = {_short(name): column for column, name in enumerate(table.header)}
     if at.keys() >= _WITHOUT_TAGS:
         time, prefixes = at["time"], {"vehicle": ""}
     else:
@@ -74,7 +79,7 @@ def as_sumo_table(table: Table) -> Table:
     container = at.get("container_id")
 
     def rows() -> Iterator[Row]:
-        containers = set()
+        containers, namesakes = set(), _Namesakes()
         for line, cells in table.rows:
             rest, place = [cells[column] for column in own], ["", ""]
             if container is not None and cells[container].strip():
@@ -83,7 +88,8 @@ def as_sumo_table(table: Table) -> Table:
                 name, x, y, *more = ("" if each is None else cells[each] for each in of_tag)
                 place = [x, y] if (x + y).strip() else place  # a passenger is where the vehicle is
                 if (name + x + y).strip():  # a step with no one in it has only its time
-                    yield line, [cells[time], "", tag, name, *place, *more, *rest]
+                    who = tag if len(columns) > 1 else namesakes.number(name, cells[time], *more)
+                    yield line, [cells[time], who, tag, name, *place, *more, *rest]
         table.notes.extend(_left_out(containers, table.file))
 
     header = [*_HEADER, *(table.header[column] for column in own)]
@@ -95,7 +101,8 @@ def as_sumo_table(table: Table) -> Table:
         table,
         header=header,
         rows=rows(),
-        roles=_ROLES | {"step": _ROLES["time"]},
+        # The times are the steps here, so the column of steps is free to tell namesakes apart.
+        roles=_ROLES | {"step": _ROLES["time"], "tag": _ROLES["step"]},
         form="SUMO's CSV",
         added={
             *(n for n, name in enumerate(_HEADER) if name not in at),
@@ -112,6 +119,29 @@ def _left_out(containers: set[Any], path: Path) -> list[str]:
     return [f"Left out {counted(len(containers), 'container')} of {path.name}."] * bool(containers)
 
 
+class _Namesakes:
+    """A person may have the id of a vehicle, and SUMO's own CSV puts both in the same columns.
+
+    A vehicle is on a lane and a person on an edge, and their types differ. One of the two may
+    change on the way, so rows are of two users if both differ, or if one does at the same time.
+    """
+
+    def __init__(self) -> None:
+        self._last: dict[str, list[tuple[str, bool, str]]] = {}
+
+    def number(self, name: str, time: str, sort: str, lane: str, edge: str, *_: str) -> str:
+        known, now = self._last.setdefault(name, []), (sort, bool(edge and not lane), time)
+        fitting = [at for at, last in enumerate(known) if last[:2] == now[:2]] or [
+            at
+            for at, last in enumerate(known)
+            if last[2] != time and (last[0] == now[0] or last[1] == now[1])
+        ]
+        # An id is unique among vehicles, and among persons.
+        at = fitting[0] if fitting else min(len(known), 1)
+        known[at : at + 1] = [now]
+        return str(at)
+
+
 class _Samples(XmlRows):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -123,8 +153,8 @@ class _Samples(XmlRows):
     def opened(self, name: str, attrs: Any) -> None:
         if self.depth == 1 and name != "fcd-export":
             raise InputError(
-                f"{self.path} is not SUMO's --fcd-output or GPX: it starts with {shown(name)}, not "
-                "'fcd-export' or 'gpx'."
+                f"{self.path} is not SUMO's --fcd-output, GPX or KML: it starts with "
+                f"{shown(name)}, not 'fcd-export', 'gpx' or 'kml'; save its positions as CSV."
             )
         if name == "timestep":
             self._time, self._step = attrs.get("time"), self._step + 1

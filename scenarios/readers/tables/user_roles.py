@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
 from ...errors import InputError, listed, shown
 from ..rows import Row, Table, is_number, plain
 from ..values.times import is_clock_or_timestamp
 from ..values.units import unit_in
-from .columns import IDS, PEOPLE, TRACK_IDS
+from .columns import IDS, PEOPLE, POSITION, TRACK_IDS
 
 _TIME_LIKE = re.compile(
     r"(\w+_)?(\w*(time|stamp|zeit|frame|step)s?|t|ts|date|day|hour|minutes?|sec(ond)?s?|ms|tick"
@@ -16,7 +18,9 @@ _TIME_LIKE = re.compile(
 _SINCE_1970 = re.compile(r"1\d{9}(\d{3}){0,3}([.,]\d+)?")
 _MEASUREMENT = re.compile(
     r"(\w+_)?(sat\w*|speed|heading|course|bearing|accuracy|alt\w*|ele\w*|z|[hvp]dop|fix|battery"
-    r"|hr|rs[sr][ipq]|si?nr|pci|cell\w*|provider)(_\w+)?"
+    r"|hr|rs[sr][ipq]|si?nr|pci|cell\w*|provider|\w*bitrate|rate|throughput|[kmg]bps|dbm?|cqi|mcs"
+    r"|\w*arfcn|band|lac|tac|rtt|ping\w*|latency|jitter|signal|state|status|(network)?(mode|tech\w*)"
+    r"|operator\w*)(_\w+)?"
 )
 _COUNT_LIKE = re.compile(
     rf"(\w+_)?({PEOPLE}|pop\d+|\w*density|densidad|weights?|count|users|demand|visitors|households"
@@ -113,11 +117,34 @@ class UserRoles:
                 f"Users in {table.file.name} are told apart by {shown(table.header[ids[0]])} "
                 "(users.columns.name)."
             )
-        elif "name" not in roles and (varied := list(filter(self._varies, fitting))):
+        elif "name" not in roles and (
+            varied := [at for at in fitting if self._varies(at) and not self._is_reading(at, times)]
+        ):
             raise InputError(
                 f"{table.file} has times but no column id; set {self._setting('name', varied[0])} "
                 'if that tells users apart, or users.columns.name = "" if all rows are one track.'
             )
+
+    def _is_reading(self, at: int, times: Sequence[str]) -> bool:
+        """Whether a column of numbers is measured along one way, whatever it is called.
+
+        Where an id changes, the position leaps to someone else. Where a reading does, it does not.
+        """
+        values, axes = self._cells(at), [self._roles[r] for r in POSITION if r in self._roles]
+        is_numeric = all(is_number(value) or value == "-" for value in values)
+        if not (axes and is_numeric and self._table.has_header) or at in self._other_ids():
+            return False
+        try:
+            xy = np.array([[c.replace(",", ".") for c in self._cells(a)] for a in axes], float).T
+        except ValueError:
+            return False
+        if len(set(zip(times, map(tuple, xy), strict=True))) > 1.1 * len(set(times)):
+            return False  # in two places at once
+        changes = np.array(values[1:]) != np.array(values[:-1])
+        order = np.argsort(values, kind="stable")
+        stays = np.array(values)[order][1:] == np.array(values)[order][:-1]
+        leaps, steps = (np.hypot(*np.diff(each, axis=0).T) for each in (xy, xy[order]))
+        return bool(leaps[changes].mean() <= 1.5 * steps[stays].mean())
 
     def _note_dates(self) -> None:
         """Clock times of several days would be shuffled into one."""

@@ -36,7 +36,12 @@ _SPELLED = tuple(
         rf"{_MONTH} {_DAY} (?P<rest>\d+:.+) (?P<year>\d{{4}})",
     )
 )
-_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)[T _]?(\d\d)(\d\d)(\d\d(?:\D.*)?)")
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)[T _-]?(\d\d)(\d\d)(\d\d(?:\D.*)?)")
+# As loggers write it in the name of a file, such as 2025.05.17_18.30.00, and as cameras do.
+_ODD_MARKS = re.compile(
+    r"(\d{4}|\d\d?(?!:))([-/.:_])(\d\d?)\2(\d{1,4})[ T_-](\d\d?)([-.:_])(\d\d)\6(\d\d(?:\D.*)?)"
+)
+_DURATION = re.compile(r"(\d{1,4}) DAYS?,? (\d\d?:\d\d:.+)")
 _MILLISECONDS_FROM = 1e11  # as seconds since 1970, this is the year 5138
 _NO_TIME = (math.nan, math.nan)
 
@@ -152,10 +157,16 @@ def is_clock_or_timestamp(cell: str) -> bool:
 
 
 def _in_figures(cell: str) -> str:
-    """Tidy, and with a date such as 17 May 2025 or 20250517 written as 2025-05-17."""
+    """Tidy, with a date such as 17 May 2025 written as 2025-05-17, and colons in the time."""
     text = tidy(cell[:200]).upper()
     if compact := _COMPACT.fullmatch(text):
         return "{}-{}-{} {}:{}:{}".format(*compact.groups())
+    if duration := _DURATION.fullmatch(text):
+        return ":".join(duration.groups())
+    if odd := _ODD_MARKS.fullmatch(text):
+        first, mark, second, third, hours, _, minutes, rest = odd.groups()
+        date = (mark if mark in "/." else "-").join((first, second, third))
+        return f"{date} {hours}:{minutes}:{rest}"
     for pattern in () if _DATE.fullmatch(text) else _SPELLED:
         if date := pattern.fullmatch(text):
             for month, name in enumerate(_MONTHS, 1):

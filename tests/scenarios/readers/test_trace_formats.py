@@ -366,3 +366,64 @@ def test_a_longer_run_of_a_trace_begins_as_a_shorter_one(tmp_path, more):
     assert (len(short.users), len(long.users)) == (27, 31)
     rates_mbps = [run.timeline["fair_rate_mbps"][:6].tolist() for run in (short, long)]
     assert rates_mbps[0] == rates_mbps[1]
+
+
+@pytest.mark.parametrize("header", ["DL_bitrate", "kvalitet"])
+@pytest.mark.parametrize(
+    "stamp", ["2030.01.05_10.00.", "2030-01-05_10-00-", "2030:01:05 10:00:", "05.01.2030 10.00."]
+)
+def test_a_drive_test_is_one_user(tmp_path, stamp, header):
+    content = (FILES / "drive-test.csv").read_text().replace("2030.01.05_10.00.", stamp)
+    settings = trace(tmp_path, content.replace("DL_bitrate", header))
+    users = layout_of(settings | {"sites.file": FILES / "three-masts.csv"}).users
+    assert users.count == 1 and users.at(5).present[0] and not users.at(5.1).present[0]
+
+
+def test_numbers_that_tell_users_apart_are_still_offered(tmp_path):
+    rows = [f"{10 * n},{100 + n + 300 * (n % 2)},200,{n % 2}" for n in range(8)]
+    settings = trace(tmp_path, "\n".join(["time,x_m,y_m,nr", *rows]))
+    assert advised(refusal(settings))[0] == ("users.columns.name", "nr")
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("three-d.ns_movements", 2),
+        ("disaster-area.movements", 2),
+        ("sumo-same-id.csv", 3),
+        ("sumo-full.csv", 3),
+    ],
+)
+def test_what_bonnmotion_and_sumo_write_opens(name, count):
+    assert layout_of({"users.file": FILES / name, "time.duration_s": 1}).users.count == count
+
+
+def test_the_fourth_number_of_a_setdest(tmp_path):
+    start = "$node_(0) set X_ 100\n$node_(0) set Y_ 100\n"
+    move = '$ns_ at 0 "$node_(0) setdest 130 100 {}"\n'
+    # 30 m along and 40 m up at 5 m/s take 10 s.
+    climbing = layout_of(trace(tmp_path, start + "$node_(0) set Z_ 10\n" + move.format("50 5")))
+    switch = 'set RoutingAgent [$node_(0) agent 255]\n$ns_ at 0 "$RoutingAgent activate"\n'
+    with_state = layout_of(trace(tmp_path, start + move.format("3 1.0") + switch))
+    for layout in (climbing, with_state):
+        assert layout.users.at(5).xy_m[0] == pytest.approx([115, 100])
+    assert note_with(with_state, "DisasterArea")
+    assert "no starting Z_" in refusal(trace(tmp_path, start + move.format("50 5")))
+
+
+def test_a_node_of_a_disaster_area_is_absent_while_it_is_off(tmp_path):
+    numbers = "0 100 100 0  10 200 100 2  15 300 100 0  20 200 100 1  25 100 100 0  0 500 500 0"
+    users = layout_of(trace(tmp_path, "\n".join(numbers.split()), "a.movements")).users
+    present = [users.at(t_s).present.tolist() for t_s in (5, 15, 22)]
+    assert present == [[True, True], [False, True], [True, True]]
+    assert "cut short" in refusal(trace(tmp_path, "\n".join(numbers.split()[:-1]), "a.movements"))
+
+
+def test_namesakes_in_sumos_csv(tmp_path):
+    rows = [
+        (0, 100, "car", "ab_0", ""), (1, 110, "car", "", "ab"),  # it parks
+        (2, 120, "car", "ab_0", ""), (2, 700, "walker", "", "ab"), (3, 701, "walker", "", "ab"),
+    ]  # fmt: skip
+    header = f"{TAGGED};vehicle_type;vehicle_lane;vehicle_edge\n"
+    content = header + "".join("{};0;{};50;{};{};{}\n".format(*row) for row in rows)
+    assert layout_of(trace(tmp_path, content)).users.at(2).xy_m[:, 0].tolist() == [120, 700]
