@@ -1,8 +1,8 @@
-"""Rows of text under a header: the form to which CSV, workbooks, GeoJSON and SUMO are brought."""
+"""Rows of text under a header: the form to which CSV, workbooks, maps and SUMO are brought."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -22,6 +22,16 @@ _NUMBER = re.compile(r"""\s*([+−-]?[\d.,]*\d(e[+-]?\d+)?|[NSEW −-]*[\d.,]+ ?
 
 class BadCell(InputError):
     line = 0
+
+
+class NoHeader(InputError):
+    """No row names the wanted columns."""
+
+
+class Merged(str):
+    """A value that a merged cell repeats from the row above."""
+
+    __slots__ = ()
 
 
 class Cells(Protocol):
@@ -68,10 +78,10 @@ class Wanted:
         filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
         widest = max(filled, key=len, default=[])
         if not widest:
-            return InputError(f"{file} is empty.")
+            return NoHeader(f"{file} is empty.")
         if cause := self.cause([row for row in rows if "".join(row).strip()]):
-            return InputError(f"{file} {cause}.")
-        return InputError(f"{file} has {listed(widest)}, but no header with {self.columns}.")
+            return NoHeader(f"{file} {cause}.")
+        return NoHeader(f"{file} has {listed(widest)}, but no header with {self.columns}.")
 
 
 @dataclass
@@ -96,7 +106,17 @@ class Table:
     """Whether a position so far was the centre of a polygon."""
     counts_from_zero: bool = False
     """Whether a clock time is a simulation's time since its start."""
+    uncalculated: dict[int, int] = field(default_factory=dict)
+    """By column, the first row with a formula whose value the workbook does not store."""
     rows_read: int = 0
+
+    def refuse_uncalculated(self, columns: Iterable[int]) -> None:
+        for column in sorted(self.uncalculated.keys() & set(columns)):
+            raise InputError(
+                f"{self.file}, row {self.uncalculated[column]}: {listed([self.header[column]])} is "
+                "a formula with no stored value; open the workbook in Excel or LibreOffice, let "
+                "it calculate, and save it."
+            )
 
     def unused(self, roles: Mapping[str, int]) -> list[int]:
         taken = {*roles.values(), *self.added}

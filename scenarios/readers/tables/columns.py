@@ -27,7 +27,7 @@ PEOPLE = (
     "|bevolkerung|popolazione|tot_p"
 )
 
-# For each role, patterns of names from the most telling down.
+# For each role, patterns of names from the most telling down. A shapefile cuts them to ten letters.
 POSITION = {
     "latitude": (f"(gps_)?(lat|latitude|latitud|latitudine|breite|breitengrad){_DEGREES}",),
     "longitude": (
@@ -43,8 +43,8 @@ ROLES: dict[Kind, dict[str, tuple[str, ...]]] = {
         "name": _NAMES + IDS,
         "height_m": ("height_m",),
         "power_dbm": ("power_dbm",),
-        "backbone_mbps": ("backbone_(mbps|mbit_s)",),
-        "azimuth_deg": ("azimuth_deg", f"(ant(enna)?_)?(azimuth?|acimut|bearing){_DEGREES}"),
+        "backbone_mbps": ("backbone_(mbps|mbit_s)", "backbone_m"),
+        "azimuth_deg": ("azimuth_deg?", f"(ant(enna)?_)?(azimuth?|acimut|bearing){_DEGREES}"),
         "tilt_deg": ("tilt_deg", f"(ant(enna)?_)?(down_?)?tilt{_DEGREES}"),
     },
     "users": POSITION

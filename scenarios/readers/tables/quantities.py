@@ -8,7 +8,7 @@ from ....radio.user_values import FROM_FILES
 from ...limits import MAX_COORDINATE_M
 from ...settings.positions import Sites, Source
 from ..positions import Kind
-from ..rows import Row, Table
+from ..rows import Merged, Row, Table
 from ..values.coordinates import LOCAL
 from ..values.numerals import Numerals
 from ..values.units import UNITS, Unit, stated_units, unit_in
@@ -71,6 +71,8 @@ def quantities(
                 _check_range(table, axis, column, lines, cells, np.nan_to_num(values, nan=np.inf))
                 yield axis, values
             continue
+        if role == "weight":  # the people in a merged cell are there once
+            cells = ["" if isinstance(cell, Merged) else cell for cell in cells]
         unit = units.get(role) or (UNITS[role][0] if role in UNITS else None)
         suffix = unit.symbol if unit else _HEMISPHERES.get(role, "")
         values = numerals.column(lines, column, cells, suffix, optional=role in _OPTIONAL)

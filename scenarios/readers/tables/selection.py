@@ -1,10 +1,12 @@
-"""The `where` setting: which rows of a table are kept."""
+"""The `where` setting: which rows of a table, or features of a map, are kept."""
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from ...errors import InputError, counted, listed
+from ..features import Features, texts_of
 from ..rows import Row, Table
 from ..values.numerals import tidy
 from .columns import find_column
@@ -12,12 +14,8 @@ from .columns import find_column
 
 def selected_batches(table: Table, where: Mapping[str, Any], key: str) -> Iterator[list[Row]]:
     """Batches, never empty, of the rows that match in every column."""
-    wanted = {
-        find_column(table, name, key): {
-            _comparable(str(each)) for each in (value if isinstance(value, tuple) else [value])
-        }
-        for name, value in where.items()
-    }
+    wanted = {find_column(table, name, key): _any_of(value) for name, value in where.items()}
+    table.refuse_uncalculated(wanted)
     seen: dict[int, set[str]] = {column: set() for column in wanted}
     total = kept = 0
     for rows in table.batches():
@@ -38,6 +36,38 @@ def selected_batches(table: Table, where: Mapping[str, Any], key: str) -> Iterat
         )
     if wanted:
         table.notes.append(f"{key} keeps {kept:,} of {counted(total, 'row')} of {table.file.name}.")
+
+
+def select_features(features: Features, where: Mapping[str, Any], key: str) -> None:
+    """Keeps those that match in every property. A list matches by any of its values."""
+    total = len(features.items)
+    names = list(dict.fromkeys(name for each in features.items for name in each.properties))
+    for given, value in where.items():
+        if not names:
+            raise InputError(f"{features.file} has no properties for {key}.")
+        name = names[find_column(Table(features.file, names, iter(())), given, key)]
+        wanted = _any_of(value)
+        found = [texts_of(each.properties.get(name)) or [""] for each in features.items]
+        features.items = [
+            each
+            for each, texts in zip(features.items, found, strict=True)
+            if not wanted.isdisjoint(map(_comparable, texts))
+        ]
+        if not features.items:
+            raise InputError(
+                f"No feature of {features.file} matches {key}; {listed([name])} holds "
+                f"{listed(sorted(set(chain(*found)) - {''})) or 'nothing'}."
+            )
+    if where:
+        features.notes.append(
+            f"{key} keeps {len(features.items):,} of {counted(total, 'feature')} of "
+            f"{features.file.name}."
+        )
+
+
+def _any_of(value: Any) -> set[str]:
+    values = value if isinstance(value, tuple | list) else [value]
+    return {_comparable(str(each)) for each in values}
 
 
 @lru_cache(maxsize=4096)

@@ -20,9 +20,10 @@ from .cell_exports import CellExport
 from .columns import POSITION, SITE_ID, assign_roles
 from .counts import counted_positions, note_on_grid
 from .headers import position_header
+from .qualifiers import notes_on_qualifiers
 from .quantities import quantities, units_of
 from .selection import selected_batches
-from .site_values import SITE_VALUES, notes_on_site_values
+from .site_values import SITE_VALUES, notes_on_site_values, notes_on_tilts
 from .traces import Trace
 from .user_roles import UserRoles
 
@@ -39,6 +40,10 @@ def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
         columns.add(rows)
     positions = columns.positions()
     crs = positions.reading.crs
+    if "tilt_deg" in roles:
+        tilt_deg = positions.values["tilt_deg"]
+        table.notes += notes_on_tilts(table, tilt_deg, "tilt_deg" in source.units)
+    table.notes += notes_on_qualifiers(table, roles, source, kind, sample)
     if "weight" in roles:
         positions = counted_positions(positions, crs, table)
     elif table.has_areas:
@@ -70,12 +75,13 @@ def _roles(table: Table, source: Source, kind: Kind, sample: Sequence[Row]) -> d
     roles = assign_roles(table, kind, source.columns, bool(source.crs or table.crs), sample)
     if roles is None:
         raise position_header(kind, source.columns).missing(table.file, [table.header])
+    table.refuse_uncalculated(roles.values())
     if "point" in roles:
         table.crs = declared_crs(sample[0][1][roles["point"]])
     if kind == "users":
         UserRoles(table, roles, source.columns, sample).settle()
     elif kind == "sites":
-        table.notes += notes_on_site_values(table, roles, source.columns)
+        table.notes += notes_on_site_values(table, roles, source.columns, sample)
     elif "altitude_m" not in roles:
         raise InputError(
             f"{table.file} has no column altitude_m; add it, or name yours in "
@@ -116,6 +122,7 @@ class _Columns:
                 at for at in table.unused(roles) if re.fullmatch(SITE_ID, plain(table.header[at]))
             ]
             self._other_roles = {"site": ids[0]} if ids else {}
+        table.refuse_uncalculated((roles | self._other_roles).values())
         self._numbers: dict[str, list[np.ndarray]] = defaultdict(list)
         self._texts: dict[str, list[str]] = {"name": [], "site": [], "host": []}
         self._last: Row = (0, [])

@@ -112,7 +112,8 @@ def _unit_called(name: str, role: str, key: str) -> Unit:
         size = float(name)
     except ValueError:
         size = math.nan
-    if role in ("power_dbm", "time_ms") or not 0 < size < math.inf:
+    extent = abs(size) if role == "tilt_deg" else size  # a negative size turns the sign
+    if role in ("power_dbm", "time_ms") or not 0 < extent < math.inf:
         raise InputError(
             f"{key} cannot be {shown(name)}; choose from "
             f"{listed(unit.symbol for unit in UNITS[role])}."

@@ -186,3 +186,36 @@ REFUSED = [
 @pytest.mark.parametrize(("content", "words"), REFUSED, ids=[case[1] for case in REFUSED])
 def test_the_true_cause_is_named(tmp_path, content, words):
     assert words in refusal(sites_from(tmp_path, content))
+
+
+def test_tilts_that_point_at_the_sky_get_a_note_and_can_be_turned():
+    settings = {"sites.file": FILES / "tilt-sign.csv", "sites.antenna": "sector"}
+    settings["sites.columns.azimuth_deg"] = "tx_ant_azimuth"
+    settings |= advised(note_with(layout_of(settings), "tx_ant_elevation_angle"))
+    turned = layout_of(
+        settings | dict(advised(note_with(layout_of(settings), "above the horizon")))
+    )
+    assert turned.sectors.tilt_deg.tolist() == [4, 6, 8] * 2
+    assert not any("horizon" in note for note in turned.notes)
+
+
+@pytest.mark.parametrize("header", ["ORIENTACION", "suunta"])
+def test_a_column_of_azimuths_is_offered_under_any_name(tmp_path, header):
+    content = (FILES / "azimuth-unseen.csv").read_text().replace("ORIENTACION", header)
+    settings = {"sites.file": write(tmp_path, content), "sites.antenna": "sector"}
+    settings |= advised(note_with(layout_of(settings), header))
+    assert layout_of(settings).sectors.azimuth_deg.tolist() == [40, 200, 75]
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "words"),
+    [
+        ("Status", ("on air", "planned"), "sites.where"),
+        ("height_unit", ("ft", "ft"), "sites.units"),
+        ("EPSG", ("4230", "4230"), "sites.crs"),
+        ("lon_dir", ("W", "W"), "minus sign"),
+    ],
+)
+def test_a_column_that_changes_the_meaning_of_others_is_named(tmp_path, column, cells, words):
+    content = f"lat,lon,{column}\n40.33,3.76,{cells[0]}\n40.34,3.77,{cells[1]}\n"
+    assert words in note_with(layout_of({"sites.file": write(tmp_path, content)}), column)
