@@ -2,7 +2,7 @@
 
 MAX_FILE_BYTES = 1_000_000_000
 MAX_DOCUMENT_BYTES = 100_000_000
-"""GeoJSON, and a workbook apart from its sheets: these cannot be read row by row."""
+"""A map such as GeoJSON, and a workbook apart from its sheets: these cannot be read row by row."""
 MAX_TOML_BYTES = 2_000_000
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_ROWS = 10_000_000

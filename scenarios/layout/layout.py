@@ -15,8 +15,8 @@ from ..flight.airspace import Airspace
 from ..geography import Projection
 from ..limits import MAX_DRONES, MAX_USERS
 from ..readers.files import read_latencies, read_positions, read_zones
-from ..readers.formats.geozones import Zone
 from ..readers.positions import Latencies, Positions
+from ..readers.zones import Zone
 from ..settings.network import LinkOverride, Network
 from ..settings.positions import DEFAULT_SITES_M, Users
 from ..settings.scenario import Scenario
@@ -93,10 +93,10 @@ def build_layout(scenario: Scenario) -> Layout:
     notes += _notes_on_built_ins(scenario, site_file)
     sites = site_layout(scenario.sites, site_file, map_area, notes)
     users = _users(scenario, user_file, map_area, sites.masts.points, notes)
-    airspace = _airspace(scenario, map_area, notes)
+    airspace, zones = _airspace(scenario, map_area, notes)
     latencies = latency_files(scenario.network)
     notes += [note for file in latencies.values() for note in file.notes]
-    starts_m = None if drone_file is None else _drone_starts_m(drone_file, map_area, airspace)
+    starts_m = drone_file and _drone_starts_m(drone_file, map_area, airspace, zones)
     sectors = None
     if scenario.sites.has_sectors:
         azimuth_deg = sites.sites.values["azimuth_deg"]
@@ -250,26 +250,32 @@ def _traced_users(
     return paths, tuple(motion.names[number] for number in numbers)
 
 
-def _airspace(scenario: Scenario, map_area: MapArea, notes: list[str]) -> Airspace:
+def _airspace(
+    scenario: Scenario, map_area: MapArea, notes: list[str]
+) -> tuple[Airspace, list[tuple[Zone, Any]]]:
+    """Also each zone in degrees, with its shape on the map."""
     area = scenario.area
     for key, zones in (("no_fly_m", area.no_fly_m), ("no_fly", area.no_fly)):
         if any(len(set(zone)) < 3 for zone in zones):
             raise InputError(f"Each polygon in area.{key} needs at least three corners.")
     in_degrees = [Zone(f"area.no_fly.{n}", [np.array(zone)]) for n, zone in enumerate(area.no_fly)]
-    if area.no_fly_file is not None:
-        file = read_zones(area.no_fly_file)
+    if (file := read_zones(area)) is not None:
         in_degrees += file.zones
         notes += file.notes
-    zones_m = [[np.array(zone)] for zone in area.no_fly_m]
+    on_map = []
     if in_degrees:
         from .no_fly import zones_on_map  # Shapely is slow to import
 
-        zones_m += zones_on_map(in_degrees, map_area, scenario.drones.altitude_m, notes)
+        on_map = zones_on_map(in_degrees, map_area, scenario.drones.altitude_m, notes)
+    zones_m = [[np.array(zone)] for zone in area.no_fly_m] + [shape for _, shape in on_map]
     lowest_m, highest_m = scenario.drones.altitude_m
-    return Airspace(np.r_[map_area.low_m, lowest_m], np.r_[map_area.high_m, highest_m], zones_m)
+    low_m, high_m = np.r_[map_area.low_m, lowest_m], np.r_[map_area.high_m, highest_m]
+    return Airspace(low_m, high_m, zones_m), on_map
 
 
-def _drone_starts_m(file: Positions, map_area: MapArea, airspace: Airspace) -> np.ndarray:
+def _drone_starts_m(
+    file: Positions, map_area: MapArea, airspace: Airspace, zones: list[tuple[Zone, Any]]
+) -> np.ndarray:
     check_limit(len(file.points), MAX_DRONES, f"{file.file} gives {{}} drones")
     xy_m = map_area.metres(file.points, file.geographic)
     xyz_m = np.column_stack([xy_m, file.values["altitude_m"]])
@@ -286,6 +292,11 @@ def _drone_starts_m(file: Positions, map_area: MapArea, airspace: Airspace) -> n
         )
     else:
         problem = "in a no-fly zone, or in a part of the area that the zones cut off"
+        if zones:
+            from .no_fly import zone_at
+
+            if zone := zone_at(xy_m[row], zones):
+                problem = f"in a no-fly zone ({zone.place})"
     raise InputError(f"{file.place(row)}: the drone starts {problem}.")
 
 

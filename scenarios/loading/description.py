@@ -29,8 +29,7 @@ def account_of(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, Facts]
     for (heading, result), file in zip(results.items(), position_files(scenario), strict=True):
         facts = {} if file is None else _file(file.file, file.reading) | _positions(file)
         yield heading, facts | {"gives" if file else "settings give": result}
-    if (path := scenario.area.no_fly_file) is not None:
-        file = read_zones(path)
+    if (path := scenario.area.no_fly_file) and (file := read_zones(scenario.area)):
         zones = f"{counted(len(file.zones), 'zone')} in {counted(file.features, 'feature')}"
         barred_m2 = sum(map(_area_m2, layout.airspace.no_fly))
         share = barred_m2 / np.prod((layout.airspace.high_m - layout.airspace.low_m)[:2])
@@ -83,7 +82,9 @@ def _positions(file: Positions) -> Facts:
     if not file.geographic:
         x_m, y_m = (_span(axis, ",.0f") for axis in file.points.T)
         return facts | {"place": f"x {x_m} m, y {y_m} m"}
-    crs = f", from {file.reading.crs}" if file.reading.crs else ""
+    # A map may spell out its whole system, which begins with its name in quotes.
+    system = (file.reading.crs or "").split('"')[:2][-1]
+    crs = system and f", from {system}"
     return facts | {"place": f"around {in_words(middle_of(*file.points.T))}{crs}"}
 
 

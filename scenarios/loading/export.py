@@ -9,6 +9,8 @@ import tomli_w
 
 from ..errors import InputError, shown
 from ..layout.layout import map_area_of
+from ..readers.archives import archive_of
+from ..readers.detection import side_files
 from ..readers.text import opened
 from ..settings.scenario import Scenario
 from .file_keys import FREE_TABLES, map_files
@@ -20,11 +22,18 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
     names: dict[Path, str] = {}
 
     def name_of_copy(path: Path) -> str:
+        if (archive := archive_of(path)) is not None:
+            return f"{name_of_copy(archive)}/{path.relative_to(archive).as_posix()}"
         # Copies keep their names; a clash, in any letter case, gets a numbered folder.
         if path not in names:
-            own = path.name.replace("\\", "_").replace(":", "_")
-            taken = any(name.casefold() == f"inputs/{own}".casefold() for name in names.values())
-            names[path] = f"inputs/{len(names)}/{own}" if taken else f"inputs/{own}"
+            own = {
+                each: each.name.replace("\\", "_").replace(":", "_")
+                for each in (path, *side_files(path))
+            }
+            taken = {name.casefold() for name in names.values()}
+            clash = any(f"inputs/{name}".casefold() in taken for name in own.values())
+            folder = f"inputs/{len(names)}" if clash else "inputs"
+            names.update({each: f"{folder}/{name}" for each, name in own.items()})
         return names[path]
 
     map_area = map_area_of(scenario)

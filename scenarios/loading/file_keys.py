@@ -9,7 +9,7 @@ from ..user_code.plugins import is_plugin, split_plugin
 
 _FILE_KEYS = ("file", "latency_file", "no_fly_file")
 _PLUGIN_KEYS = ("strategy", "protocol", "attachment", "ground_model", "air_model")
-FREE_TABLES = ("where", "columns", "params")
+FREE_TABLES = ("where", "no_fly_where", "columns", "params")
 """Tables whose keys are the user's own words, not settings."""
 
 

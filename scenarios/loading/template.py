@@ -23,6 +23,8 @@ _EXAMPLES: dict[str, Any] = {
     "area.no_fly_m": [[(100, 100), (400, 100), (400, 400)]],
     "area.no_fly": [[(40.330, -3.760), (40.330, -3.757), (40.332, -3.757)]],
     "area.no_fly_file": "no-fly.geojson",
+    "area.no_fly_where": {"type": "PROHIBITED"},
+    "area.no_fly_layer": "zones",
     "sites.file": "sites.csv",
     "users.file": "users.csv",
     "drones.file": "drones.csv",

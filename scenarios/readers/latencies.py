@@ -1,4 +1,4 @@
-"""Files of measured one-way latencies."""
+"""Files of measured latencies, one way or there and back."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,24 +7,38 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, counted, shown
+from ..limits import MAX_COLUMNS
 from ..settings.network import MAX_LATENCY_MS
 from .formats.ping import is_ping_line
 from .positions import Latencies, Reading
 from .rows import TITLE_ROWS, Table, Wanted, data_rows, plain
 from .text import lines_of, opened_text
 from .values.numerals import Numerals
+from .values.units import UNITS, unit_in
 
-_NAME = re.compile(r"(one_way_)?(latency|delay)(_ms)?|one_way_ms|ms")
-
-
-def _columns(cells: Sequence[str]) -> list[int]:
-    return [at for at, cell in enumerate(cells) if _NAME.fullmatch(plain(cell))]
-
-
-LATENCY_HEADER = Wanted(
-    lambda cells: bool(_columns(cells)), "latency_ms, the one-way latency (half a round trip)"
+_ONE_WAY = re.compile(r"(one_way_)?(latency|delay)(_ms)?|one_way_ms|ms")
+_AVERAGE = "avg|average|mean|median"
+# From the most telling down, since a column "ping" may also number the probes.
+_ROUND_TRIPS = tuple(
+    re.compile(
+        rf"(({_AVERAGE}|ping|icmp|tcp)_?)*({word})(_?({_AVERAGE}|time|latency|delay))*"
+        r"(_?ms|_(s|[uμn]s|m?secs?|(milli|micro)?seconds))?"
+    )
+    for word in ("rtt|round_?trip", "ping")
 )
+
+
+def _columns(cells: Sequence[str], *patterns: re.Pattern[str]) -> list[int]:
+    """Those that the first pattern to fit any fits."""
+    names = [plain(cell) for cell in cells[:MAX_COLUMNS]]
+    found = ([at for at, name in enumerate(names) if each.fullmatch(name)] for each in patterns)
+    return next(filter(None, found), [])
+
+
+_WANTED = "latency_ms for one-way latencies, or rtt_ms for round trips; rename your column"
+ONE_WAY_HEADER = Wanted(lambda cells: bool(_columns(cells, _ONE_WAY)), _WANTED)
+ROUND_TRIP_HEADER = Wanted(lambda cells: bool(_columns(cells, *_ROUND_TRIPS)), _WANTED)
 
 
 def is_ping_log(path: Path) -> bool:
@@ -33,7 +47,7 @@ def is_ping_log(path: Path) -> bool:
         for line in islice(lines_of(text, path), TITLE_ROWS):
             if is_ping_line(line):
                 return True
-            if _columns(re.split("[,;\t|]", line[:1000])):
+            if _columns(re.split("[,;\t|]", line[:1000]), _ONE_WAY):
                 break
     return False
 
@@ -55,20 +69,38 @@ def bare_numbers(path: Path) -> Table | None:
 
 
 def table_latencies(table: Table) -> Latencies:
-    column, *others = _columns(table.header)
+    column, *others = _columns(table.header, _ONE_WAY, *_ROUND_TRIPS)
     if others:
         raise InputError(f"{table.file} has several columns of latencies; keep one.")
+    table.refuse_uncalculated([column])
+    name = table.header[column].strip()
+    ways = 1 if _ONE_WAY.fullmatch(plain(name)) else 2
+    unit = unit_in(name, "time") or UNITS["time_ms"][0]
     numerals = Numerals(table, None, "write it with a decimal point and four decimals")
     batches = []
     for rows in table.batches():
         lines, cells = [line for line, _ in rows], [cells[column] for _, cells in rows]
-        values_ms = numerals.column(lines, column, cells, "ms")
+        # A probe that was lost leaves its round trip empty.
+        values = numerals.column(lines, column, cells, unit.symbol, optional=ways == 2)
+        values_ms = (values if unit.symbol == "ms" else 1000 * unit.convert(values)) / ways
         if (wrong := (values_ms < 0) | (values_ms > MAX_LATENCY_MS)).any():
             row = int(wrong.argmax())
-            problem = f"is not between 0 and {MAX_LATENCY_MS:,}"
+            problem = f"is not between 0 and {ways * MAX_LATENCY_MS:,}{' ms' * (ways == 2)}"
             raise table.bad_cell(lines[row], column, cells[row], problem)
         batches.append(values_ms)
     numerals.finish()
-    unused = tuple(table.header[at] for at in table.unused({"latency_ms": column}))
-    reading = Reading(table.form, table.rows_read, {"latency_ms": table.header[column]}, unused)
-    return Latencies(np.concatenate(batches), reading)
+    values_ms, file = np.concatenate(batches), table.file.name
+    one_way_ms = values_ms[~np.isnan(values_ms)]
+    if not one_way_ms.size:
+        raise InputError(f"{table.file} has no number under {shown(name)}.")
+    if ways == 2:
+        table.notes.append(
+            f"Halved {counted(len(one_way_ms), 'round trip')} of {file} to one-way latencies; "
+            f"they are those of {shown(name)}, in {unit.symbol}."
+        )
+    if gaps := len(values_ms) - len(one_way_ms):
+        table.notes.append(f"Left out {counted(gaps, 'row')} of {file} with no round trip.")
+    used = {"latency_ms" if ways == 1 else "rtt_ms": column}
+    unused = tuple(table.header[at] for at in table.unused(used))
+    reading = Reading(table.form, table.rows_read, dict.fromkeys(used, name), unused)
+    return Latencies(one_way_ms, reading, tuple(table.notes))

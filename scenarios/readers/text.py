@@ -15,6 +15,7 @@ from typing import Any, BinaryIO, NamedTuple, TextIO, cast
 
 from ..errors import InputError, check_limit, shown
 from ..limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS, MAX_TOML_BYTES
+from .archives import archive_of, member_at
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,6 +54,9 @@ class Stamp(NamedTuple):
 def stamp(path: Path) -> Stamp:
     """Refuses what is missing, too large, or no plain file."""
     try:
+        if (archive := archive_of(path)) is not None:
+            with member_at(path, archive) as member:
+                return stamp(archive)._replace(path=path, size=member.size)
         status = path.stat()
     except FileNotFoundError:
         if not str(path).isprintable():  # "data\new.csv" in TOML holds a line break
@@ -72,8 +76,12 @@ def stamp(path: Path) -> Stamp:
 def opened(path: Path) -> Iterator[BinaryIO]:
     stamp(path)
     try:
-        with path.open("rb") as file:
-            yield file
+        if (archive := archive_of(path)) is None:
+            with path.open("rb") as file:
+                yield file
+        else:
+            with member_at(path, archive) as member, member.open() as file:
+                yield file
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
 
@@ -82,7 +90,7 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 def opened_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
     """The file as text, in `encoding` or else in the one that it shows."""
     encoding = _encoding_of(stamp(path), encoding)
-    with _unpacked(path) as file:
+    with unpacked(path) as file:
         try:
             codec, errors = ("utf-8", _LEGACY) if encoding == _LEGACY else (encoding, "strict")
             text = io.TextIOWrapper(file, codec, errors)
@@ -110,12 +118,25 @@ def lines_of(text: TextIO, path: Path) -> Iterator[str]:
         yield line
 
 
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    _check_size(path, limit_bytes)
+    with unpacked(path) as file:
+        content = file.read(limit_bytes + 1)
+    check_limit(len(content), limit_bytes, f"{path} unpacks to at least {{}} bytes")
+    return content
+
+
 def read_text(path: Path, limit_bytes: int, encoding: str | None = None) -> str:
-    check_limit(stamp(path).size, limit_bytes, f"{path} has {{}} bytes")
+    _check_size(path, limit_bytes)
     with opened_text(path, encoding) as text:
         content = text.read(limit_bytes + 1)
     check_limit(len(content), limit_bytes, f"{path} unpacks to at least {{}} bytes")
     return content.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _check_size(path: Path, limit_bytes: int) -> None:
+    verb = "has" if archive_of(path) is None else "unpacks to"
+    check_limit(stamp(path).size, limit_bytes, f"{path} {verb} {{}} bytes")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -133,13 +154,15 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def _unpacked(path: Path) -> Iterator[BinaryIO]:
+def unpacked(path: Path) -> Iterator[BinaryIO]:
     with opened(path) as file:
         is_packed = file.read(2) == b"\x1f\x8b"
         file.seek(0)
         try:
             yield cast(BinaryIO, gzip.GzipFile(fileobj=file)) if is_packed else file
         except (EOFError, zlib.error):
+            if not is_packed:
+                raise  # the archive around it is damaged
             raise InputError(f"{path} is a damaged gzip file.") from None
 
 
@@ -148,7 +171,7 @@ def _encoding_of(file: Stamp, stated: str | None) -> str:
     """Also refuses a packed file that unpacks past the limit, before any of it is parsed."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     is_utf8, size = True, 0
-    with _unpacked(file.path) as content:
+    with unpacked(file.path) as content:
         head = block = content.read(4096)
         while block:
             size += len(block)

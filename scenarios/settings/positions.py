@@ -16,6 +16,7 @@ Altitude = Annotated[float, Field(ge=1, le=30_000)]
 Azimuth = Annotated[float, Field(ge=-360, le=360)]
 Floors = Annotated[int, Field(ge=1, le=100)]
 Wanted = bool | int | float | str
+Where = dict[str, Wanted | tuple[Wanted, ...]]
 
 DEFAULT_SIZE_M = (3162.0, 3162.0)
 DEFAULT_CENTRE = (40.332, -3.762)
@@ -47,7 +48,13 @@ class Area(Section):
     no_fly: tuple[tuple[Degrees, ...], ...] = setting(
         (), "No-fly polygons, as corners latitude, longitude."
     )
-    no_fly_file: Path | None = setting(None, "No-fly polygons in a GeoJSON file.")
+    no_fly_file: Path | None = setting(
+        None, "No-fly polygons in GeoJSON, KML, a shapefile or another map."
+    )
+    no_fly_where: Where = setting(
+        {}, "Keeps the zones whose properties hold these values; a list means any of them."
+    )
+    no_fly_layer: str | None = setting(None, "The layer of zones, in a GeoPackage with several.")
 
 
 class Source(Section):
@@ -56,7 +63,7 @@ class Source(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)  # crs = 25830, sheet = 2025
 
     file: Path | None = None
-    where: dict[str, Wanted | tuple[Wanted, ...]] = setting(
+    where: Where = setting(
         {}, "Keeps the rows whose columns hold these values; a list means any of them."
     )
     columns: dict[str, str] = setting(
@@ -68,7 +75,7 @@ class Source(Section):
     crs: str | None = setting(
         None, 'Coordinate system of x and y, such as "EPSG:25830"; "local" is plain metres.'
     )
-    sheet: str | None = setting(None, "The sheet to read, in a workbook with several tables.")
+    sheet: str | None = setting(None, "The sheet of a workbook, or the layer of a GeoPackage.")
     encoding: str | None = setting(
         None, "Text encoding. Left out: UTF-8, UTF-16 or Windows-1252, as the file shows."
     )

@@ -260,7 +260,7 @@ def test_latency_files(tmp_path, content):
     assert layout.latency_samples_ms[path].tolist() == [4, 12.5]
 
 
-@pytest.mark.parametrize("content", ["rtt_ms\n4\n", "latency_s\n4\n", "1,4\n2,5\n", "4\n-1\n"])
+@pytest.mark.parametrize("content", ["jitter_ms\n4\n", "latency_s\n4\n", "1,4\n2,5\n", "4\n-1\n"])
 def test_doubtful_latency_files(tmp_path, content):
     assert "latency_ms" in refusal({"network.latency_file": write(tmp_path, content)})
 

@@ -133,3 +133,70 @@ def test_unusable_zones_name_their_cause(tmp_path):
         (None, "holds no polygons"),
     ):
         assert words in refusal(zones(tmp_path, geometry))
+
+
+TOWN = {"sites.file": FILES / "three-masts.csv", "users.count": 1}
+ALL_OVER = [[-4, 40], [-3, 40], [-3, 41], [-4, 41], [-4, 40]]
+
+
+def test_a_floor_and_no_restriction_as_properties_bar_nothing():
+    layout = layout_of(TOWN | {"area.no_fly_file": FILES / "zone-props.geojson"})
+    assert not layout.airspace.no_fly and len(layout.notes) == 2
+    assert note_with(layout, "NO_RESTRICTION") and note_with(layout, "floor above")
+
+
+@pytest.mark.parametrize(
+    ("properties", "barred", "words"),
+    [
+        ({"lowerLimit": 500, "lowerVerti": "AGL", "uomDimensi": "M"}, False, "Left out 1"),
+        ({"lowerLimit": 500, "lowerVerti": "AGL", "uomDimensi": "FT"}, True, "every altitude"),
+        ({"lower_m_agl": 500}, False, "Left out 1"),
+        ({"floor": "SFC", "ceiling": "100ft AGL"}, False, "Left out 1"),
+        ({"lowerCeiling": {"value": 2000, "unit": "FT", "datum": "GND"}}, False, "Left out 1"),
+        ({"layer": {"lower": 500, "lowerReference": "AGL", "uom": "m"}}, False, "Left out 1"),
+        ({"lower": "FL95"}, True, "does not count from the ground"),
+        ({"lower": 500, "lowerRef": "WGS84", "uom": "m"}, True, "does not count from the ground"),
+        ({"lower": 500, "uom": "m"}, True, "not used: 'lower'"),
+        ({"lower": 500, "lowerRef": "AGL"}, True, "not used: 'lower'"),
+        ({"lower": "1.500 ft AGL"}, True, "not used: 'lower'"),
+        ({"CEILING": "100 ft AGL"}, True, "not used: 'CEILING'"),
+        ({"lower": 0, "upper": 0, "uom": "m"}, True, "not used: 'upper'"),
+        ({"limitedApplicability": [{"startDateTime": "2030"}]}, True, "'limitedApplicability'"),
+        ({"type": "CONDITIONAL", "name": [{"text": "Park", "lang": "en"}]}, True, "1 ('Park')"),
+        ({"type": "USPACE"}, True, "of type USPACE"),
+        ({"Beschraenkung": "no restriction"}, False, "NO_RESTRICTION"),
+    ],
+)
+def test_a_property_that_limits_a_zone_is_used_or_named(tmp_path, properties, barred, words):
+    layout = layout_of(zones(tmp_path, polygon(YARD), properties=properties))
+    assert bool(layout.airspace.no_fly) == barred and note_with(layout, words)
+
+
+def test_zones_are_chosen_by_their_properties_and_a_refusal_names_the_zone(tmp_path):
+    features = [
+        {"type": "Feature", "geometry": polygon(ring), "properties": {"name": n, "a.reason": why}}
+        for ring, n, why in ((YARD, "Yard", ["NOISE", "NATURE"]), (ALL_OVER, "Land", ["OTHER"]))
+    ]
+    settings = {"area.no_fly_file": write(tmp_path, json.dumps(features)), "users.count": 1}
+    assert "whole area, above all feature 2 ('Land')" in refusal(settings)
+    chosen = settings | {"area.no_fly_where": {"a.reason": "nature"}}
+    layout = layout_of(chosen)
+    assert len(layout.airspace.no_fly) == 1 and note_with(layout, "keeps 1 of 2")
+    assert "holds Land, Yard" in refusal(settings | {"area.no_fly_where": {"name": "Sea"}})
+    assert "did you mean name?" in refusal(settings | {"area.no_fly_where": {"nam": "Yard"}})
+    assert "no effect" in refusal({"area.no_fly_where": {"name": "Yard"}})
+    drone = write(tmp_path, "lat,lon,altitude_m\n40.332,-3.762,100\n")
+    area = {"area.centre": [40.332, -3.762], "area.size_m": [3000, 3000], "drones.file": drone}
+    assert "feature 1 ('Yard'))" in refusal(chosen | area)
+
+
+def test_a_flaw_outside_the_area_spoils_nothing(tmp_path):
+    layout = layout_of(TOWN | {"area.no_fly_file": FILES / "zone-far-flaw.geojson"})
+    assert len(layout.airspace.no_fly) == 1 and note_with(layout, "Repaired")
+    far = (np.array(YARD) + 1).tolist()
+    flawed = [polygon(far[:2]), polygon(far, lower=5, uom="FL")]
+    assert len(layout_of(zones(tmp_path, polygon(YARD), *flawed)).airspace.no_fly) == 1
+    # Its western half, with a loop far to the west.
+    looped = [[-3.762, 40], [-3.762, 41], [-5, 41], [-6, 40], [-6, 41], [-5, 40], [-3.762, 40]]
+    anywhere, _, allowed = probes(layout_of(zones(tmp_path, polygon(looped))))
+    assert (allowed == (anywhere[:, 0] > -3.762)).all()
