@@ -23,7 +23,7 @@ _FROM_OSM = f"OpenStreetMap's {{}}; ask Overpass for [out:json], or {_TO_GEOJSON
 _UNREAD_BYTES = {
     rb"\xd0\xcf\x11\xe0": f"an old or encrypted Excel file; {_TO_XLSX}",
     rb"PAR1": "a Parquet file; save it as CSV",
-    rb"ARROW1|FEA1": f"an Arrow or Feather file; {_TO_CSV}",
+    rb"(ARROW1|FEA1)\0": f"an Arrow or Feather file; {_TO_CSV}",
     rb"II[*+]\0|MM\0[*+]": _RASTER,
     rb"\x89HDF|CDF[\x01\x02\x05]": f"an HDF5 or NetCDF file; {_TO_CSV}",
     rb"MATLAB \d\.\d MAT": f"a MATLAB file; {_TO_CSV}",
@@ -38,7 +38,7 @@ _UNREAD_BYTES = {
     rb"BZh\d1AY": "packed with bzip2; unpack it first",
     rb"\xfd7zXZ": "packed with xz; unpack it first",
     rb"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first",
-    rb".{257}ustar[\0 ]": "a tar archive; unpack it first",
+    rb".{257}ustar(  )?\0": "a tar archive; unpack it first",
     rb"PK\x03\x04": "an archive within an archive; unpack it first",
     rb"fgb\x03": f"a FlatGeobuf file; {_TO_GEOJSON}",
     rb"\0.{5}OSMHeader": _FROM_OSM.format("PBF"),
@@ -99,7 +99,7 @@ def identified(path: Path, encoding: str | None = None) -> tuple[Path, Format]:
     for pattern, what in _UNREAD_MEMBERS.items():
         if any(re.fullmatch(pattern, name) for name in names):
             raise InputError(f"{path} is {what}.")
-    if any(name.startswith("xl/") for name in names):
+    if any(name.startswith(("xl/", "[Content_Types]")) for name in names):
         return path, "xlsx"
     has_kml = any(name.lower().endswith(".kml") for name in names)
     if has_kml and (path.suffix.lower() == ".kmz" or "doc.kml" in names):

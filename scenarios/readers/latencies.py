@@ -77,9 +77,10 @@ def table_latencies(table: Table) -> Latencies:
     ways = 1 if _ONE_WAY.fullmatch(plain(name)) else 2
     unit = unit_in(name, "time") or UNITS["time_ms"][0]
     numerals = Numerals(table, None, "write it with a decimal point and four decimals")
-    batches = []
+    batches, last = [], (0, [])
     for rows in table.batches():
         lines, cells = [line for line, _ in rows], [cells[column] for _, cells in rows]
+        last = rows[-1]
         # A probe that was lost leaves its round trip empty.
         values = numerals.column(lines, column, cells, unit.symbol, optional=ways == 2)
         values_ms = (values if unit.symbol == "ms" else 1000 * unit.convert(values)) / ways
@@ -89,6 +90,7 @@ def table_latencies(table: Table) -> Latencies:
             raise table.bad_cell(lines[row], column, cells[row], problem)
         batches.append(values_ms)
     numerals.finish()
+    table.refuse_summary(last, [0])
     values_ms, file = np.concatenate(batches), table.file.name
     one_way_ms = values_ms[~np.isnan(values_ms)]
     if not one_way_ms.size:

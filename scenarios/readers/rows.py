@@ -16,6 +16,7 @@ TITLE_ROWS = 100
 _BATCH_ROWS = 5_000
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # and not a spreadsheet's #DIV/0!
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_TOTAL = "total|totals|grand_total|sum|suma|summe|mean|average"
 _THREE_DECIMALS = re.compile(r"-?\d+\.\d{3}")
 _NUMBER = re.compile(r"""\s*([+−-]?[\d.,]*\d(e[+-]?\d+)?|[NSEW −-]*[\d.,]+ ?[°º].*)\s*""", re.I)
 
@@ -117,6 +118,14 @@ class Table:
                 "a formula with no stored value; open the workbook in Excel or LibreOffice, let "
                 "it calculate, and save it."
             )
+
+    def refuse_summary(self, row: Row, columns: Iterable[int], ending: str = "") -> None:
+        """`ending` is a pattern for what may follow a word such as "total"."""
+        line, cells = row
+        for column in columns:
+            if re.fullmatch(f"({_TOTAL}){ending}", plain(cells[column])):
+                problem = "looks like a summary; remove the row"
+                raise self.bad_cell(line, column, cells[column], problem) from None
 
     def unused(self, roles: Mapping[str, int]) -> list[int]:
         taken = {*roles.values(), *self.added}

@@ -20,7 +20,7 @@ _METRES = {"m": 1.0, "ft": 0.3048}
 _UNITS_M = {"m metre metres meter meters": 1.0, "ft feet": 0.3048, "fl": 30.48}
 _GROUND = {"agl", "gnd", "sfc", "asfc", "ground", "surface"}
 _SEA = {"amsl", "msl", "wgs", "std", "fl"}
-_KINDS = re.compile(r"NO_RESTRICTION|PROHIBITED|REQ_AUTHORI[SZ]ATION|CONDITIONAL|U_?SPACE")
+_KINDS = re.compile(r"NO_RESTRICTION|PROHIBITED|REQ_AUTHORI[SZ]ATION|CONDITIONAL|U[_-]?SPACE")
 # A shapefile cuts names to ten letters, so only their beginnings count.
 _FLOOR = re.compile(r"lower|floor(?!s)|min(imum)?_?(alt|height)|(alt|altitude|height)_?min")
 _CEILING = re.compile(r"upper|ceiling|max(imum)?_?(alt|height)|(alt|altitude|height)_?max")
@@ -86,7 +86,7 @@ def _kinds(properties: Mapping[str, Any]) -> list[str]:
 
 
 def _kind(value: Any) -> str:
-    kind = plain(value).upper() if isinstance(value, str) and len(value) < 30 else ""
+    kind = value.strip().upper() if isinstance(value, str) else ""
     return kind if _KINDS.fullmatch(kind) else ""
 
 
@@ -155,7 +155,7 @@ def _limit(given: Mapping[str, Any], shared: str) -> tuple[float, bool] | None:
         set(re.findall("[a-z]+", each))
         for each in (" ".join([text, *map(_words, given)]), shared.lower())
     )
-    if not numbers and text.strip() in _GROUND:
+    if not numbers and _GROUND.intersection(text.split()):
         return 0.0, True
     if not numbers and text.startswith("unl"):
         return math.inf, True

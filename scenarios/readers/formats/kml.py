@@ -22,11 +22,15 @@ from .gdal import layer_features, private_copy, require_pyogrio
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 _BOUNDARIES = ("outerBoundaryIs", "innerBoundaryIs")
-_PROPERTIES = {"name": "name", "description": "description", "time": "TimeStamp/when"} | {
+_PROPERTIES = {
+    "name": "name",
+    "description": "description",
+    "time": "TimeStamp/when",
     "begin": "TimeSpan/begin",
     "end": "TimeSpan/end",
-    "altitudeMode": ".//altitudeMode",
 }
+_ALTITUDES = {"relativeToGround": "altitude_agl_m", "absolute": "altitude_amsl_m"}
+"""Under any other altitudeMode a shape lies on the ground, whatever its third coordinates."""
 _POSITION = re.compile(",".join([r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"] * 2) + "(,[^,]*)?")
 
 
@@ -87,6 +91,9 @@ def _placemarks(
             yield from _placemarks(child, folder)
         return
     found = {name: element.findtext(at) for name, at in _PROPERTIES.items()} | {"folder": folder}
+    if altitude := _ALTITUDES.get(element.findtext(".//altitudeMode", "").strip()):
+        first = re.match(r"[^,]*,\s*[^,\s]+,\s*(\S+)", element.findtext(".//coordinates", ""))
+        found[altitude] = first and first[1]
     found |= {data.get("name", ""): data.findtext("value") for data in element.iter("Data")}
     found |= {data.get("name", ""): data.text for data in element.iter("SimpleData")}
     properties = {name: text.strip() for name, text in found.items() if text and text.strip()}

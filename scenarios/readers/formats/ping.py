@@ -27,7 +27,7 @@ _REPLIES = tuple(
     )
 )
 _OPENING = re.compile(r"PING6?[ (]\S*[\d.:]|Pinging \S+ ")
-_SEQUENCE = re.compile(r"(?:seq|icmp_req)[= ](\d{1,9})|(\S+) +: \[(\d{1,9})\],")
+_SEQUENCE = re.compile(r"(?:seq|icmp_req)[= ](\d{1,9})|(?<!\S)(\S+) : \[(\d{1,9})\],")
 _REMARK = re.compile(r"[(（]\D*[)）]$")
 _PERCENT = re.compile(rf"[\s(,，/]{_NUMBER} ?%")
 _WINDOWS_COUNTS = re.compile(r"= (\d{1,9})\D+= (\d{1,9})\D+= (\d{1,9})")
@@ -35,7 +35,7 @@ _LONGEST_LINE = 1000
 
 
 def is_ping_line(line: str) -> bool:
-    return bool(_OPENING.match(line) or _reply(line[:_LONGEST_LINE].strip()))
+    return bool(_OPENING.match(line) or _reply(_tidy(line)))
 
 
 def ping_latencies(path: Path) -> Latencies:
@@ -45,7 +45,7 @@ def ping_latencies(path: Path) -> Latencies:
         for line, content in enumerate(lines_of(text, path), 1):
             if line > MAX_ROWS:
                 check_limit(line, MAX_ROWS, f"{path} has at least {{}} rows")
-            content = content[:_LONGEST_LINE].strip()
+            content = _tidy(content)
             if content.startswith("#"):
                 continue
             reply = _reply(content)
@@ -77,6 +77,10 @@ def ping_latencies(path: Path) -> Latencies:
             f"used; network.loss = {1 - max(1 - loss, 0) ** 0.5:.3g} loses as many."
         )
     return Latencies(np.array(trips_ms) / 2, Reading("ping log", len(trips_ms)), tuple(notes))
+
+
+def _tidy(line: str) -> str:
+    return " ".join(line[:_LONGEST_LINE].split())
 
 
 def _reply(line: str) -> re.Match[str] | None:

@@ -28,7 +28,6 @@ from .traces import Trace
 from .user_roles import UserRoles
 
 _SAMPLE_ROWS = 5_000
-_TOTAL = "total|totals|grand_total|sum|suma|summe|mean|average"
 
 
 def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
@@ -126,6 +125,7 @@ class _Columns:
         self._numbers: dict[str, list[np.ndarray]] = defaultdict(list)
         self._texts: dict[str, list[str]] = {"name": [], "site": [], "host": []}
         self._last: Row = (0, [])
+        self._labels = (0, roles.get("name", 0))
 
     def add(self, rows: Sequence[Row]) -> None:
         lines, self._last = [line for line, _ in rows], rows[-1]
@@ -136,7 +136,7 @@ class _Columns:
             ):
                 self._numbers[role].append(values)
         except BadCell as error:
-            self._refuse_summary(rows[lines.index(error.line)], rf"({_TOTAL})(_\w+)?")
+            self._table.refuse_summary(rows[lines.index(error.line)], self._labels, r"(_\w+)?")
             raise
         if self._export is not None:
             self._export.add(lines, rows)
@@ -151,7 +151,7 @@ class _Columns:
         """In the file's own coordinate system, which the reading names."""
         table, roles, export, names = self._table, self._roles, self._export, self._texts["name"]
         self._numerals.finish()
-        self._refuse_summary(self._last, _TOTAL)
+        table.refuse_summary(self._last, self._labels)
         values = {role: np.concatenate(arrays) for role, arrays in self._numbers.items()}
         for role in SITE_VALUES:
             if role in values and (gaps := int(np.isnan(values[role]).sum())):
@@ -176,13 +176,6 @@ class _Columns:
             samples=None if export is None else export.samples(),
             reading=self._reading(crs),
         )
-
-    def _refuse_summary(self, row: Row, words: str) -> None:
-        line, cells = row
-        for column in (0, self._roles.get("name", 0)):
-            if re.fullmatch(words, plain(cells[column])):
-                problem = "looks like a summary; remove the row"
-                raise self._table.bad_cell(line, column, cells[column], problem) from None
 
     def _implied_crs(self, xy: np.ndarray) -> str | None:
         if "point" in self._roles and look_like_degrees(xy):

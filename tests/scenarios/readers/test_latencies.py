@@ -28,6 +28,7 @@ LATENCIES = {
     "Russian in cp1251": ("Ответ: число байт=32 время=14мс TTL=57\n".encode("cp1251"), [7]),
     "Korean": (reply(1, "시간=8.0 밀리초"), [4]),
     "IPv6 on Windows": ("Respuesta desde fe80::1%12: tiempo<1m \n", [0.25]),
+    "no-break spaces": ("a\xa0: [0], 64\xa0bytes, 3.0\xa0ms (3.0 avg, 0% loss)\n", [1.5]),
     "one probe a run": (reply(1) + reply(1, "time=30 ms"), [10, 15]),
     "fping's duplicate": (
         "a : [0], 64 bytes, 3.0 ms (3.0 avg, 0% loss)\na : duplicate for [0], 64 bytes, 9.0 ms\n",
@@ -74,5 +75,7 @@ def test_the_loss_is_that_of_all_probes(tmp_path, case):
 def test_what_is_no_latency_in_milliseconds_is_said(tmp_path):
     found_ms, layout = read(tmp_path, reply(1) + reply(2, "time=300 us"))
     assert found_ms == [10] and note_with(layout, "1 line")
+    summed = write(tmp_path, "run,rtt_ms\n1,30\n2,50\nTotal,80\n")
+    assert "looks like a summary" in refusal({"network.latency_file": summed})
     assert "is JSON" in refusal({"network.latency_file": write(tmp_path, '{"rtt": 4}')})
     assert "rtt_ms" in refusal({"network.latency_file": write(tmp_path, "when,echo\n1,4\n")})

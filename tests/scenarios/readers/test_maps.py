@@ -227,6 +227,22 @@ def test_a_kml_map_gives_each_its_part(tmp_path):
     assert "feature 2: '10.02' is not longitude,latitude" in refusal({"sites.file": damaged})
 
 
+def test_a_height_above_the_ground_in_kml_is_offered(tmp_path):
+    pytest.importorskip("pyogrio")
+    point = "<Point><altitudeMode>{}</altitudeMode><coordinates>10,45,42</coordinates></Point>"
+    raised, flat = (
+        {
+            "sites.file": write(
+                tmp_path, kml(f"<Placemark>{point.format(mode)}</Placemark>"), "a.kml"
+            )
+        }
+        | {"drones.count": 1}
+        for mode in ("relativeToGround", "clampToGround")
+    )
+    offer = advised(note_with(layout_of(raised), "altitude_agl_m"))[:1]
+    assert layout_of(raised | dict(offer)).site_xyz_m[0, 2] == 42 and not layout_of(flat).notes
+
+
 def test_a_kml_track_is_a_user_who_moves(tmp_path):
     pytest.importorskip("pyogrio")
     times = "".join(f"<when>2030-01-05T10:00:{s}Z</when>" for s in (10, 30))

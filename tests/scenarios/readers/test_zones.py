@@ -164,7 +164,8 @@ def test_a_floor_and_no_restriction_as_properties_bar_nothing():
         ({"limitedApplicability": [{"startDateTime": "2030"}]}, True, "'limitedApplicability'"),
         ({"type": "CONDITIONAL", "name": [{"text": "Park", "lang": "en"}]}, True, "1 ('Park')"),
         ({"type": "USPACE"}, True, "of type USPACE"),
-        ({"Beschraenkung": "no restriction"}, False, "NO_RESTRICTION"),
+        ({"Beschraenkung": "no_restriction"}, False, "NO_RESTRICTION"),
+        ({"restriction_at_night": "no restriction"}, True, "not used: 'restriction_at_night'"),
     ],
 )
 def test_a_property_that_limits_a_zone_is_used_or_named(tmp_path, properties, barred, words):
