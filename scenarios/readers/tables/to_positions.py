@@ -20,14 +20,14 @@ from .cell_exports import CellExport
 from .columns import POSITION, SITE_ID, assign_roles
 from .counts import counted_positions, note_on_grid
 from .headers import position_header
+from .qualifiers import notes_on_qualifiers
 from .quantities import quantities, units_of
 from .selection import selected_batches
-from .site_values import SITE_VALUES, notes_on_site_values
+from .site_values import SITE_VALUES, notes_on_site_values, notes_on_tilts
 from .traces import Trace
 from .user_roles import UserRoles
 
 _SAMPLE_ROWS = 5_000
-_TOTAL = "total|totals|grand_total|sum|suma|summe|mean|average"
 
 
 def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
@@ -39,6 +39,10 @@ def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
         columns.add(rows)
     positions = columns.positions()
     crs = positions.reading.crs
+    if "tilt_deg" in roles:
+        tilt_deg = positions.values["tilt_deg"]
+        table.notes += notes_on_tilts(table, tilt_deg, "tilt_deg" in source.units)
+    table.notes += notes_on_qualifiers(table, roles, source, kind, sample)
     if "weight" in roles:
         positions = counted_positions(positions, crs, table)
     elif table.has_areas:
@@ -70,12 +74,13 @@ def _roles(table: Table, source: Source, kind: Kind, sample: Sequence[Row]) -> d
     roles = assign_roles(table, kind, source.columns, bool(source.crs or table.crs), sample)
     if roles is None:
         raise position_header(kind, source.columns).missing(table.file, [table.header])
+    table.refuse_uncalculated(roles.values())
     if "point" in roles:
         table.crs = declared_crs(sample[0][1][roles["point"]])
     if kind == "users":
         UserRoles(table, roles, source.columns, sample).settle()
     elif kind == "sites":
-        table.notes += notes_on_site_values(table, roles, source.columns)
+        table.notes += notes_on_site_values(table, roles, source.columns, sample)
     elif "altitude_m" not in roles:
         raise InputError(
             f"{table.file} has no column altitude_m; add it, or name yours in "
@@ -116,9 +121,11 @@ class _Columns:
                 at for at in table.unused(roles) if re.fullmatch(SITE_ID, plain(table.header[at]))
             ]
             self._other_roles = {"site": ids[0]} if ids else {}
+        table.refuse_uncalculated((roles | self._other_roles).values())
         self._numbers: dict[str, list[np.ndarray]] = defaultdict(list)
         self._texts: dict[str, list[str]] = {"name": [], "site": [], "host": []}
         self._last: Row = (0, [])
+        self._labels = (0, roles.get("name", 0))
 
     def add(self, rows: Sequence[Row]) -> None:
         lines, self._last = [line for line, _ in rows], rows[-1]
@@ -129,7 +136,7 @@ class _Columns:
             ):
                 self._numbers[role].append(values)
         except BadCell as error:
-            self._refuse_summary(rows[lines.index(error.line)], rf"({_TOTAL})(_\w+)?")
+            self._table.refuse_summary(rows[lines.index(error.line)], self._labels, r"(_\w+)?")
             raise
         if self._export is not None:
             self._export.add(lines, rows)
@@ -144,7 +151,7 @@ class _Columns:
         """In the file's own coordinate system, which the reading names."""
         table, roles, export, names = self._table, self._roles, self._export, self._texts["name"]
         self._numerals.finish()
-        self._refuse_summary(self._last, _TOTAL)
+        table.refuse_summary(self._last, self._labels)
         values = {role: np.concatenate(arrays) for role, arrays in self._numbers.items()}
         for role in SITE_VALUES:
             if role in values and (gaps := int(np.isnan(values[role]).sum())):
@@ -169,13 +176,6 @@ class _Columns:
             samples=None if export is None else export.samples(),
             reading=self._reading(crs),
         )
-
-    def _refuse_summary(self, row: Row, words: str) -> None:
-        line, cells = row
-        for column in (0, self._roles.get("name", 0)):
-            if re.fullmatch(words, plain(cells[column])):
-                problem = "looks like a summary; remove the row"
-                raise self._table.bad_cell(line, column, cells[column], problem) from None
 
     def _implied_crs(self, xy: np.ndarray) -> str | None:
         if "point" in self._roles and look_like_degrees(xy):
