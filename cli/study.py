@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 _LINE_EVERY_S = 10.0
 _MOST_ROWS = 60
 _STUDY_HELP = (
-    "validation, ppp, stadium, robustness, event, endurance, latency, decentralisation or a "
-    "TOML file."
+    "validation, ppp, stadium, hosts, robustness, event, endurance, assumptions, latency, "
+    "decentralisation or a TOML file."
 )
 
 

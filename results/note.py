@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 from ..scenarios.errors import listed
 
-Kind = Literal["unused", "unread", "slip", "caveat"]
+Kind = Literal["unused", "unread", "slip", "caveat", "breach"]
 """`unused` settings cannot act, whatever happens in the run. `unread` ones could have, and the
 protocol made no use of them. A `slip` is a value that its user hardly meant. A `caveat` is about
-figures that are right, but easy to misread."""
+figures that are right, but easy to misread. A `breach` is of the drones' separation."""
 
 
 class Note(NamedTuple):

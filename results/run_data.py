@@ -28,3 +28,5 @@ class RunData:
     round_trips: pd.DataFrame | None = field(default=None, repr=False)
     user_rates: pd.DataFrame | None = field(default=None, repr=False)
     metrics: pd.DataFrame | None = field(default=None, repr=False)
+    _closest_s: float = field(default=0.0, repr=False)
+    """When two drones were closest."""

@@ -97,7 +97,11 @@ def open_folder(
         raise InputError(f"Cannot write in {folder}: {error.strerror}.") from None
     try:
         build, change = _earlier_runs(folder, study)
-        if is_earlier_release(build) and (study.built_in if change else _lacks(folder, lacks_runs)):
+        if is_earlier_release(build) and (
+            (study.built_in or _has_unwatched_files(folder, study))
+            if change
+            else _lacks(folder, lacks_runs)
+        ):
             aside = set_aside(folder / MANIFEST, build)
             tell(f"The results of padd {build} move to {aside}, and all runs are made again.")
             build, change = this_build(), None
@@ -136,6 +140,15 @@ def _earlier_runs(folder: Path, study: Study) -> tuple[str, str | None]:
         return str(earlier["padd"]), _change(earlier, _manifest(study))
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged; choose another folder.") from None
+
+
+def _has_unwatched_files(folder: Path, study: Study) -> bool:
+    """An earlier padd kept no digest of modules and data files, so those may have changed."""
+    earlier = json.loads((folder / MANIFEST).read_bytes())["points"]
+    return any(
+        len(point.files) - 1 > len(before["inputs"])
+        for point, before in zip(study.points, earlier, strict=False)
+    )
 
 
 def _lacks(folder: Path, lacks_runs: Callable[[Records], bool]) -> bool:
@@ -194,6 +207,6 @@ def _change(old: dict[str, Any], new: dict[str, Any]) -> str | None:
             gone = [line.strip() for line in before["scenario"].splitlines() if line not in lines]
             return "of other settings" + (f" ({listed(gone, 3)})" if gone else "")
         for name, digest in now["inputs"].items():
-            if before["inputs"][name] != digest:
+            if before["inputs"].get(name) != digest:
                 return f"from before {Path(name).name} changed"
     return None

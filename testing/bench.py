@@ -85,7 +85,7 @@ class Bench:
 
     def deliver(self, sender: str, message: Any) -> None:
         """It is packed and unpacked as on a link, and arrives now."""
-        codec = self._context.codec
+        codec, message = self._context.codec, self._as_own(message)
         if type(message) not in self._context.messages:
             raise InputError(f"{type(message).__name__} is not among the protocol's messages.")
         self._call(self._known(sender), codec.unpack(codec.pack(message)))
@@ -157,6 +157,19 @@ class Bench:
         self._events.clear()
         self._given.asks.clear()
         self._call(self.name, Boot(self._agent.restarts + 1))
+
+    def _as_own(self, value: Any) -> Any:
+        """Another bench, or the test's own import, has made the same file's classes anew."""
+        if not isinstance(value, tuple | list):
+            return value
+        parts, kind = [*map(self._as_own, value)], type(value)
+        for own in self._context.messages:
+            if (own.__name__, getattr(own, "_fields", ())) == (
+                kind.__name__,
+                getattr(kind, "_fields", 0),
+            ):
+                return own(*parts)
+        return parts if kind in (tuple, list) else value
 
     def _new_agent(self) -> Agent:
         world, model, kind = self._world, mesa.Model(rng=0), kind_of(self.name)

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from ...scenarios.errors import InputError, shown
+from ...scenarios.loading.file_keys import is_data_file
 
 
 class Params(Mapping[str, Any]):
@@ -42,6 +44,16 @@ class Params(Mapping[str, Any]):
         if value not in (default, *others):
             raise _refusal(key, value, " or ".join((default, *others)))
         return value
+
+    def file(self, key: str) -> Path:
+        """The data file that the parameter names."""
+        value = self.get(key)
+        if value is None:
+            raise InputError(f"The protocol needs a file; name it in network.params.{key}.")
+        if not is_data_file(value):
+            wanted = "the name of a file that exists, with a suffix or a slash in it"
+            raise _refusal(key, value, wanted)
+        return Path(value)
 
     def __repr__(self) -> str:
         return repr(self._values)

@@ -35,6 +35,8 @@ _OF_FLIGHT = (
     "area.no_fly_m",
     "area.no_fly",
     "area.no_fly_file",
+    "area.no_fly_where",
+    "area.no_fly_layer",
     "drones.altitude_m",
     "drones.speed_mps",
 )
@@ -144,6 +146,7 @@ class _Rules:
         yield not self._traits.flies and by_count, ground, ("drones.count",)
         yield self._drones == 0, "there are no drones", _OF_DRONES
         yield self._layout.drone_count == 0, "there are no drones", ("placement.strategy",)
+        yield self._drones < 2, "fewer than two drones fly", ("drones.separation_m",)
         yield not self._timed, "time.duration_s is 0", _OF_TIME
         tireless = self._scenario.drones.battery_wh is None
         yield tireless, "drones.battery_wh is left out", _OF_BATTERIES

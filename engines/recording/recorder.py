@@ -172,6 +172,8 @@ class Recorder:
             notes += protocol_notes(scenario, world.protocol, self.journal, self.traffic, said)
         if timeline is not None:
             notes += notes_of("caveat", self.time_average.notes(summary))
+        too_close = closest and closest.breach(scenario.drones.separation_m)
+        notes += notes_of("breach", [too_close] if too_close else ())
         notes += more_notes
         summary["notes"] = [note.text for note in notes]
         walls = world.ground_links.walls
@@ -188,6 +190,7 @@ class Recorder:
             _layout=layout,
             _notes=tuple(notes),
             _unsettled=ending.unsettled,
+            _closest_s=closest.t_s if closest else 0.0,
         )
 
     def _flights(self, timeline: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...messaging.names import drone_name
 from ..world.world import World
 
 _LAUNCH_M = 100.0
@@ -16,6 +17,16 @@ class Approach(NamedTuple):
     distance_m: float
     t_s: float
     drones: tuple[int, int]
+
+    def breach(self, separation_m: float | None) -> str:
+        """In words, if they came closer than that."""
+        if self.distance_m >= (separation_m or 0):
+            return ""
+        one, other = map(drone_name, sorted(self.drones))
+        return (
+            f"{one} and {other} came within {self.distance_m:.4g} m of each other at "
+            f"{self.t_s:.6g} s, and drones.separation_m is {separation_m:g}."
+        )
 
 
 class Separation:

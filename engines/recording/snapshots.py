@@ -68,7 +68,9 @@ def take_snapshot(
     )
 
 
-def supposed_snapshot(world: World, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray) -> Snapshot:
+def supposed_snapshot(
+    world: World, now: Snapshot, fleet_m: np.ndarray, host: np.ndarray
+) -> Snapshot:
     """`now`, if the drones stood elsewhere with those hosts and every user attached at once.
 
     A drone without a host is off the air.

@@ -13,12 +13,13 @@ from ..readers.archives import archive_of
 from ..readers.detection import side_files
 from ..readers.text import opened
 from ..settings.scenario import Scenario
-from .file_keys import FREE_TABLES, map_files
+from ..user_code.imports import imported_files
+from .file_keys import FREE_TABLES, map_files, plugin_files
 from .load import SCENARIO_FILE, load_scenario
 
 
 def export_scenario(scenario: Scenario) -> dict[str, bytes]:
-    """scenario.toml with every setting as resolved, and a copy of each file that it names."""
+    """scenario.toml with every setting as resolved, and a copy of each file that it needs."""
     names: dict[Path, str] = {}
 
     def name_of_copy(path: Path) -> str:
@@ -26,10 +27,7 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
             return f"{name_of_copy(archive)}/{path.relative_to(archive).as_posix()}"
         # Copies keep their names; a clash, in any letter case, gets a numbered folder.
         if path not in names:
-            own = {
-                each: each.name.replace("\\", "_").replace(":", "_")
-                for each in (path, *side_files(path))
-            }
+            own = {each: _portable(each.name) for each in (path, *side_files(path))}
             taken = {name.casefold() for name in names.values()}
             clash = any(f"inputs/{name}".casefold() in taken for name in own.values())
             folder = f"inputs/{len(names)}" if clash else "inputs"
@@ -44,11 +42,28 @@ def export_scenario(scenario: Scenario) -> dict[str, bytes]:
         del settings["sites"]["positions_m"]
     if scenario.users.file is not None:
         del settings["crowds"]
+    names |= _names_of_code([*plugin_files(settings)])
     files = {SCENARIO_FILE: tomli_w.dumps(_tidy(map_files(settings, name_of_copy))).encode()}
     for path, name in names.items():
         with opened(path) as file:
             files[name] = file.read()
     return files
+
+
+def _names_of_code(plugins: list[Path]) -> dict[Path, str]:
+    """Modules stay beside the file that imports them, and apart from those of another folder."""
+    modules = {plugin: imported_files(plugin) for plugin in plugins}
+    folders = [*dict.fromkeys(plugin.parent for plugin in plugins)]
+    names = {}
+    for plugin in plugins if any(modules.values()) else ():
+        own = f"inputs/code-{folders.index(plugin.parent) + 1}" if len(folders) > 1 else "inputs"
+        for file in (plugin, *modules[plugin]):
+            names[file] = f"{own}/{_portable(file.relative_to(plugin.parent).as_posix())}"
+    return names
+
+
+def _portable(name: str) -> str:
+    return name.replace("\\", "_").replace(":", "_")
 
 
 def unpack_scenario(files: Mapping[str, bytes], folder: Path) -> Scenario:

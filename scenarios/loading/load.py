@@ -17,7 +17,7 @@ from ..readers.text import read_toml, stamp
 from ..settings.parsing import all_keys, validated
 from ..settings.scenario import FORMAT, Scenario
 from .consistency import check_against_layout, check_settings
-from .file_keys import FREE_TABLES, map_files
+from .file_keys import FREE_TABLES, find_data_files, map_files, plugin_files
 
 BUILT_IN = ("ppp", "stadium", "event", "stadium-3gpp", "3gpp-uma")
 SCENARIO_FILE = "scenario.toml"
@@ -40,7 +40,9 @@ def load_scenario(
     changes = dict(flattened(overrides or {}))
     for place, value in changes.items():
         _assign(data, place, value)
-    data = map_files(data, partial(_absolute, folder or Path.cwd()))
+    data = _with_absolute_paths(data, folder or Path.cwd())
+    for protocol in plugin_files(data.get("network")):
+        find_data_files(data, partial(_absolute, protocol.parent))
     if type(data.get("format")) is int and data["format"] > FORMAT:
         raise InputError(
             f"The scenario has format {data['format']}, and this version of padd reads format "
@@ -91,7 +93,13 @@ def _base_settings(source: str | os.PathLike[str] | Scenario) -> dict[str, Any]:
             f"{shown(str(source))} is neither a file nor a built-in scenario "
             f"({listed(BUILT_IN)}); {suggestion(str(source), BUILT_IN)}"
         )
-    return map_files(_plain(read_toml(path)), partial(_absolute, path.absolute().parent))
+    return _with_absolute_paths(_plain(read_toml(path)), path.absolute().parent)
+
+
+def _with_absolute_paths(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    data = map_files(data, partial(_absolute, folder))
+    find_data_files(data, partial(_absolute, folder))
+    return data
 
 
 def _absolute(folder: Path, path: Path) -> Path:

@@ -54,6 +54,7 @@ _EXAMPLES: dict[str, Any] = {
     "crowds.centre": (40.3404, -3.7607),
     "from_m": (2751, 2577),
     "from_degrees": (40.341, -3.7482),
+    "separation_m": 20,
     "battery_wh": 100,
     "depot_m": (1450, 2050),
     "depot": (40.336, -3.764),

@@ -205,6 +205,9 @@ class Drones(Source):
     power_dbm: float = setting(25.0, "Transmit power of a drone.", ge=-30, le=90)
     altitude_m: tuple[Altitude, Altitude] = setting((40.0, 300.0), "Lowest and highest altitude.")
     speed_mps: float = setting(15.0, "Flying speed.", gt=0, le=1000)
+    separation_m: float | None = setting(
+        None, "A run has a note if two drones come closer. Nothing holds them apart.", gt=0, le=1e6
+    )
     battery_wh: float | None = setting(
         None, "Energy of a full battery. Left out: drones never tire.", gt=0, le=1e6
     )

@@ -65,6 +65,9 @@ class Judge:
             yield from self._of_service(now)
 
     def last_breaches(self, run: Run, last: Snapshot) -> Iterator[Breach]:
+        for note in run._notes:
+            if note.kind == "breach":
+                yield Breach("separation", run._closest_s, note.text.rstrip("."))
         if failure := run.summary["failure"]:
             restless = run._unsettled and not self._world.protocol.says_done
             yield Breach(SETTLE if restless else "finish", last.t_s, failure.rstrip("."))

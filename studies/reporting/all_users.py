@@ -32,7 +32,9 @@ def chart_with_all_users(chart: Chart, study: Study, results: Results) -> Chart:
     log = tuple(metrics.as_stored(figure.log, results.runs))
     if figure.for_paper:
         y = metrics.as_stored(chart.metrics, results.runs)
-        return replace(chart, settings=figure.model_copy(update={"y": tuple(y), "log": log}), metrics=y)
+        return replace(
+            chart, settings=figure.model_copy(update={"y": tuple(y), "log": log}), metrics=y
+        )
     y = tuple(with_all_users(figure.y, points, results, over_time=figure.x == TIME))
     log += tuple(name for name in y if name.replace(_OF_ALL, _OF_SERVED) in log)
     figure = figure.model_copy(update={"y": y, "log": log})
@@ -65,7 +67,9 @@ def hidden_unserved(chart: Chart, study: Study, results: Results) -> str:
 def comparison_note(study: Study, results: Results, timed: bool) -> str:
     """For the table of the points that run in time, or of those that do not."""
     points = [point for point in study.points if point.timed == timed]
-    if not _any_above_zero([_count_behind(metrics.headline(timed)[0], False, results)], points, results):
+    if not _any_above_zero(
+        [_count_behind(metrics.headline(timed)[0], False, results)], points, results
+    ):
         return ""
     if _OF_ALL not in results.runs:
         return (
@@ -85,7 +89,9 @@ def _with_baselines(chart: Chart, study: Study) -> list[Point]:
 
 def _count_behind(metric: str, over_time: bool, results: Results) -> str:
     """The column of runs.csv that says whether the metric left anybody out."""
-    return metrics.as_stored(["mean_" * over_time + metrics.companions_of(metric)[0]], results.runs)[0]
+    return metrics.as_stored(
+        ["mean_" * over_time + metrics.companions_of(metric)[0]], results.runs
+    )[0]
 
 
 def _any_above_zero(names: list[str], points: Sequence[Point], results: Results) -> bool:

@@ -8,6 +8,7 @@ from support import positions, town
 from padd.engines import simulate
 from padd.protocols import DroneBehaviour, Protocol
 from padd.scenarios import load_scenario
+from padd.studies.check.trial import first_breach
 
 
 def flying(targets_m, after_s=0):
@@ -69,3 +70,27 @@ def test_an_empty_slot_is_in_nobodys_way(tmp_path):
 def test_with_no_duration_it_is_that_of_the_placement():
     run = simulate(town(), "direct")
     assert run.summary["least_separation_m"] == pytest.approx(pdist(positions(run)).min())
+
+
+@pytest.mark.parametrize(("separation_m", "notes"), [(4.9, 0), (5.1, 1)])
+def test_a_breach_is_noted_and_fails_the_check(tmp_path, separation_m, notes):
+    (tmp_path / "passing.py").write_text(
+        "from padd.protocols import *\n"
+        "class Drone(DroneBehaviour):\n"
+        "    def on_start(self):\n"
+        "        x_m, y_m, altitude_m = self.position_m\n"
+        "        self.fly_to([2600 - x_m, y_m, altitude_m])\n"
+        "it = Protocol(drone=Drone)\n"
+    )
+    protocol = f"{tmp_path}/passing.py:it"
+    scenario = two_drones(tmp_path, drones__separation_m=separation_m, network__protocol=protocol)
+    said = [note for note in simulate(scenario).summary["notes"] if "separation_m" in note]
+    sentence = "d0 and d1 came within 5 m of each other at 20 s, and drones.separation_m is 5.1."
+    assert said == [sentence] * notes
+    breach = first_breach(scenario)
+    assert (breach and breach[:2]) == (("separation", pytest.approx(20)) if notes else None)
+
+
+def test_one_drone_has_no_separation_to_keep():
+    run = simulate(town("ppp", drones__count=1, drones__separation_m=9), "direct")
+    assert "drones.separation_m has no effect" in " ".join(run.summary["notes"])

@@ -1,5 +1,7 @@
 """The example protocols on `live` and in a study. The manual's test runs them on `simulated`."""
 
+import shutil
+
 import pandas as pd
 import pytest
 from protocol_support import CENTROID
@@ -29,3 +31,16 @@ def test_a_study_varies_the_protocol_and_its_parameters(tmp_path):
     runs = pd.read_csv(tmp_path / "study/runs.csv")
     flown_m = runs.groupby(runs["network.params.period_s"].fillna(0))["flown_m"].mean()
     assert flown_m[0] == 0 < flown_m[20] < flown_m[5]
+
+
+def test_the_auctions_study_ends_in_one_column_wide_figure(tmp_path):
+    folder = shutil.copytree(ROOT / "examples/auction", tmp_path / "auction")
+    text = (folder / "study.toml").read_text().replace("[10, 100, 1000, 5000]", "[10, 1000]")
+    (folder / "study.toml").write_text(text.replace("= 180", "= 50").replace("= 150", "= 60"))
+    results = run_study(load_study(folder / "study.toml", seeds=1), tmp_path / "study", workers=1)
+    assert results.failures.empty
+    auction = results.runs.query("arm == 'Auction'")
+    trips = auction["metrics.time_to_agree_s"] / auction["network.drone_drone.latency_ms"] * 1000
+    assert trips.astype(float).between(1, 5).all()  # five drones need at most five rounds
+    (figure,) = (tmp_path / "study").glob("*.pdf")
+    assert b"/MediaBox [ 0 0 252 " in figure.read_bytes()

@@ -207,6 +207,7 @@ def unchanged(context):
 def test_every_setting_is_tried():
     """A new setting fails here until it has a change above, and so a rule if it needs one."""
     reading = {*Source.model_fields, "keep_outside", "merge_m", "start_s", "weights", "cell_m"}
+    reading |= {"no_fly_where", "no_fly_layer", "separation_m"}  # the last only ever gives a note
     keys = {
         key
         for key, field in all_keys(Scenario)

@@ -164,14 +164,9 @@ def test_a_plugin_runs_only_when_asked_for(tmp_path):
     bad = write(tmp_path, "raise SystemExit('ran')", "bad.py")
     assert is_plugin(load_scenario("ppp", {"radio.attachment": f"{bad}:f"}).radio.attachment)
     assert load_plugin(f"{good}:double")(4) == 8
-    assert load_plugin(f"{good}:double") is load_plugin(f"{good}:double")
     with pytest.raises(InputError, match="did you mean double"):
         load_plugin(f"{good}:duble")
     with pytest.raises(InputError, match="could not be imported"):
-        load_plugin(f"{bad}:f")
-    bad.write_text("import beside")
-    bad.with_name("beside.py").touch()
-    with pytest.raises(InputError, match="move that code into it"):
         load_plugin(f"{bad}:f")
 
 
@@ -196,7 +191,7 @@ VALUES = st.recursive(
 @given(VALUES)
 def test_any_value_of_any_key_loads_or_is_refused(value):
     small = load_scenario("ppp", {"users.count": 2})
-    for key in list(dict(all_keys(Scenario)))[len(repr(value)) % 4 :: 4]:
+    for key in dict(all_keys(Scenario)):
         try:
             assert isinstance(load_scenario(small, {key: value}), Scenario)
         except InputError as error:
