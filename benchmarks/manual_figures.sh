@@ -36,7 +36,8 @@ protocols() { # findings.md, on decentralisation
 maps() { # README.md and own-network.md
     padd run stadium --out "$out/stadium" --overwrite
     cp "$out/stadium/overview.png" "$images/overview.png"
-    padd show SHOWARGS
+    padd show --sites examples/city/antennas.csv --users examples/city/population.csv \
+        --set area.no_fly_file=examples/city/no-fly.geojson --out "$images/show.png" --overwrite
 }
 
 page() { # README.md and ui.md
