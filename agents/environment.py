@@ -21,6 +21,10 @@ class Environment(Protocol):
     def measure(self, user: int, t_s: float) -> Measurement | None:
         """None if the user is away."""
 
+    def is_unheard(self, user: int, t_s: float) -> bool:
+        """Whether all its links are below the least SINR, when messages travel on the radio."""
+        ...
+
     def arrival_s(self, user: int, after_s: float) -> float:
         """When the user next comes into the network; inf if never."""
         ...

@@ -58,7 +58,10 @@ class UserAgent(Agent):
     def measure(self) -> Measurement | None:
         if not self.context.timeouts.timed:
             self._measure_at(self.now_s)
-        return self._measurement
+        heard = self._measurement
+        if heard and self._environment.is_unheard(self.index, self.now_s):
+            return heard._replace(snr=np.zeros_like(heard.snr))
+        return heard
 
     def attach(self, station: int) -> None:
         if station != self.station:

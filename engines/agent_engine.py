@@ -23,6 +23,7 @@ from .recording.sampler import Sampler
 from .recording.snapshots import AgentsState, phase_of, take_snapshot
 from .recording.time_average import TimeAverage
 from .setup.agents import follow_links
+from .setup.links import radio_leg_model
 from .world.instant_handovers import InstantHandovers
 from .world.outages import Outages
 from .world.physical_layer import PhysicalLayer
@@ -45,7 +46,9 @@ class AgentEngine:
         recorder.time_average = average = TimeAverage(world, physical.delivered)
         physical.before_change = average.before_change
         self.instant = context.fresh_reports and InstantHandovers(physical, context, exchange)
-        if world.scenario.network.drone_drone.range_m is not None:
+        if physical.uplinks:
+            exchange.carry_on_radio(physical.uplinks, radio_leg_model(world.scenario))
+        elif world.scenario.network.drone_drone.range_m is not None:
             exchange.out_of_range = physical.out_of_range
         self.outages = Outages(physical, exchange, average.before_outage, self._follow_outage)
         self.sampler = Sampler(physical, recorder, self.snapshot)

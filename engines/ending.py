@@ -46,7 +46,8 @@ class EndDetector:
 
     def _after_duration(self) -> Ending:
         # A fault can leave nothing to plan for, while the ground network goes on serving.
-        if self._journal.iterations or self._disturbed or not self._world.protocol.runs_strategy:
+        excused = self._disturbed or self._is_nobody_heard()
+        if self._journal.iterations or excused or not self._world.protocol.runs_strategy:
             return Ending(None)
         return Ending(
             "No plan began: no coordinator finished a round with sites, users and drones."
@@ -66,9 +67,10 @@ class EndDetector:
         physical, timeouts = self._physical, self._context.timeouts
         changed_s = max(physical.drones_changed_s(), physical.users_changed_s(), self._noticed_s())
         quiet_s = 2 * timeouts.report_s + _QUIET_ROUND_TRIPS * timeouts.slowest_trip_s + 1
+        quiet_s += timeouts.forget_s if timeouts.over_radio else 0.0  # the unheard hold seats
         if floor(t_s) < changed_s + quiet_s:
             return None
-        unseated = self._world.unseated(physical.delivered(t_s))
+        unseated = self._world.unseated(t_s, physical.delivered(t_s))
         if unseated and self._context.local_handovers and not physical.islands:
             return Ending(f"{unseated} users never got a seat: the links lose too much.")
         return Ending(None, converged_s)
@@ -88,8 +90,11 @@ class EndDetector:
             self._done_s = max(completion.since_s for completion in completions)
             return self._once_handed_over(t_s, self._done_s)
         # If someone is missing who is not down, give every silence time to be noticed.
-        wait_s = 0 if coverages == [self._expected()] else self._context.timeouts.patience_s
-        return Ending(self._shortfall(coverages)) if since_s >= self._changed_s + wait_s else None
+        wait_s = 0 if coverages == [self._expected(t_s)] else self._context.timeouts.patience_s
+        changed_s = self._changed_s
+        if wait_s and self._context.timeouts.over_radio:  # a move changes who is heard
+            changed_s = max(changed_s, self._physical.drones_changed_s())
+        return Ending(self._shortfall(t_s, coverages)) if since_s >= changed_s + wait_s else None
 
     def _has_rounds(self) -> bool:
         protocol = self._world.protocol
@@ -129,18 +134,21 @@ class EndDetector:
             unsettled=True,
         )
 
-    def _expected(self) -> Coverage:
+    def _expected(self, t_s: float) -> Coverage:
         down, public = Counter(map(kind_of, self._physical.crashed)), self._context.public
         sites, drones = public.sizes.sites - down[SITE], public.sizes.drones - down[DRONE]
-        return Coverage(sites, drones, public.users_at_start, complete=True)
+        return Coverage(sites, drones, int((~self._world.unheard(t_s)).sum()), complete=True)
 
-    def _shortfall(self, coverages: list[Coverage]) -> str | None:
+    def _is_nobody_heard(self) -> bool:
+        return self._context.timeouts.over_radio and not self._context.public.users_at_start
+
+    def _shortfall(self, t_s: float, coverages: list[Coverage]) -> str | None:
         """Missing agents are a failure, unless the scenario's own faults explain them."""
-        if not any(coverage.users for coverage in coverages):
+        best, expected = max(coverages), self._expected(t_s)
+        if expected.users and not any(coverage.users for coverage in coverages):
             return "No coordinator heard from any user: the links lose too much."
         if self._physical.islands:
             return None
-        best, expected = max(coverages), self._expected()
         for noun in ("sites", "drones", "users"):
             heard, there = getattr(best, noun), getattr(expected, noun)
             if heard < there:

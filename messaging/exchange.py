@@ -8,10 +8,13 @@ from typing import Any, Protocol
 
 from .codec import ACK, Codec
 from .effects import Handler, Packed
-from .links import Link, LinkPlan
+from .links import Link, LinkPlan, link_class
 from .names import USER, kind_of
+from .paths import Attachments
 from .port import Port
-from .traffic import ARRIVED_S, FATE, RECEIVER, SENDER, PacketRow, Traffic
+from .radio_leg import RadioLegModel
+from .relay import Relay
+from .traffic import ARRIVED_S, FATE, QUEUED_S, RECEIVER, SENDER, SENT_S, PacketRow, Traffic
 
 
 class Wire(Protocol):
@@ -36,7 +39,8 @@ class Exchange:
         self.deliveries = 0
         self.on_record: Callable[[PacketRow], None] | None = None
         """Told of each packet when its fate is known."""
-        self._links: dict[tuple[str, str], Link] = {}
+        self._links: dict[tuple[str, ...], Link] = {}
+        self._relay: Relay | None = None
         self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
         self._order = count()
         self.message_ids: Iterator[int] = count()
@@ -73,78 +77,83 @@ class Exchange:
             _, _, action, argument = heappop(events)
             action(argument)
 
+    def carry_on_radio(self, attachments: Attachments, model: RadioLegModel) -> None:
+        self._relay = Relay(self, attachments, model, self._chance)
+
+    def is_unheard(self, name: str) -> bool:
+        return self._relay is not None and self._relay.is_unheard(name)
+
     def in_flight(self) -> list[PacketRow]:
-        flying = [event for event in self._events if event[2] == self._arrive]
+        """For a packet that has yet to be relayed, `arrived_s` is a forecast."""
+        actions = (self.arrive, self._relay and self._relay.pass_on)
+        flying = [event for event in self._events if event[2] in actions]
         return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
+
+    def link(self, ends: tuple[str, ...]) -> Link:
+        link = self._links.get(ends)
+        if link is None:
+            link = self._links[ends] = Link(self.plan.between(*ends), self._chance)
+        return link
 
     def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float:
         """Returns when the packet has left its sender."""
         payload, ends, kind = self.codec.encode(header, message), header[:2], message.type_name
-        link = self._links.get(ends)
-        if link is None:
-            link = self._links[ends] = Link(self.plan.between(*ends), self._chance)
+        self.traffic.count(ends, kind, len(payload), resent)
+        record = [self.now_s, None, *ends, kind, len(payload), resent, "in flight", message_id]
+        record += (0.0, None, None)
         # Acknowledgements skip the queue, or a long transfer would look like a crash.
         queues = message is not ACK
-        queued_s = (
-            link.busy_until_s - self.now_s if queues and link.busy_until_s > self.now_s else 0.0
-        )
+        if self._relay:
+            return self._relay.send(record, payload, queues)
+        link = self._links.get(ends) or self.link(ends)
+        if queues and link.busy_until_s > self.now_s:
+            record[QUEUED_S] = link.busy_until_s - self.now_s
         left_s, arrivals_s = link.carry(self.now_s, len(payload), queues)
-        self.traffic.count(ends, kind, len(payload), resent)
-        record = [
-            self.now_s,
-            None,
-            *ends,
-            kind,
-            len(payload),
-            resent,
-            "in flight",
-            message_id,
-            queued_s,
-        ]
-        if self.islands and self._cut(*ends):
-            self._close(record, "cut off")
+        if self.islands and self.is_cut(*ends):
+            self.close(record, "cut off")
         elif self.out_of_range and self.out_of_range(ends[0], ends[1], self.now_s):
-            self._close(record, "out of range")
+            self.close(record, "out of range")
         elif not arrivals_s:
-            self._close(record, "lost")
+            self.close(record, "lost")
         else:
             record[ARRIVED_S] = arrivals_s[0]
             heappush(
-                self._events, (arrivals_s[0], next(self._order), self._arrive, (record, payload))
+                self._events, (arrivals_s[0], next(self._order), self.arrive, (record, payload))
             )
             for arrival_s in arrivals_s[1:]:
                 copy = [*record]
                 copy[ARRIVED_S], copy[FATE] = arrival_s, "duplicate"
-                self.schedule(arrival_s, self._arrive, (copy, payload))
+                self.schedule(arrival_s, self.arrive, (copy, payload))
         return left_s
 
-    def _arrive(self, flight: tuple[PacketRow, bytes]) -> None:
+    def arrive(self, flight: tuple[PacketRow, bytes]) -> None:
         record, payload = flight
         port, fate = self.ports.get(record[RECEIVER]), "delivered"
-        if self.islands and self._cut(record[SENDER], record[RECEIVER]):
+        if self.islands and self.is_cut(record[SENDER], record[RECEIVER]):
             fate = "cut off"
         elif port is not None and not port.open:
             fate = "receiver down"
-        if record[FATE] == "duplicate":
-            if self.on_record:
-                self.on_record(record)
-        elif self.on_record or fate != "delivered":
-            self._close(record, fate)
+        if self._relay and fate == "delivered" and record[FATE] != "duplicate":
+            link = link_class(record[SENDER], record[RECEIVER])
+            self.traffic.count_delay(link, record[ARRIVED_S] - record[SENT_S])
+        if self.on_record or fate != "delivered":
+            self.close(record, fate)
         if fate == "delivered":
             arrived = self._wire.carry(record[SENDER], record[RECEIVER], payload)
             if arrived is not None and port is not None:
                 self.deliveries += 1
                 port.receive(self.codec.decode_own(arrived))
 
-    def _close(self, record: PacketRow, fate: str) -> None:
-        record[FATE] = fate
-        if fate != "delivered":
-            record[ARRIVED_S] = None
-            self.traffic.dropped += 1
+    def close(self, record: PacketRow, fate: str) -> None:
+        if record[FATE] != "duplicate":  # a copy was not counted as sent
+            record[FATE] = fate
+            if fate != "delivered":
+                record[ARRIVED_S] = None
+                self.traffic.dropped += 1
         if self.on_record:
             self.on_record(record)
 
-    def _cut(self, one: str, other: str) -> bool:
+    def is_cut(self, one: str, other: str) -> bool:
         """A partition cuts the operator's links. Users reach whatever they can hear."""
         if USER in (kind_of(one), kind_of(other)):
             return False

@@ -1,7 +1,7 @@
 """The link model: when, and whether, a packet arrives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import log, sqrt
 from random import Random
@@ -21,6 +21,8 @@ class LinkSettings:
     duplication: float = 0.0
     reordering: float = 0.0
     bit_rate_bps: float = float("inf")
+    other_legs_s: float = field(default=0.0, compare=False)
+    """What the radio, and the relays on the way, are expected to add to a round trip."""
 
     @cached_property
     def steady(self) -> bool:
@@ -33,7 +35,7 @@ class LinkSettings:
         usual_s = self.latency_s + 2 * self.spread_s
         if self.measured_s:
             usual_s = sorted(self.measured_s)[int(0.95 * len(self.measured_s))]
-        return 2 * (usual_s + self.jitter_s + 8 * 200 / self.bit_rate_bps)
+        return 2 * (usual_s + self.jitter_s + 8 * 200 / self.bit_rate_bps) + self.other_legs_s
 
     def draw_latency_s(self, chance: Random) -> float:
         if self.measured_s:
@@ -53,8 +55,12 @@ class LinkSettings:
 class LinkPlan:
     by_class: Mapping[str, LinkSettings]
     by_pair: Mapping[frozenset[str], LinkSettings]
+    by_relayed_pair: Mapping[frozenset[str], LinkSettings] = field(default_factory=dict)
+    """On the radio: a pair's own settings, without those of its class, which its legs have."""
 
-    def between(self, one: str, other: str) -> LinkSettings:
+    def between(self, one: str, other: str, relayed: str = "") -> LinkSettings:
+        if relayed:
+            return self.by_relayed_pair[frozenset((one, other))]
         special = self.by_pair.get(frozenset((one, other))) if self.by_pair else None
         return special or self.by_class[link_class(one, other)]
 

@@ -32,6 +32,8 @@ class Carrier(Protocol):
 
     def expected_round_trip_s(self, one: str, other: str) -> float: ...
 
+    def is_unheard(self, name: str) -> bool: ...
+
     def schedule(self, t_s: float, action: Callable[[Any], None], argument: Any = None) -> None: ...
 
     def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float: ...
@@ -185,7 +187,8 @@ class Port:
                 if due_s > self._carrier.now_s:
                     continue
                 peer.silent_tries += index == 0
-                if peer.silent_tries >= MAX_TRIES or resends >= _MAX_TRIES_WHILE_HEARD:
+                is_silent = peer.silent_tries >= MAX_TRIES or resends >= _MAX_TRIES_WHILE_HEARD
+                if is_silent or self._carrier.is_unheard(self.name):
                     self._give_up(peer)
                     break
                 self._transmit(peer, serial, message, resends + 1)

@@ -89,7 +89,7 @@ class Planner(CoordinatorBehaviour):
         self.orders: dict[str, Placing] = {}
         self.members: tuple[list[str], list[str]] | None = None
         """The sites and the drones that took part at the last call."""
-        self.plan_by_s: float | None = self.now_s + self.timeouts.patience_s
+        self.plan_by_s: float | None = self.now_s + self.timeouts.missing_s
         """While a plan is due: how long it may wait for users who are missing."""
         self.call_at(self.now_s)
 
@@ -139,12 +139,12 @@ class Planner(CoordinatorBehaviour):
             if len(reports):
                 self.plan(reports, sites, drones)
         elif changed:  # users report what has changed at the next report time
-            self.plan_by_s = self.now_s + self.timeouts.patience_s
+            self.plan_by_s = self.now_s + self.timeouts.missing_s
         elif self.plan_by_s is None:  # a drone may have crashed, or lost its host, in between
             for drone, order in self.orders.items():
                 if answers[drone][1:] != order[1:]:
                     self.send(drone, order._replace(serial=self.serial))
-        elif len(reports) >= (public.users_at_start if self.now_s < self.plan_by_s else 1):
+        elif len(reports) >= max(public.users_at_start * (self.now_s < self.plan_by_s), 1):
             self.plan(reports, sites, drones)
         elif not self.stable:  # the first handovers are still under way
             return self.call_at(self.now_s)

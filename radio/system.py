@@ -122,6 +122,14 @@ class RadioSystem:
     def drone_snr(self, drone_xyz_m: np.ndarray, spots: np.ndarray) -> np.ndarray:
         return self.air.drone_snr(drone_xyz_m, spots, self.drone_power_over_noise)
 
+    def access_sinr(self, site_snr: np.ndarray, drone_snr: np.ndarray) -> np.ndarray:
+        """[user, station]: of every link, whether it is in use or not."""
+        totals = [snr.sum(axis=1, keepdims=True) for snr in (site_snr, drone_snr)]
+        bands = zip((site_snr, drone_snr), totals, totals[::-1], self.band_overlap, strict=True)
+        return np.hstack(
+            [snr / (1 + (own - snr) + share * foreign) for snr, own, foreign, share in bands]
+        )
+
     def efficiency(self, sinr: np.ndarray) -> np.ndarray:
         """Of access links and of backhaul, in bit/s/Hz. It is 0 only below a least SINR."""
         return self.truncation(sinr) if self.truncation else efficiency(sinr)

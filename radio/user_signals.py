@@ -40,7 +40,7 @@ class UserSignals:
         self.snr[:, :sites] = self._site_snr = site_snr
         self._heard = np.empty((len(spots), HEARD_COLUMNS))
         listen(self.snr, 0, sites, self._heard, SITES)
-        self._measured = measured_drone_snr is not None
+        self._measured, self._serving = measured_drone_snr is not None, serving
         if measured_drone_snr is not None:
             self.snr[:, sites:] = measured_drone_snr
         if len(participants.sites) < sites:  # these may interfere, but take nobody
@@ -82,6 +82,12 @@ class UserSignals:
     def as_measured(self, drone_snr: np.ndarray, serving: np.ndarray) -> "UserSignals":
         """The same users as a handover sees them."""
         users = (self.user_ids, self.spots, self._site_snr)
+        return UserSignals(self.system, self.participants, *users, drone_snr, serving)
+
+    def among(self, rows: np.ndarray) -> "UserSignals":
+        users = (self.user_ids[rows], self.spots[rows], self._site_snr[rows])
+        drone_snr = self.snr[rows, self.system.site_count :] if self._measured else None
+        serving = None if self._serving is None else self._serving[rows]
         return UserSignals(self.system, self.participants, *users, drone_snr, serving)
 
     def in_probes(self, batch: Batch) -> "ProbeSignals":

@@ -60,6 +60,8 @@ def figure_table(summary: Mapping[str, Any]) -> FigureTable:
         values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
         form = "{:,.1f}" if timed and key == "unserved" else form
         rows.append((label, *("" if value is None else form.format(value) for value in values)))
+    if unheard := summary.get("mean_unheard", summary.get("unheard")):
+        rows.append(("Of those, unheard", "", f"{unheard:,.{int(timed)}f}"))
     rows += [(name, "", f"{value:.4g}") for name, value in summary.get("metrics", {}).items()]
     floor = floor_text(summary["rate_floor_mbps"])
     advice = f"Some users are unserved, so compare by the first row, which {floor}." * of_all

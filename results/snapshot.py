@@ -81,6 +81,8 @@ class Snapshot:
     """Only with batteries. A place that none of them fills is among the `crashed`."""
     empty_changed_s: float = 0.0
     """When a place last became empty, or ceased to be."""
+    unheard_ids: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
+    """The users who can reach no station."""
     metrics: dict[str, float] = field(default_factory=dict)
     """Those that the protocol records, each reduced over its values so far."""
 

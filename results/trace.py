@@ -22,7 +22,7 @@ FORMAT = 2
 _MAGIC = "padd trace"
 _ROWS_AT_ONCE = 4096
 _COLUMN_TYPES = {"sent_s": float, "arrived_s": float, "bytes": int, "resent": bool}
-_COLUMN_TYPES |= {"message_id": "Int64", "queued_s": float}
+_COLUMN_TYPES |= {"message_id": "Int64", "queued_s": float, "sinr_db": float}
 
 
 class TraceWriter:
@@ -74,10 +74,12 @@ def read_snapshots(path: str | Path) -> Iterator[Snapshot]:
 
 
 def _table(rows: list[PacketRow]) -> pd.DataFrame:
-    """Format 1 lacks the last two columns, which are then empty."""
+    """Format 1 lacks the last four columns. A row without a path went straight."""
     columns = list(RECORD_FIELDS)
     table = pd.DataFrame(rows, columns=columns[: len(rows[0]) if rows else None])
-    return table.reindex(columns=columns).astype(_COLUMN_TYPES)
+    table = table.reindex(columns=columns).astype(_COLUMN_TYPES | {"path": object})
+    table["path"] = table["path"].where(table["path"].notna(), table.sender + " " + table.receiver)
+    return table
 
 
 def _entries(path: str | Path, kind: str) -> Iterator[Any]:

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Container, Iterable
 
+from ..messaging.traffic import PERCENTILES
 from ..results.comparison import ALL_USERS
+from ..scenarios.settings.link_inheritance import WIRED
 
 OWN = "metrics."
 """Before the name of a metric that a protocol records."""
@@ -23,19 +25,23 @@ _SERVICE = {
 _OF_SERVED_ONLY = ("fair_rate_mbps", "min_mbps", "utility")
 _GROUND = {f"ground_{key}": (f"{name}, ground", unit) for key, (name, unit) in _SERVICE.items()}
 _PLANNED = {"planned_fair_rate_mbps": ("Planned fair rate", "Mbit/s")}
-_SAMPLED = _SERVICE | _GROUND | _PLANNED | {"information_age_s": ("Age of reports", "s")}
+_UNHEARD = {"unheard": ("Unheard users", "")}
+_SAMPLED = _SERVICE | _GROUND | _PLANNED | _UNHEARD | {"information_age_s": ("Age of reports", "s")}
 _MOVEMENT = {
     "handovers": ("Handovers", ""),
     "ping_pongs": ("Ping-pongs", ""),
     "flown_m": ("Distance flown", "m"),
 }
 _USERS = {"users": ("Users", ""), "utility": ("Utility", "")}
+_RADIO_LINKS = ("user_station", "site_drone", "drone_drone")
+_LINKS = (*_RADIO_LINKS, *WIRED)
 
 OF_EVERY_RUN = {
     **_SERVICE,
     **_USERS,
     **_GROUND,
     **_PLANNED,
+    **_UNHEARD,
     "sites": ("Sites", ""),
     "drones": ("Drones", ""),
     "least_separation_m": ("Least separation", "m"),
@@ -51,6 +57,8 @@ OF_EVERY_RUN = {
     "messages_bytes": ("Traffic", "bytes"),
     "busiest_agent_messages": ("Busiest agent", "messages"),
     "busiest_agent_bytes": ("Busiest agent", "bytes"),
+    **{f"airtime_{link}_s": ("Airtime", "s") for link in _RADIO_LINKS},
+    **{f"delay_{link}_p{p}_ms": (f"Delay, p{p}", "ms") for link in _LINKS for p in PERCENTILES},
     "search_wall_s": ("Search wall time", "s"),
     "run_wall_s": ("Run wall time", "s"),
 }

@@ -14,7 +14,7 @@ from .station import answer_wait_s
 
 
 class LocalUser(UserBehaviour):
-    """While time runs it reports at every report time, and otherwise only after a change."""
+    """It reports at every report time if reports recur, and otherwise only after a change."""
 
     def on_start(self) -> None:
         self._sites, self._few = self.public.sizes.sites, self.public.reported_stations
@@ -39,7 +39,7 @@ class LocalUser(UserBehaviour):
 
     def on_report_time(self) -> None:
         self._look()
-        self._follow_grants(self.timeouts.timed or self._news() != self._reported)
+        self._follow_grants(self.timeouts.reports_recur or self._news() != self._reported)
 
     def on_measurement(self) -> None:
         """Between report times it reports only if it wants other stations than it did."""

@@ -14,7 +14,7 @@ from ..messages import Attach, Joined, Page, Report
 
 
 class FollowingUser(UserBehaviour):
-    """While time runs it reports at every report time, and otherwise only after a change."""
+    """It reports at every report time if reports recur, and otherwise only after a change."""
 
     def on_start(self) -> None:
         self._sites, self._values = self.public.sizes.sites, self.own_values
@@ -28,17 +28,17 @@ class FollowingUser(UserBehaviour):
         self._silent: set[str] = set()
         self._sent_to: str | None = None
         self._last: Measurement | None = None
-        self._unheard = False
+        self._must_report = False
         self._report()
 
     def on_arrival(self) -> None:
         """A newcomer takes its first choice without waiting for the next handover."""
-        if heard := self.measure():
+        if (heard := self.measure()) and heard.snr.any():
             self._join(int(self.public.rank(heard.snr, np.arange(len(heard.snr))).argmax()))
         self._report()
 
     def on_report_time(self) -> None:
-        if self.timeouts.timed or self._unheard or self._missed_an_outage():
+        if self.timeouts.reports_recur or self._must_report or self._missed_an_outage():
             self._report()
 
     def on_message(self, sender: str, message: Any) -> None:
@@ -55,7 +55,7 @@ class FollowingUser(UserBehaviour):
 
     def on_silence(self, peer: str) -> None:
         self._silent.add(peer)
-        self._unheard = True
+        self._must_report = True
 
     def known_facts(self) -> dict[str, Any]:
         return {"reported_s": self._reported_s}
@@ -106,7 +106,7 @@ class FollowingUser(UserBehaviour):
         if heard is None:
             self._leave()
             return
-        self._last, self._unheard, station = heard, False, self._station()
+        self._last, self._must_report, station = heard, False, self._station()
         if station >= 0 and heard.snr[station] == 0:
             self._join(station := UNSERVED)
         home = int(heard.snr[: self._sites].argmax())

@@ -53,7 +53,7 @@ class CoordinatorTasks:
             if census.users:
                 yield from self._plan(plans, census)
             while (complete := (yield from self._hand_over_fully(handovers, basis))) is not None:
-                sites, drones, users = basis
+                sites, drones, users = self._basis(handovers, self.census or census)
                 self._record.done(self._since_s, Coverage(len(sites), len(drones), users, complete))
                 yield from handovers.conversation.sleep(self._public.report_s)
                 self._since_s = self._agent.now_s
@@ -63,7 +63,7 @@ class CoordinatorTasks:
         deadline_s = None
         while True:
             census = yield from self._complete_census(rounds, first=False)
-            if self._basis(rounds, census) != basis:
+            if self._needs_new_plan(basis, self._basis(rounds, census)):
                 return None
             deadline_s = deadline_s or self._agent.now_s + self._timeouts.patience_s
             moved = census.users and (yield from self._hand_over(rounds))
@@ -74,6 +74,12 @@ class CoordinatorTasks:
             yield from rounds.conversation.sleep(
                 max(self._timeouts.access_trip_s, _SHORTEST_WAIT_S)
             )
+
+    def _needs_new_plan(self, planned: Basis, now: Basis) -> bool:
+        """On the radio a plan can itself lose users. So only a gain counts, lest plans cycle."""
+        if self._timeouts.over_radio:
+            return now[:2] != planned[:2] or now[2] > planned[2]
+        return now != planned
 
     def _basis(self, rounds: Rounds, census: Census) -> Basis:
         return rounds.conversation.sites, self._fleet.alive(), census.users
@@ -148,6 +154,7 @@ class CoordinatorTasks:
         """Count again until every order is obeyed and everyone has reported since, or give up."""
         timeouts, fleet, conversation = self._timeouts, self._fleet, rounds.conversation
         deadline_s = self._agent.now_s + timeouts.patience_s
+        missing_until_s = self._agent.now_s + timeouts.missing_s
         wait_s = max(timeouts.access_trip_s, _SHORTEST_WAIT_S)
         drones = self._public.sizes.drones if first else 0
         while True:
@@ -162,7 +169,8 @@ class CoordinatorTasks:
                 self._since_s = self._agent.now_s
             self._air = air
             fresh = census.oldest_s >= self._since_s
-            counted = census.users >= self._expected_users and len(fleet.alive()) >= drones
+            has_users = census.users >= self._expected_users or self._agent.now_s >= missing_until_s
+            counted = has_users and len(fleet.alive()) >= drones
             if (fresh and counted and not waiting) or self._agent.now_s >= deadline_s:
                 self._expected_users = census.users
                 return census

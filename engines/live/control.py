@@ -11,14 +11,22 @@ from ...agents.metrics import MetricRow
 from ...agents.reports import Reports, ReportsForm
 from ...messaging.codec import Codec, unpack_whole
 from ...messaging.effects import Malformed, Packed
+from ...messaging.paths import Uplink
 from ...messaging.tcp import Endpoint
 from ...messaging.vetting import Sizes
 
 Count = tuple[int, int]
 Counts = tuple[
-    tuple[int, int, int, int], list[tuple[str, Count]], list[tuple[tuple[str, str], Count]]
+    tuple[int, int, int, int],
+    list[tuple[str, Count]],
+    list[tuple[tuple[str, str], Count]],
+    list[tuple[str, str]],
+    list[tuple[str, float]],
+    list[tuple[tuple[str, float], int]],
 ]
-Row = tuple[float, float | None, str, str, str, int, bool, str, int, float]
+Row = tuple[
+    float, float | None, str, str, str, int, bool, str, int, float, str | None, float | None
+]
 
 
 class Join(BaseModel):
@@ -125,6 +133,14 @@ def _reports_codec(sizes: Sizes) -> Codec:
     return Codec([FreshReports], {Reports: ReportsForm(sizes)})
 
 
+class NewUplinks(BaseModel):
+    """For messages on the radio: the attachments and SINRs, which only the run's process has."""
+
+    kind: Literal["new uplinks"] = "new uplinks"
+    changed: dict[str, Uplink]
+    down: list[str]
+
+
 class Farewell(BaseModel):
     kind: Literal["farewell"] = "farewell"
     round_trips: list[tuple[str, str, int, float]]
@@ -153,6 +169,7 @@ Control = (
     | Start
     | Status
     | NewReports
+    | NewUplinks
     | Farewell
     | Trouble
     | Signal

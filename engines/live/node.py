@@ -15,10 +15,12 @@ from ...scenarios.errors import InputError
 from ...scenarios.loading.export import unpack_scenario
 from ...scenarios.user_code.tracebacks import described
 from ..setup.agents import follow_links, ground_agent
+from ..setup.links import radio_leg_model
 from ..setup.world import build_world
 from ..world.faults import Faults
 from . import control
 from .connection import NodeFailed, RunConnection
+from .told_uplinks import ToldUplinks
 from .transfer import fetch_files
 from .wall_clock import WallExchange, peak_memory_mb
 from .warmup import warm_up
@@ -82,7 +84,9 @@ class _Node:
         self._exchange.on_record = self._records.append if welcome.traced else None
         model, context = mesa.Model(rng=0), self._exchange.context
         self._agents = {name: ground_agent(name, model, world, context) for name in welcome.agents}
-        self._told = (0, 0)
+        self._told, self._uplinks = (0, 0), ToldUplinks()
+        if world.scenario.network.over_radio:
+            self._exchange.carry_on_radio(self._uplinks, radio_leg_model(world.scenario))
 
     def get_ready(self, public_key: str, run_host: str) -> None:
         connection, offset_s = self._connection, self._connection.clock_offset_s()
@@ -112,6 +116,8 @@ class _Node:
             while (order := connection.receive()) != _STOP:
                 if isinstance(order, control.NewReports):
                     exchange.context.fresh_reports = order.unpacked(self._world.public.sizes)
+                elif isinstance(order, control.NewUplinks):
+                    self._uplinks.take(order)
                 exchange.turn(poller, status_s)
                 if exchange.now_s >= status_s:
                     status_s = exchange.now_s + _STATUS_EVERY_S * self._speed

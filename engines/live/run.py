@@ -31,6 +31,7 @@ from ..world.world import World
 from . import control
 from .options import Live
 from .processes import Member, Processes, trouble
+from .told_uplinks import ToldUplinks
 from .wall_clock import WallExchange, peak_memory_mb
 from .warmup import warm_up
 
@@ -81,6 +82,7 @@ class _LiveEngine(AgentEngine):
         self._absent: dict[Member, Fault] = {}
         self._farewells: dict[Member, control.Farewell] = {}
         self._trouble: str | None = None
+        self._told_uplinks = ToldUplinks()
 
     def play(self, trace: Path | None, report: Callable[[Progress], None]) -> Run:
         scenario = self.world.scenario
@@ -115,10 +117,23 @@ class _LiveEngine(AgentEngine):
         if self.instant and self.context.fresh_reports:
             self.instant.on_reports = self._pass_on_reports
             self._pass_on_reports(self.context.fresh_reports)
+        self._pass_on_uplinks()
         self._wall.wait_for_zero(start.zero_s)
 
     def _pass_on_reports(self, fresh: FreshReports) -> None:
         self._processes.tell_all(control.NewReports.of(fresh, self.world.public.sizes))
+
+    def _pass_on_uplinks(self) -> None:
+        if not (uplinks := self.physical.uplinks):
+            return
+        public, told = self.world.public, self._told_uplinks
+        now = (
+            (name, uplinks.uplink(name, self._clock_s())) for name in public.users + public.drones
+        )
+        changed = {name: one for name, one in now if one and one != told.by_agent.get(name)}
+        if changed or told.down != sorted(uplinks.down):
+            told.take(news := control.NewUplinks(changed=changed, down=sorted(uplinks.down)))
+            self._processes.tell_all(news)
 
     def _keep_time(self, report: Callable[[Progress], None]) -> None:
         wall, poller, check_s = self._wall, zmq.Poller(), 0.0
@@ -130,6 +145,7 @@ class _LiveEngine(AgentEngine):
                 check_s = wall.now_s + _CHECK_EVERY_S * self._speed
                 self._read_news()
                 self._note_absences()
+                self._pass_on_uplinks()
                 self.sampler.trace_frame(wall.now_s)
                 self._judge()
                 self.ending = Ending(self._trouble) if self._trouble else self.ending

@@ -24,6 +24,12 @@ def caveats(
             "The protocol was given as an object, so the run's folder cannot repeat the run alone. "
             "Put the protocol in a file for that."
         )
+    if summary["unheard"]:
+        knowledge = "No protocol knows of them until a drone comes near."
+        if summary["engine"] == "direct":
+            knowledge = "The direct engine plans for them all the same, which no protocol could."
+        users = counted(summary["unheard"], "user")
+        yield f"At the end {users} can reach no station above radio.least_sinr_db. {knowledge}"
     yield from idling_notes(scenario, summary["engine"])
     if timeline is not None:
         yield from _of_a_run_in_time(timeline)

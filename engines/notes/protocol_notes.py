@@ -9,6 +9,8 @@ from ...messaging.traffic import Traffic
 from ...protocols.protocol import Protocol
 from ...results.note import Note, notes_of, unread
 from ...scenarios.errors import listed
+from ...scenarios.settings.link_inheritance import WIRED
+from ...scenarios.settings.network import LinkOverride
 from ...scenarios.settings.scenario import OF_THE_RULE, Placement, Scenario
 from .unused_settings import changed_settings
 
@@ -50,11 +52,13 @@ def protocol_notes(
     waits = ["network.quiet_s"] * (timed or protocol.says_done)
     waits += ["network.settle_s"] * (timed or (protocol.says_done and protocol.runs_strategy))
     yield from unread(changed(*waits), "This run does not end by waiting for quiet")
-    idle = _LINKS - {link_class(*ends) for ends in traffic.by_link}
+    idle = _LINKS - {link_class(*ends) for ends in traffic.legs or traffic.by_link}
     if network.drone_drone.range_m is not None:  # it may be why nothing was sent
         idle -= {"drone_drone"} if protocol.messages and not protocol.runs_strategy else set()
     keys = changed(*(f"network.{link}" for link in sorted(idle)))
-    used = set(map(frozenset, traffic.by_link))
+    if network.over_radio and idle.issuperset(WIRED):
+        keys += changed(*(f"network.{key}" for key in (*LinkOverride.model_fields, "changes")))
+    used = set(map(frozenset, (*traffic.by_link, *traffic.legs)))
     for number, pair in enumerate(network.pairs):
         keys += [f"network.pairs.{number}"] * (frozenset(pair.between) not in used)
     yield from unread(keys, "No message took such a link")

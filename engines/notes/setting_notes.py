@@ -33,8 +33,10 @@ def setting_notes(world: World, summary: dict[str, Any], service: Service) -> li
 def engine_notes(scenario: Scenario, engine: str) -> Iterator[Note]:
     """On links and faults that the run did not play."""
     if engine == "direct":
-        if scenario.network.model_copy(update={"handovers": "messages"}) != Network():
-            yield from unread(["[network]"], "The direct engine sends no messages")
+        network, of_data = scenario.network, {"handovers": "messages", "over_radio": False}
+        if network.model_copy(update=of_data) != Network():
+            but = ", apart from the least SINR that over_radio brings" * network.over_radio
+            yield from unread(["[network]"], "The direct engine sends no messages", but)
         if any(f.kind == "partition" or COORDINATOR in f.targets for f in scenario.faults):
             text = "On the direct engine, partitions and the coordinator's faults have no effect."
             yield Note("unread", text, ("faults",))

@@ -12,6 +12,7 @@ from ...results.note import Note
 from ...scenarios.layout.depot import has_batteries
 from ...scenarios.readers.files import read_positions
 from ...scenarios.settings.link_inheritance import class_links, network_at, pair_links
+from ...scenarios.settings.network import RadioLeg
 from ...scenarios.settings.scenario import OF_THE_RULE, Scenario
 from ...scenarios.settings.section import Section
 from ...scenarios.user_code.plugins import is_plugin
@@ -215,7 +216,11 @@ class _Rules:
         replaced = not own_model and bool(radio.los_curve and radio.excess_loss_db)
         yield replaced, f"{' and '.join(_LINE_OF_SIGHT)} replace it", ("radio.air_model",)
         truncation = ("radio.attenuation", "radio.max_efficiency", "radio.least_sinr_db")
-        yield not radio.has_least_sinr, 'radio.rates is "shannon"', truncation
+        on_radio = self._scenario.network.over_radio
+        yield not radio.has_least_sinr, 'radio.rates is "shannon"', truncation[: 3 - on_radio]
+        leg = tuple(f"network.radio_leg.{key}" for key in RadioLeg.model_fields)
+        yield not on_radio, "network.over_radio is false", leg
+        yield not self._timed, "time.duration_s is 0", ("network.radio_leg.sinr_age_s",)
         alone, rating = min(sites, self._drones) < 2, self._scenario.placement.backhaul_rating
         idle_beams = _BEAM_SHAPE[: 1 if rating == "sinr" and sites > 1 else 2]
         yield alone, "beams interfere only among several sites and drones", idle_beams

@@ -36,6 +36,9 @@ class Integral:
         self._sums = np.zeros(1 + len(WITH_GROUND))
         """Over the time with anybody there. The first is that time itself."""
 
+    def skip(self) -> None:
+        self._done_s = np.inf
+
     def before_change(self, t_s: float) -> None:
         t_s = min(t_s, self._end_s)
         while self._arrivals_s and self._arrivals_s[0] < t_s:

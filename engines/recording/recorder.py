@@ -28,7 +28,7 @@ from .time_average import TimeAverage
 from .user_rates import UserRates
 
 _COUNTS = ["users", "unserved", "ground_unserved", "stranded", "messages"]
-_COUNTS += ["handovers", "ping_pongs"]
+_COUNTS += ["handovers", "ping_pongs", "unheard"]
 _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
 
 
@@ -104,6 +104,7 @@ class Recorder:
             "flown_m": self._flown_m(t_s),
             "messages": self.traffic.sent,
             "ping_pongs": self._ping_pongs,
+            "unheard": self._world.unheard(t_s).sum(),
         }
         self._columns = list(row)
         self._rows.extend([*row.values(), *self._world.fleet_m(t_s).reshape(-1)])
@@ -147,11 +148,14 @@ class Recorder:
             "drones": world.drone_count,
             "down": down,
             **figures,
+            "unheard": int(world.unheard(t_s).sum()),
             "rate_floor_mbps": scenario.radio.rate_floor_mbps,
             "utility": total_utility if np.isfinite(total_utility) else None,
             **self._search_figures(ending.converged_s),
             "messages": self.traffic.summary(),
         }
+        if scenario.network.over_radio:
+            summary["messages"] |= self.traffic.radio_summary()
         summary |= {"metrics": self.journal.metrics.reduced()} if self.journal.metrics.rows else {}
         closest = self._separation.closest(t_s)
         summary["least_separation_m"] = closest and closest.distance_m
@@ -241,5 +245,6 @@ def _means(timeline: pd.DataFrame) -> dict[str, float | None]:
     """Over the samples with anybody there; a sample where nobody is served counts as 0."""
     peopled = timeline[timeline["users"] > 0]
     columns = [prefix + name for name in WITH_GROUND for prefix in ("", "ground_")]
-    means = peopled[[*columns, "planned_fair_rate_mbps", "information_age_s"]].mean().to_dict()  # pyright: ignore
+    columns += ["planned_fair_rate_mbps", "information_age_s", "unheard"]
+    means = peopled[columns].mean().to_dict()  # pyright: ignore
     return {f"mean_{name}": None if np.isnan(mean) else float(mean) for name, mean in means.items()}

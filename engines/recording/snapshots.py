@@ -64,6 +64,7 @@ def take_snapshot(
         user_reported_s=np.where(np.isfinite(reported_s), reported_s, np.nan),
         airframes=world.reliefs.rows(t_s) if world.reliefs else (),
         empty_changed_s=world.reliefs.empty_changed_s if world.reliefs else 0.0,
+        unheard_ids=people.ids[world.unheard(t_s)],
         metrics=journal.metrics.reduced(),
     )
 
@@ -83,6 +84,7 @@ def supposed_snapshot(
     return replace(
         now,
         **_service_state(world, service.renumbered(sites, drones, world.drone_count)),
+        unheard_ids=np.intersect1d(now.unheard_ids, now.user_ids[service.station < 0]),
         drone_xyz_m=fleet_m,
         on_air=np.concatenate([now.on_air[:sites], host >= 0]),
     )

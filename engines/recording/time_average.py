@@ -24,6 +24,11 @@ class TimeAverage:
         self._own, self._ground = Integral(world, service_at), Integral(world, world.ground)
         self.before_change = self._own.before_change
 
+    def skip(self) -> None:
+        """For a run whose averages nobody reads. They are then None."""
+        self._own.skip()
+        self._ground.skip()
+
     def before_outage(self, t_s: float) -> None:
         """Nothing else changes the ground network, so its average is alike under all protocols."""
         self._own.before_change(t_s)

@@ -36,7 +36,7 @@ def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> C
     limit = network.max_events_per_s or _EVENTS_PER_S + _EVENTS_PER_AGENT_AND_S * len(names)
     messages, links = (
         (*protocol.local_messages, *protocol.messages),
-        link_plan(network_at(network, 0.0), world.layout),
+        link_plan(world.scenario, network_at(network, 0.0), world.layout),
     )
     nobody = FreshReports(public.no_reports(), np.empty(0, np.int32), np.empty(0, np.int32))
     read = journal.settings_read
@@ -64,7 +64,7 @@ def build_context(world: World, journal: Journal, real_trip_s: float = 0.0) -> C
 
 def follow_links(network: Network, world: World, context: Context, exchange: Exchange) -> None:
     """Make the links, and every wait that depends on them, what they are at the exchange's time."""
-    context.links = link_plan(network_at(network, exchange.now_s), world.layout)
+    context.links = link_plan(world.scenario, network_at(network, exchange.now_s), world.layout)
     context.timeouts = timeouts_of(world.scenario, context.links, context.real_trip_s)
     exchange.replan_links(context.links)
 

@@ -96,7 +96,7 @@ def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = Non
             (high_m[0] - low_m[0], high_m[1] - low_m[1]),
             scenario.placement.demand_square_m,
         ),
-        truncation=_truncation(radio),
+        truncation=_truncation(scenario),
         floor_mbps=radio.rate_floor_mbps,
         drone_bias=float(linear(radio.drone_bias_db)),
         hysteresis=float(linear(radio.hysteresis_db)) if scenario.time.duration_s else 1.0,
@@ -145,10 +145,11 @@ def _backhaul_fading(scenario: Scenario, layout: Layout) -> np.ndarray:
     return np.ascontiguousarray(fading[:, layout.site_masts])
 
 
-def _truncation(radio: Radio) -> TruncatedShannon | None:
-    if not radio.has_least_sinr:
-        return None
+def _truncation(scenario: Scenario) -> TruncatedShannon | None:
+    radio = scenario.radio
     least_sinr = float(linear(radio.least_sinr_db))
+    if radio.rates == "shannon":
+        return TruncatedShannon(1.0, np.inf, least_sinr) if scenario.has_least_sinr else None
     return TruncatedShannon(radio.attenuation, radio.max_efficiency, least_sinr)
 
 

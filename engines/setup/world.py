@@ -1,5 +1,7 @@
 """From a scenario to the world in which it runs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...agents.behaviour.public import PublicFacts
@@ -51,7 +53,10 @@ def build_world(scenario: Scenario, protocol: Protocol | None = None) -> World:
         reliefs.slots if reliefs else [Flight(layout.airspace, m, speed_mps) for m in launch_m]
     )
     radio = (system, believed, links, table.T.copy())
-    return World(scenario, protocol, layout, *radio, public, flights, reliefs)
+    world = World(scenario, protocol, layout, *radio, public, flights, reliefs)
+    if scenario.network.over_radio:
+        world.public = replace(public, users_at_start=int((~world.unheard(0.0)).sum()))
+    return world
 
 
 def _public_facts(

@@ -51,15 +51,17 @@ class InstantHandovers:
         world, host, before = self._world, self._physical.hosts(), self._physical.stations()
         self._serving = drones = np.flatnonzero(host >= 0)
         participants, ids = Participants(world.participants().sites, drones), self._present(t_s)
-        station = world.by_user(t_s, world.seats(t_s, before, participants))
+        known = self._known(t_s)
+        station = world.by_user(t_s, world.seats(t_s, before, participants, known))
         for user in np.flatnonzero(station != before).tolist():
             self._attach(user, int(station[user]), t_s)
-        self._publish(self._measure(t_s, np.arange(len(ids)), station[ids]))
+        self._publish(self._measure(t_s, np.flatnonzero(known), station[ids[known]]))
 
     def _seat(self, newcomers: np.ndarray, t_s: float) -> None:
         """Between report times nobody else moves, so each takes the best seat that is free."""
         world, ids = self._world, self._present(t_s)
-        rows, stations = np.flatnonzero(np.isin(ids, newcomers)), np.arange(len(world.on_air))
+        rows = np.flatnonzero(np.isin(ids, newcomers) & self._known(t_s))
+        stations = np.arange(len(world.on_air))
         taken = np.bincount(self._physical.stations()[ids] + 1, minlength=len(stations) + 1)[1:]
         works = np.r_[np.ones(world.site_count, bool), self._physical.hosts() >= 0]
         free = (world.system.max_users - taken) * works
@@ -121,6 +123,10 @@ class InstantHandovers:
         agent = self._physical.users[user]
         agent.now_s = t_s
         agent.attach(station)
+
+    def _known(self, t_s: float) -> np.ndarray:
+        self._physical.forget_sinrs()
+        return ~self._world.unheard(t_s)
 
     def _present(self, t_s: float) -> np.ndarray:
         return self._world.population(t_s).ids

@@ -12,6 +12,7 @@ from ...agents.handover_count import HandoverCount
 from ...messaging.names import DRONE, drone_name, kind_of, number, site_name
 from ...radio import BY_RULE
 from ...radio.service import Service
+from .uplinks import Uplinks
 from .world import World
 
 
@@ -45,11 +46,13 @@ class PhysicalLayer:
             DroneAgent(model, drone, context, world.protocol.drone, self, world.flights[drone], at)
             for drone, at in enumerate(host.tolist())
         ]
+        self.uplinks = Uplinks(self) if world.scenario.network.over_radio else None
 
     def measure(self, user: int, t_s: float) -> Measurement | None:
         world = self.world
         state = (t_s,) if world.timed else (self._outages, self._moves)
         if state != self._measured_for:
+            self.forget_sinrs()  # a newcomer is heard at once
             self._measured_for, ids = state, world.population(t_s).ids
             heard = (world.heard_from_sites(t_s), world.heard_from_drones(t_s))
             rows = np.hstack([world.reported_xy_m(t_s), *heard])
@@ -59,6 +62,13 @@ class PhysicalLayer:
             return None
         row = row.copy()  # or one user's old row would keep everybody's in memory
         return Measurement(t_s, row[:2], row[2:], self._outages)
+
+    def is_unheard(self, user: int, t_s: float) -> bool:
+        return self.uplinks is not None and self.uplinks.is_unheard(user, t_s)
+
+    def forget_sinrs(self, users: bool = True) -> None:
+        if self.uplinks:
+            self.uplinks.forget(users)
 
     def arrival_s(self, user: int, after_s: float) -> float:
         return self.world.layout.users.arrival_s(user, after_s)
@@ -90,9 +100,11 @@ class PhysicalLayer:
         flight.head_for(target_m, t_s)
         if is_new and not self.world.timed:
             self._moves += 1
+            self.forget_sinrs()
             self.on_change()
 
     def note_new_host(self) -> None:
+        self.forget_sinrs(users=False)
         self.on_change()
 
     def switch_radio(self, drone: int, on: bool, t_s: float) -> None:
@@ -116,8 +128,13 @@ class PhysicalLayer:
     def hosts(self) -> np.ndarray:
         """By drone; -1 if its backhaul carries nothing. A partition cuts backhaul too."""
         on_air, drones = self.world.on_air, self.drones
-        host = np.array([drone.host if self._linked(drone) else -1 for drone in drones], np.int32)
+        host = np.array(
+            [d.host if self.is_linked(d.name, d.host) else -1 for d in drones], np.int32
+        )
         return np.where(on_air[self.world.site_count :] & on_air[host], host, np.int32(-1))
+
+    def is_linked(self, drone: str, site: int) -> bool:
+        return all((drone in island) == (site_name(site) in island) for island in self.islands)
 
     def ideal(self, t_s: float) -> Service:
         """As if users had handed over, and drones had the hosts that a plan has told them of."""
@@ -143,10 +160,6 @@ class PhysicalLayer:
             free_seats[host[drone]] -= 1
         return host
 
-    def _linked(self, drone: DroneAgent) -> bool:
-        host = site_name(drone.host)
-        return all((drone.name in island) == (host in island) for island in self.islands)
-
     def _update_air(self) -> None:
         world = self.world
         on_air = [site_name(site) not in self.crashed for site in range(world.site_count)] + [
@@ -155,3 +168,4 @@ class PhysicalLayer:
         ]
         self._outages += on_air != world.on_air.tolist()
         world.on_air[:] = on_air
+        self.forget_sinrs()

@@ -10,6 +10,7 @@ from ...protocols.protocol import Protocol
 from ...radio.association.attachment import among_all_drones
 from ...radio.association.hosts import standing_hosts
 from ...radio.evaluator import Evaluator
+from ...radio.propagation.decibels import decibels
 from ...radio.propagation.ground_links import GroundLinks
 from ...radio.propagation.shadowing import hashed_normals
 from ...radio.service import Figures, Service, serve
@@ -112,6 +113,17 @@ class World:
         snr = self.system.drone_snr(self.fleet_m(t_s), self.population(t_s).spots)
         return snr.T * self.on_air[self.site_count :]
 
+    def access_sinr_db(self, t_s: float) -> np.ndarray:
+        """[present user, station]."""
+        signals = (self.heard_from_sites(t_s), self.heard_from_drones(t_s))
+        return decibels(self.system.access_sinr(*signals))
+
+    def unheard(self, t_s: float) -> np.ndarray:
+        """By present user: whether it can reach no station. Off the radio, everybody can."""
+        if not self.scenario.network.over_radio:
+            return np.zeros(len(self.population(t_s).ids), bool)
+        return self.access_sinr_db(t_s).max(axis=1) < self.scenario.radio.least_sinr_db
+
     def participants(self) -> Participants:
         """Who would take part if every failure were known."""
         sites = np.flatnonzero(self.on_air[: self.site_count])
@@ -138,13 +150,20 @@ class World:
         return signals.as_measured(drone_snr, seats[signals.user_ids])
 
     def seats(
-        self, t_s: float, before: np.ndarray, participants: Participants | None = None
+        self,
+        t_s: float,
+        before: np.ndarray,
+        participants: Participants | None = None,
+        known: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Where an instant handover would attach those who are present."""
+        """Where an instant handover would attach those who are present, and `known` to it."""
         participants = participants or self.participants()
         signals, drones = self._signals_for_handover(t_s, participants, before), participants.drones
         hosts = np.zeros(len(drones), np.int32)  # they have no say in it
-        seat, _ = Evaluator(signals).associate(self.fleet_m(t_s)[drones], hosts)
+        seat, rows = np.full(len(signals.user_ids), -1, np.int32), slice(None)
+        if known is not None and not known.all():
+            signals, rows = signals.among(known), known
+        seat[rows], _ = Evaluator(signals).associate(self.fleet_m(t_s)[drones], hosts)
         return among_all_drones(seat, self.site_count, drones)
 
     def ideal(
@@ -196,7 +215,7 @@ class World:
     def stranded(self, t_s: float, service: Service) -> int:
         """How many more would be served if attachments and hosts followed the truth at once."""
         if not self.system.truncation or (service.station >= 0).all():
-            return self.unseated(service)
+            return self.unseated(t_s, service)
         # A stale seat below the least SINR strands a user too.
         ideal = self.ideal(t_s, seats=self.by_user(t_s, service.seat))
         return max(int((ideal.station >= 0).sum() - (service.station >= 0).sum()), 0)
@@ -207,8 +226,8 @@ class World:
         everyone[self.population(t_s).ids] = seats
         return everyone
 
-    def unseated(self, service: Service) -> int:
-        """Those without a seat for whom the live stations would have had room."""
-        participants, users = self.participants(), len(service.station)
+    def unseated(self, t_s: float, service: Service) -> int:
+        """Those who are heard and have no seat, though the live stations would have had room."""
+        participants, seats = self.participants(), service.seat[~self.unheard(t_s)]
         room = (len(participants.sites) + len(participants.drones)) * self.system.max_users
-        return min(users, room) - int((service.seat >= 0).sum())
+        return min(len(seats), room) - int((seats >= 0).sum())

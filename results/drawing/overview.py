@@ -142,7 +142,7 @@ def _draw_stations(axes: Axes, run: RunData) -> None:
 def _draw_search(axes: Axes, run: RunData) -> None:
     probes, fair_mbps = run.search["probes"].cumsum(), run.search["fair_rate_mbps"]
     axes.step(probes, fair_mbps, ".-", where="post", color=DRONE, label="accepted fleet")
-    comparison, plans_for_all = compare_with_ground(run.summary), run.scenario.radio.has_least_sinr
+    comparison, plans_for_all = compare_with_ground(run.summary), run.scenario.has_least_sinr
     name, ground_mbps = comparison.name, comparison.ground_mbps
     if comparison.of_all and not plans_for_all:
         name, ground_mbps = SERVED_USERS, run.summary["ground_fair_rate_mbps"]
@@ -170,7 +170,7 @@ def _draw_timeline(axes: Axes, run: RunData) -> None:
     assert timeline is not None
     comparison = compare_with_ground(run.summary)
     rate = rate_key(comparison.of_all)
-    planned = "fair_rate_mbps" if run.scenario.radio.has_least_sinr else rate
+    planned = "fair_rate_mbps" if run.scenario.has_least_sinr else rate
     for column, colour, style, label in (
         (rate, DRONE, "-", "delivered"),
         (f"planned_{planned}", BLUE, ":", "planned"),

@@ -148,6 +148,12 @@ def _check_heights(scenario: Scenario) -> None:
 
 
 def _check_links(network: Network) -> None:
+    leg = network.radio_leg
+    if leg.q_in_db <= leg.q_out_db:
+        raise InputError(
+            f"network.radio_leg.q_in_db ({leg.q_in_db:g}) must be above "
+            f"network.radio_leg.q_out_db ({leg.q_out_db:g})."
+        )
     _check_link("network", network)
     for name, link in class_links(network).items():
         _check_link(f"network.{name}", link)

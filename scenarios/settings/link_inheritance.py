@@ -2,6 +2,7 @@
 
 from .network import LinkChange, LinkOverride, Network
 
+WIRED = ("site_site", "site_coordinator")
 _CLASS_BY_END = (("u", "user_station"), ("d", "site_drone"), ("c", "site_coordinator"))
 
 
@@ -15,7 +16,11 @@ def network_at(network: Network, t_s: float) -> Network:
 
 def class_links(network: Network) -> dict[str, Network]:
     overrides = {name: value for name, value in network if isinstance(value, LinkOverride)}
-    return {name: _laid_over(network, override) for name, override in overrides.items()}
+    of_radio = _ideal(network) if network.over_radio else network
+    return {
+        name: _laid_over(network if name in WIRED else of_radio, override)
+        for name, override in overrides.items()
+    }
 
 
 def pair_links(network: Network) -> dict[frozenset[str], Network]:
@@ -26,6 +31,21 @@ def pair_links(network: Network) -> dict[frozenset[str], Network]:
         name = "drone_drone" if kinds == {"d"} else name
         pairs[ends] = _laid_over(pairs.get(ends, classes[name]), pair)
     return pairs
+
+
+def relayed_pair_links(network: Network) -> dict[frozenset[str], Network]:
+    """A pair's own settings alone."""
+    pairs, ideal = {}, _ideal(network)
+    for pair in network.pairs if network.over_radio else ():
+        ends = frozenset(pair.between)
+        pairs[ends] = _laid_over(pairs.get(ends, ideal), pair)
+    return pairs
+
+
+def _ideal(network: Network) -> Network:
+    """On the radio the general keys hold for wires only, so other links inherit nothing."""
+    usual = {key: Network.model_fields[key].default for key in LinkOverride.model_fields}
+    return network.model_copy(update=usual | {"latency_ms": 0.0})
 
 
 def _laid_over(base: Network, override: LinkOverride | LinkChange) -> Network:

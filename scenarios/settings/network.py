@@ -46,12 +46,39 @@ class LinkChange(Section):
     loss: float | None = Field(default=None, ge=0, le=1)
 
 
+class RadioLeg(Section):
+    q_out_db: float = setting(-8.0, "SINR at which 10% of control signals fail.", ge=-100, le=50)
+    q_in_db: float = setting(-6.0, "SINR at which 2% of control signals fail.", ge=-100, le=50)
+    tries: int = setting(4, "Tries on a leg before a message is lost.", ge=1, le=100)
+    first_try_loss: float = setting(0.1, "Chance that the first try's data fail.", ge=0, le=1)
+    retry_loss_factor: float = setting(
+        0.2, "Each retry multiplies that chance by this.", ge=0, le=1
+    )
+    attenuation: float = setting(0.6, "Share of Shannon's bound that messages get.", ge=0.01, le=1)
+    max_efficiency: float = setting(4.4, "Most bit/s/Hz of a message.", ge=0.1, le=100)
+    user_band_mhz: float | None = setting(
+        None, "Band for a user's messages. Left out: its guaranteed one.", ge=1e-6, le=1e5
+    )
+    drone_band_mhz: float | None = setting(
+        None, "Band for a drone's messages. Left out: its guaranteed one.", ge=1e-6, le=1e5
+    )
+    slot_ms: float = setting(1.0, "Airtime is rounded up to a multiple of this.", ge=1e-3, le=1000)
+    processing_ms: float = setting(
+        3.0, "Delay of a leg beside its airtime.", ge=0, le=MAX_LATENCY_MS
+    )
+    retry_ms: float = setting(8.0, "Delay that each retry adds.", ge=0, le=MAX_LATENCY_MS)
+    sinr_age_s: float = setting(1.0, "When time runs: how old an SINR may be.", ge=0, le=1e6)
+
+
 class Network(Section):
     protocol: str = setting(
         "peer", "How agents behave: peer, central, central-local, swarm, hover or FILE.py:NAME."
     )
     handovers: Literal["messages", "instant"] = setting(
         "messages", "Local handovers: by messages on the links, or at once and for free."
+    )
+    over_radio: bool = setting(
+        False, "Messages of users and drones travel on the radio, and feel its SINR."
     )
     params: dict[str, Any] = setting({}, "The protocol's own parameters.")
     latency_ms: float = setting(5.0, "Mean one-way latency.", ge=0, le=MAX_LATENCY_MS)
@@ -92,6 +119,7 @@ class Network(Section):
     site_drone: LinkOverride = setting(LinkOverride(), "Overrides between sites and drones.")
     drone_drone: DroneLinkOverride = setting(DroneLinkOverride(), "Overrides between drones.")
     user_station: LinkOverride = setting(LinkOverride(), "Overrides between users and stations.")
+    radio_leg: RadioLeg = setting(RadioLeg(), "With over_radio: the model of a radio leg.")
     pairs: tuple[PairOverride, ...] = setting((), 'Overrides with between = ["g0", "g1"].')
     changes: tuple[LinkChange, ...] = setting((), "New latency_ms, jitter_ms or loss from at_s on.")
 

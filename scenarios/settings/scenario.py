@@ -99,6 +99,10 @@ class Scenario(Section):
             return data | {"format": FORMAT}
         return data | {"placement": placement | {"backhaul_rating": "snr"}}
 
+    @property
+    def has_least_sinr(self) -> bool:
+        return self.radio.has_least_sinr or self.network.over_radio
+
     def _as_written(self, **options: Any) -> dict[str, Any]:
         """Its settings, as a file of its own format has them."""
         data = self.model_dump(**options)

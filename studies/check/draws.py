@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...engines import NetworkModel, RunFailed
+from ...engines import RunFailed
 from ...engines.setup.world import build_world
 from ...engines.world.world import World
 from ...messaging.names import COORDINATOR
@@ -16,6 +16,7 @@ from ...scenarios import Scenario, load_scenario
 from ...scenarios.flight.energy import J_PER_WH, flight_power_w
 from ...scenarios.layout.depot import least_battery
 from ...scenarios.layout.layout import Layout
+from .quick_model import quick_model
 from .rules import grace_s
 
 _FAULTS_BEGIN_BY_S = 40.0
@@ -46,7 +47,7 @@ def _with_aimed_crash(scenario: Scenario) -> Scenario:
     """
     rng = np.random.default_rng([scenario.seed, 2])  # the other draws are as without it
     after_s = rng.uniform(0, _FAULTS_BEGIN_BY_S / 2) if scenario.time.duration_s else 0.0
-    with NetworkModel(scenario, step_size=1.0) as model, suppress(RunFailed):
+    with quick_model(scenario, step_size=1.0) as model, suppress(RunFailed):
         while model.running and model.clock_s < _FAULTS_BEGIN_BY_S and len(model.drones) > 1:
             model.step()
             if movers := [drone for drone in model.drones if drone.moved_s > after_s]:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engines import NetworkModel, RunFailed
+from ...engines import RunFailed
 from ...messaging.names import COORDINATOR, drone_name
 from ...results.snapshot import Snapshot
 from ...scenarios import Scenario, load_scenario
+from .quick_model import quick_model
 from .rules import Breach
 
 _LEAST_MOVES = 5
@@ -96,7 +97,7 @@ def _moves_without_faults(scenario: Scenario, since_s: float, drones: list[int],
 
 
 def _outcome(scenario: Scenario, since_s: float) -> _Outcome:
-    with NetworkModel(scenario, step_size=max(since_s, 1e-9)) as model:
+    with quick_model(scenario, step_size=max(since_s, 1e-9)) as model:
         before = 0
         with suppress(RunFailed):  # the rule `finish` is there for that
             model.step()

@@ -37,7 +37,7 @@ def grace_s(scenario: Scenario) -> float:
     """How long a wrong may last: 1.5 times the patience on the slowest links, and the trigger."""
     network, layout = scenario.network, build_layout(scenario)
     times_s = [0.0, *(change.at_s for change in network.changes)]
-    plans = [link_plan(network_at(network, t_s), layout) for t_s in times_s]
+    plans = [link_plan(scenario, network_at(network, t_s), layout) for t_s in times_s]
     patience_s = max(timeouts_of(scenario, plan).patience_s for plan in plans)
     return 1.5 * patience_s + scenario.radio.time_to_trigger_s
 
@@ -163,9 +163,10 @@ class Judge:
         could_serve = serving | (
             np.isin(side, side[:sites][can_host]) & (np.arange(len(up)) >= sites)
         )
-        for row, (user, station) in enumerate(zip(now.user_ids, now.seats, strict=True)):
-            # A path leads from a user's station, or else its strongest site, to its own side.
-            near = side == side[station if station >= 0 else snr[row, :sites].argmax()]
+        # A path leads from a user's station, or else its strongest site, to its own side.
+        first = np.where(now.seats >= 0, now.seats, snr[:, :sites].argmax(axis=1))
+        for row in np.flatnonzero(self._can_reach(now, snr, first, side)).tolist():
+            user, station, near = now.user_ids[row], now.seats[row], side == side[first[row]]
             offered = rank[row] * (near & has_seat & (could_serve if station < 0 else serving))
             best = int(offered.argmax())
             if station < 0 and offered[best] > 0:
@@ -174,17 +175,35 @@ class Judge:
                 detail = f"on {names[station]}, although a far stronger {names[best]} has room"
                 yield ("handover", int(user)), detail
 
+    def _can_reach(
+        self, now: Snapshot, snr: np.ndarray, station: np.ndarray, side: np.ndarray
+    ) -> np.ndarray:
+        """By user: whether its messages get to that station. Off the radio they always do."""
+        world, sites, rows = self._world, self._world.site_count, np.arange(len(snr))
+        if not world.scenario.network.over_radio:
+            return np.ones(len(snr), bool)
+        least, snr = linear(world.scenario.radio.least_sinr_db), snr * now.on_air
+        sinr = world.system.access_sinr(snr[:, :sites], snr[:, sites:])
+        on_seat = (now.seats >= 0) & (sinr[rows, now.seats] >= least)
+        way = np.where(on_seat, now.seats, sinr.argmax(axis=1))
+        return (sinr[rows, way] >= least) & (side[way] == side[station])
+
     def _unmet_placement(self, run: Run, last: Snapshot) -> Iterator[str]:
         aim = "all_fair_rate_mbps" if self._world.system.truncation else "fair_rate_mbps"
         planned, delivered = run.summary["planned_fair_rate_mbps"], run.summary[aim]
         has_drones = last.on_air[self._world.site_count :].any()
+        # A plan's promise is for the users whom it knew.
+        knew_all = run.search["users"].iloc[-1:].eq(len(last.user_ids)).all()
+        if self._world.scenario.network.over_radio and (len(last.unheard_ids) or not knew_all):
+            return
         if has_drones and planned and abs(delivered / planned - 1) > 1e-6:
             yield f"users get {delivered:.4g} Mbit/s, and the last plan was for {planned:.4g}"
 
     def _unmet_plan(self, run: Run, last: Snapshot) -> Iterator[str]:
         rows, replan_s = run.search.to_dict("records"), self._world.scenario.time.replan_s
         calm_s = max([*self._fault_changes_s, last.empty_changed_s]) + self.grace_s
-        if last.t_s < calm_s or not (last.drone_host >= 0).any() or len(last.user_ids) == 0:
+        nobody = len(last.user_ids) == len(last.unheard_ids)
+        if last.t_s < calm_s or not (last.drone_host >= 0).any() or nobody:
             return
         latest_s = rows[-1]["t_s"] if rows else 0.0
         if latest_s < last.t_s - replan_s - self.grace_s:

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engines import NetworkModel, RunFailed
+from ...engines import RunFailed
 from ...results.snapshot import Snapshot
 from ...scenarios import InputError, Scenario, load_scenario
 from ...scenarios.settings.network import Network
 from .draws import LINK_KEYS
 from .frozen_fleet import frozen_fleet
+from .quick_model import quick_model
 from .rules import RECOVERED_SHARE, Breach, Judge
 
 
@@ -95,7 +96,7 @@ def _simplifications(scenario: Scenario) -> Iterator[dict[str, Any]]:
 def _observe(scenario: Scenario, judge: Judge | None) -> _Observed:
     """It looks twice in each report interval, and never at the instant of the reports."""
     seen, look_s = _Observed(None, [], []), max(scenario.users.report_s / 2, 1.0)
-    with NetworkModel(scenario, step_size=look_s / 2) as model:
+    with quick_model(scenario, step_size=look_s / 2) as model:
         while model.running:
             try:
                 model.step()
@@ -110,7 +111,7 @@ def _observe(scenario: Scenario, judge: Judge | None) -> _Observed:
             seen = seen._replace(was_short=now.empty_changed_s > 0, last=now, moved_s=moved_s)
             seen.times_s.append(now.t_s)
             # With a least SINR, a few users who walk out of coverage would decide the rate of all.
-            of_served = scenario.radio.has_least_sinr
+            of_served = scenario.has_least_sinr
             figures = now.figures
             seen.rates_mbps.append(
                 figures.fair_rate_mbps if of_served else figures.all_fair_rate_mbps

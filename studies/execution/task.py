@@ -116,6 +116,10 @@ def _figures(run: Run) -> dict[str, Any]:
     for key, value in run.summary["messages"].items():
         if not isinstance(value, dict):
             figures[key if key.startswith("busiest") else f"messages_{key}"] = value
+    for link, airtime_s in run.summary["messages"].get("airtime_s", {}).items():
+        figures[f"airtime_{link}_s"] = airtime_s
+    for link, delays_ms in run.summary["messages"].get("delay_ms", {}).items():
+        figures |= {f"delay_{link}_{share}_ms": value for share, value in delays_ms.items()}
     return figures | {f"metrics.{k}": value for k, value in run.summary.get("metrics", {}).items()}
 
 

@@ -21,7 +21,8 @@ function userCard({ map }, name, ownNames) {
     ["Station", station < sites ? `g${station}` : `d${station - sites}`],
     ["Rate", `${threeDigits(map.user_mbps[row])} Mbit/s`],
   ];
-  const verdict = row < 0 ? "Not in the area now." : station < 0 ? "Unserved." : "";
+  const unserved = map.unheard_rows.includes(row) ? "Unheard." : "Unserved.";
+  const verdict = row < 0 ? "Not in the area now." : station < 0 ? unserved : "";
   const card = { name, kind: "user", own_name: ownNames?.[user], verdict };
   return { ...card, facts: verdict ? [] : facts, shown: [], gauges: [] };
 }

@@ -113,6 +113,8 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "user_x_m": _rounded(snapshot.user_xy_m[:, 0]),
         "user_y_m": _rounded(snapshot.user_xy_m[:, 1]),
         "user_station": snapshot.user_station.tolist(),
+        "unheard_rows": np.flatnonzero(np.isin(snapshot.user_ids, snapshot.unheard_ids)).tolist(),
+        "over_radio": run_facts.settings.network.over_radio,
         "user_mbps": significant(snapshot.user_rate_mbps),
         "drones_m": snapshot.drone_xyz_m.tolist(),
         "targets_m": _rounded(snapshot.drone_target_m[:, :2]),

@@ -169,7 +169,9 @@ def _user(view: View, name: str) -> Card:
         return card
     row = int(rows[0])
     station, seat = int(snapshot.user_station[row]), int(snapshot.seats[row])
-    if station < 0 <= seat:
+    if number(name) in snapshot.unheard_ids:
+        card.verdict = "Unheard: every station is below the least SINR, so nobody knows of it."
+    elif station < 0 <= seat:
         card.verdict = "Unserved: its link, or its drone's backhaul, is below the least SINR."
         link = f"{run_facts.station_name(seat)}, at {snapshot.user_sinr_db[row]:.1f} dB SINR"
         card.facts.append(("Station", link))

@@ -10,7 +10,17 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from ...messaging.names import COORDINATOR, DRONE, SITE, USER, kind_of, number
-from ...messaging.traffic import ARRIVED_S, FATE, RECEIVER, RESENT, SENDER, SENT_S, TYPE, PacketRow
+from ...messaging.traffic import (
+    ARRIVED_S,
+    FATE,
+    PATH,
+    RECEIVER,
+    RESENT,
+    SENDER,
+    SENT_S,
+    TYPE,
+    PacketRow,
+)
 from .view import View
 from .words import duration
 
@@ -99,18 +109,21 @@ def _hops_from(now_s: float, t_s: float, cuts: list[tuple[float, float]], hop_s:
 
 
 def on_map(view: View) -> list[tuple[str, str, float | None]]:
-    """(sender, receiver, share of the way gone). No share: it was dropped in the last few hops."""
+    """The ends of each one's leg, and the share of it gone. None: it has just been dropped."""
     now_s = view.snapshot.t_s
     records = [record for record in view.messages if record[TYPE] != "Ack"]
     since_s = now_s - 4 * _usual_hop_s(records)
     shown: dict[tuple[str, str, bool], float | None] = {}
     for record in records:
         sent_s, arrived_s = record[SENT_S], record[ARRIVED_S]
+        path = record[PATH].split() if record[PATH] else _ENDS(record)
         if record[FATE] == "in flight":
             gone = (now_s - sent_s) / (arrived_s - sent_s) if arrived_s > sent_s else 0.0
-            shown[record[SENDER], record[RECEIVER], True] = round(gone, 2)
+            leg = min(int(legs_gone := gone * (len(path) - 1)), len(path) - 2)  # at an even pace
+            shown[path[leg], path[leg + 1], True] = round(legs_gone - leg, 2)
         elif record[FATE] not in _ARRIVING and sent_s >= since_s:
-            shown[record[SENDER], record[RECEIVER], False] = None
+            leg = (len(path) - 2) * (kind_of(path[-1]) == USER)  # the likeliest to fail
+            shown[path[leg], path[leg + 1], False] = None
     return [(sender, receiver, gone) for (sender, receiver, _), gone in shown.items()][
         -_MOST_ON_MAP:
     ]

@@ -162,7 +162,8 @@ def trouble(view: View) -> str:
         verb = "leads" if len(snapshot.leaders) == 1 else "each lead"
         said.append(f"{listed(snapshot.leaders, most=6)} {verb}.")
     if snapshot.figures.unserved:
-        said.append(f"{counted(snapshot.figures.unserved, 'user')} unserved.")
+        unheard = f", {count:,} of them unheard" if (count := len(snapshot.unheard_ids)) else ""
+        said.append(f"{counted(snapshot.figures.unserved, 'user')} unserved{unheard}.")
     return " ".join(said)
 
 

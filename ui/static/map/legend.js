@@ -19,6 +19,7 @@ const NETWORK_KEYS = [
   ["down", (on) => MARKS.down(on, CENTRE, 5)],
   ["unserved", (on) => MARKS.unserved(on, CENTRE)],
 ];
+const UNHEARD = ["unheard", (on) => MARKS.unheard(on, CENTRE)];
 const SEARCH_KEYS = [
   ["least fit", (on) => MARKS.leastFit(on, CENTRE, 7)],
   ["probe out", (on) => MARKS.tried(on, CENTRE)],
@@ -48,7 +49,7 @@ function ramp(name, colourAt, low, high) {
 }
 
 export function drawLegend({ scales, keys }, frame, layers, theme) {
-  const { azimuths_deg, batteries, knows_signals, no_fly_m } = frame.map;
+  const { azimuths_deg, batteries, knows_signals, no_fly_m, over_radio } = frame.map;
   const thoughts = drawableThoughts(frame.trial ? null : frame.card, theme);
   const searches = Boolean(frame.indicators);
   const state = JSON.stringify([
@@ -60,6 +61,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     no_fly_m.length,
     Boolean(azimuths_deg),
     Boolean(batteries),
+    over_radio,
     devicePixelRatio,
   ]);
   if (keys.dataset.state === state) return;
@@ -89,6 +91,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
   };
   add(azimuths_deg ? SECTOR : SITE);
   NETWORK_KEYS.forEach(add);
+  if (over_radio) add(UNHEARD);
   if (batteries) BATTERY_KEYS.forEach(add);
   if (searches) SEARCH_KEYS.forEach(add);
   MESSAGE_KEYS.forEach(add);

@@ -145,8 +145,10 @@ export class NetworkMap {
     const stations = [...this.sites, ...this.drones];
     const selectedAt = this.places.get(card?.name);
     const [groups, unserved, spokes] = [new Map(), [], []];
+    const unheard = new Set(map.unheard_rows);
     this.users.forEach((at, row) => {
       const station = map.user_station[row];
+      if (unheard.has(row)) return;
       if (station < 0) return unserved.push(at);
       const share = clamp(Math.log(map.user_mbps[row] / low) / Math.log(high / low), 0, 1);
       const key = layers.byStation ? station : Math.round(share * RATE_SHADES);
@@ -172,6 +174,7 @@ export class NetworkMap {
       shape(on, { fill }, (pen) => points.forEach(([x, y]) => disc(pen, x, y, radius)));
     }
     MARKS.unserved(on, unserved);
+    MARKS.unheard(on, [...unheard].map((row) => this.users[row]));
   }
 
   drawFlights(on, map, layers) {

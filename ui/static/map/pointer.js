@@ -8,6 +8,7 @@ export const pointOf = (event) => [event.offsetX, event.offsetY];
 function describe({ map }, name) {
   if (name[0] !== "u") return name;
   const row = map.user_ids.indexOf(Number(name.slice(1)));
+  if (map.unheard_rows.includes(row)) return `${name}: unheard`;
   return `${name}: ${map.user_station[row] < 0 ? "unserved" : `${plain(map.user_mbps[row])} Mbit/s`}`;
 }
 
