@@ -1,4 +1,7 @@
-"""What the rating by SINR costs, and what instant handovers save: python benchmarks/controls.py"""
+"""What the rating by SINR, instant handovers and messages on the radio cost.
+
+python benchmarks/controls.py
+"""
 
 from collections.abc import Callable
 from time import process_time
@@ -47,3 +50,8 @@ if __name__ == "__main__":
     instant_s, messages_s = side_by_side(*works, rounds=1)
     figures = f"{instant_s / messages_s:.3f}× ({instant_s:.2f} s, {messages_s:.1f} s)"
     report("1,000 who walk under hover: instant handovers, against messages", figures)
+    for protocol in ("peer", "hover", "swarm"):
+        short = {"network.protocol": protocol, "time.duration_s": 60}
+        works = (spent(run(short | {"network.over_radio": on})) for on in (True, False))
+        radio_s, plain_s = side_by_side(*works, rounds=2)
+        report(f"{protocol}: messages on the radio, against off it", f"{radio_s / plain_s:.2f}×")

@@ -48,6 +48,7 @@ FEATURES = [
     [{"network.latency_ms": 150}, {"network.loss": 0.2, "network.jitter_ms": 4}],
     [{"network.bit_rate_mbps": 0.5}, {"network.compute_ms": 2}, {"network.duplication": 0.2}],
     [{"network.handovers": "instant"}],
+    [{"network.over_radio": True}, {"network.over_radio": True, "sites.power_dbm": 25}],
     [{"drones.battery_wh": 30, "drones.spares": spares} for spares in (0, 2)],
     [
         {"faults": [{"targets": ["g1", "d0"], "at_s": 4.5, "until_s": 13}]},
@@ -134,7 +135,8 @@ def test_a_mix_of_features(seed, tmp_path, monkeypatch):
     assert essence(ended(load_scenario(scenario, {"time.sample_s": 5.3}), "direct")) == essence(
         ideal
     )
-    if not (scenario.time.duration_s or scenario.faults):
+    # On the radio a plan misses the users who are unheard at some moment, and direct does not.
+    if not (scenario.time.duration_s or scenario.faults or scenario.network.over_radio):
         assert positions(run).tolist() == positions(ideal).tolist()
         assert run.summary["planned_fair_rate_mbps"] == ideal.summary["planned_fair_rate_mbps"]
         assert run.users["rate_mbps"].tolist() == ideal.users["rate_mbps"].tolist()

@@ -21,6 +21,8 @@ SLOW = {"latency_ms": 300}
 CHANGES = {
     "network.protocol": "central",
     "network.handovers": "instant",
+    "network.over_radio": True,
+    "network.radio_leg": {"tries": 1},
     "network.params": {"probes": 16, "district_sites": 1},
     "network.latency_ms": 300,
     "network.distribution": "normal",
