@@ -30,6 +30,8 @@ paper() { # findings.md, as far as it is about placement
 protocols() { # findings.md, on decentralisation
     study latency 10
     study decentralisation 6
+    study radio 6
+    padd study examples/sweep_study.toml --out "$out/study-sweep"
     python benchmarks/protocols_figure.py "$out"/study-{decentralisation,latency} "$images/protocols.png"
 }
 
@@ -52,6 +54,7 @@ quality() { # strategies.md and swarm.md
 checks() { # check.md
     for protocol in peer central central-local swarm hover; do
         padd check --protocol "$protocol" --seeds 300
+        padd check --protocol "$protocol" --seeds 200 --set network.over_radio=true
     done
     for protocol in central-local swarm hover; do
         padd check --protocol "$protocol" --set network.handovers=instant

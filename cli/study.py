@@ -25,7 +25,7 @@ _LINE_EVERY_S = 10.0
 _MOST_ROWS = 60
 _STUDY_HELP = (
     "validation, ppp, stadium, hosts, robustness, event, endurance, assumptions, latency, "
-    "decentralisation or a TOML file."
+    "decentralisation, radio or a TOML file."
 )
 
 

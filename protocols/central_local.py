@@ -4,7 +4,8 @@ The coordinator asks all sites and drones, runs `placement.strategy` on those th
 each drone its place and host. It has no part in handovers, so users stay served while it is down.
 
 When time runs, it plans every `time.replan_s`. Otherwise it plans once, then calls the roll at each
-report time, and plans again if somebody has gone or come back.
+report time, and plans again if somebody has gone or come back, or if its plan rested on reports
+from before such a change.
 """
 
 from typing import Any, NamedTuple
@@ -91,6 +92,8 @@ class Planner(CoordinatorBehaviour):
         """The sites and the drones that took part at the last call."""
         self.plan_by_s: float | None = self.now_s + self.timeouts.missing_s
         """While a plan is due: how long it may wait for users who are missing."""
+        self.saw_fault = self.restarts > 0
+        self.planned_on = self.public.no_reports()
         self.call_at(self.now_s)
 
     def call_at(self, report_time_s: float) -> None:
@@ -103,7 +106,8 @@ class Planner(CoordinatorBehaviour):
         self.serial += 1
         self.answers: dict[str, Any] = {}
         self.awaited = {*everyone} - self.silent or {*everyone}
-        self.send(everyone, RollCall(self.serial, self.timed or self.plan_by_s is not None))
+        with_reports = self.timed or self.saw_fault or self.plan_by_s is not None
+        self.send(everyone, RollCall(self.serial, with_reports))
         wait_s = max(self.public.time.replan_s / 4, 4 * timeouts.slowest_trip_s)
         self.deadline = self.call_after(wait_s if self.timed else timeouts.patience_s, self.decide)
 
@@ -112,6 +116,9 @@ class Planner(CoordinatorBehaviour):
         if message.serial == self.serial:
             self.answers[sender] = message
             self.stop_waiting_for(sender)
+
+    def on_restart(self, peer: str) -> None:
+        self.saw_fault = True
 
     def on_silence(self, peer: str) -> None:
         if any(message.serial == self.serial for message in self.undelivered):
@@ -135,6 +142,9 @@ class Planner(CoordinatorBehaviour):
         drones = sorted(drones[: len(sites) * public.max_drones], key=public.drones.index)
         reports = Reports.join([public.no_reports(), *(answers[site].reports for site in sites)])
         changed, self.members = self.members not in (None, (sites, drones)), (sites, drones)
+        self.saw_fault |= changed or bool(self.silent)
+        if self.plan_by_s is None and sites_sound_different(self.planned_on, reports):
+            changed = True
         if self.timed:
             if len(reports):
                 self.plan(reports, sites, drones)
@@ -161,11 +171,18 @@ class Planner(CoordinatorBehaviour):
         fleet_m = np.array([answer.position_m for answer in answers])
         network: Any = {"sites": sites, "drones": drones, "hosts": hosts if placed else None}
         plan = run_strategy(self, reports, fleet_m, placed=placed, **network)
-        self.orders, self.plan_by_s = {}, None
+        self.orders, self.plan_by_s, self.planned_on = {}, None, reports
         for drone, xyz_m, host in zip(drones, plan.fleet_m, plan.hosts, strict=True):
             self.orders[drone] = Placing(self.serial, tuple(xyz_m), host)
             self.send(drone, self.orders[drone])
         self.record.done()
+
+
+def sites_sound_different(before: Reports, now: Reports) -> bool:
+    """For users who stand still, the sum of the sites' signals changes only with an outage."""
+    _, *rows = np.intersect1d(before.ids, now.ids, return_indices=True)
+    old, new = (each.site_snr.sum(axis=1) + each.rest_snr[:, 0] for each in (before, now))
+    return not np.allclose(old[rows[0]], new[rows[1]], rtol=1e-9, atol=0)
 
 
 protocol = Protocol(

@@ -71,6 +71,6 @@ def find_baselines(points: Sequence[Point], baseline: Mapping[str, Any]) -> dict
     baselines = {}
     for point in points:
         sought = (point.labels | wanted).items()
-        if found := next((one for one in candidates if one.labels.items() <= sought), None):
-            baselines[point] = found
+        if found := [one for one in candidates if one.labels.items() <= sought]:
+            baselines[point] = max(found, key=lambda one: len(one.labels))
     return baselines

@@ -48,6 +48,8 @@ _EXAMPLES: dict[str, Any] = {
     "max_probes": 5000,
     "latency_file": "latency.csv",
     "bit_rate_mbps": 100,
+    "user_band_mhz": 0.18,
+    "drone_band_mhz": 3.6,
     "share": 0.5,
     "crowds.count": 100,
     "centre_m": (1692, 2513),

@@ -51,6 +51,13 @@ def test_with_no_duration_a_loss_leads_to_a_plan_that_users_get():
     assert summary["planned_fair_rate_mbps"] == pytest.approx(summary["fair_rate_mbps"])
 
 
+def test_a_plan_on_reports_from_before_a_site_came_back_is_made_again():
+    faults = [{"targets": ["coordinator", "g6"], "at_s": 5, "until_s": 22}]
+    summary = simulate(planned(faults=faults)).summary
+    assert summary["plans"] == 3
+    assert summary["planned_fair_rate_mbps"] == pytest.approx(summary["fair_rate_mbps"])
+
+
 def test_users_stay_served_while_the_coordinator_is_down():
     faults = [{"targets": ["coordinator"], "at_s": 5, "until_s": 150}]
     run = simulate(planned(**IN_TIME, faults=faults))

@@ -108,6 +108,18 @@ vary.alpha = [2]
     assert settings["placement"]["relative_to"] == "utility"
 
 
+def test_of_several_baselines_that_agree_the_closest_is_taken(tmp_path):
+    arms = ARM + ARM + 'vary = { "placement.strategy" = ["ground"] }\n'
+    (tmp_path / "study.toml").write_text("baseline = { alpha = 0 }\n" + ALPHAS + arms)
+    pairs = load_study(tmp_path / "study.toml").baselines.items()
+    assert [(point.number, baseline.number) for point, baseline in pairs] == [
+        (0, 0),
+        (1, 0),
+        (2, 2),
+        (3, 2),
+    ]
+
+
 def test_paths_are_relative_to_the_file_however_it_is_saved(tmp_path):
     (tmp_path / "base.toml").write_text("alpha = 3")
     for name in "ab":
