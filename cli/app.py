@@ -38,7 +38,9 @@ def padd(
 
 
 def init(
-    scenario: Annotated[str, typer.Argument(help="ppp, stadium, event or a TOML file.")] = "ppp",
+    scenario: Annotated[
+        str, typer.Argument(help="A built-in, such as stadium, or a TOML file.")
+    ] = "ppp",
 ) -> None:
     """Print a commented scenario file to start from."""
     from ..scenarios.loading.template import commented_scenario

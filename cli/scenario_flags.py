@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-ScenarioName = Annotated[str, Argument(help="ppp, stadium, event or a TOML file.")]
+ScenarioName = Annotated[str, Argument(help="A built-in, such as stadium, or a TOML file.")]
 SitesFile = Annotated[Path | None, Option(metavar="FILE", help="A table of sites.")]
 UsersFile = Annotated[Path | None, Option(metavar="FILE", help="Users, or their trace.")]
 DroneCount = Annotated[int | None, Option(metavar="N", help="Drones in the fleet.")]
