@@ -17,7 +17,7 @@ def ui(
         str,
         Argument(
             metavar="[SCENARIO | RUN_DIR]",
-            help="A built-in, such as stadium, or a TOML file; or a traced run's folder, to replay it.",
+            help="A built-in, such as stadium; a TOML file; or a traced run's folder, to replay.",
         ),
     ] = "ppp",
     sites: SitesFile = None,

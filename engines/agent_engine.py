@@ -11,6 +11,7 @@ import numpy as np
 from ..agents.behaviour.context import Context
 from ..agents.errors import ProtocolFailed
 from ..messaging.exchange import Exchange
+from ..messaging.on_radio.relay import Relay
 from ..radio.service import Service
 from ..results.note import Note
 from ..results.run import Run
@@ -47,7 +48,7 @@ class AgentEngine:
         physical.before_change = average.before_change
         self.instant = context.fresh_reports and InstantHandovers(physical, context, exchange)
         if physical.uplinks:
-            exchange.carry_on_radio(physical.uplinks, radio_leg_model(world.scenario))
+            exchange.relay = Relay(exchange, physical.uplinks, radio_leg_model(world.scenario))
         elif world.scenario.network.drone_drone.range_m is not None:
             exchange.out_of_range = physical.out_of_range
         self.outages = Outages(physical, exchange, average.before_outage, self._follow_outage)

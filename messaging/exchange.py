@@ -10,16 +10,23 @@ from .codec import ACK, Codec
 from .effects import Handler, Packed
 from .links import Link, LinkPlan, link_class
 from .names import USER, kind_of
-from .paths import Attachments
 from .port import Port
-from .radio_leg import RadioLegModel
-from .relay import Relay
 from .traffic import ARRIVED_S, FATE, QUEUED_S, RECEIVER, SENDER, SENT_S, PacketRow, Traffic
 
 
 class Wire(Protocol):
     def carry(self, sender: str, receiver: str, payload: bytes) -> bytes | None:
         """Send over ZeroMQ. Returns what arrived, or None if it went to another process."""
+
+
+class Relaying(Protocol):
+    """What takes packets leg by leg, as `on_radio/relay.py` does."""
+
+    def send(self, record: PacketRow, payload: bytes, queues: bool) -> float: ...
+
+    def pass_on(self, journey: Any) -> None: ...
+
+    def is_unheard(self, name: str) -> bool: ...
 
 
 class Exchange:
@@ -31,7 +38,7 @@ class Exchange:
         self, codec: Codec, plan: LinkPlan, chance: Random, wire: Wire, traffic: Traffic
     ) -> None:
         self.now_s, self.codec = 0.0, codec
-        self.plan, self._chance, self._wire, self.traffic = plan, chance, wire, traffic
+        self.plan, self.chance, self._wire, self.traffic = plan, chance, wire, traffic
         self.ports: dict[str, Port] = {}
         self.islands: list[frozenset[str]] = []
         self.out_of_range: Callable[[str, str, float], bool] | None = None
@@ -40,7 +47,8 @@ class Exchange:
         self.on_record: Callable[[PacketRow], None] | None = None
         """Told of each packet when its fate is known."""
         self._links: dict[tuple[str, ...], Link] = {}
-        self._relay: Relay | None = None
+        self.relay: Relaying | None = None
+        """Without one, every packet takes a single link."""
         self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
         self._order = count()
         self.message_ids: Iterator[int] = count()
@@ -77,22 +85,19 @@ class Exchange:
             _, _, action, argument = heappop(events)
             action(argument)
 
-    def carry_on_radio(self, attachments: Attachments, model: RadioLegModel) -> None:
-        self._relay = Relay(self, attachments, model, self._chance)
-
     def is_unheard(self, name: str) -> bool:
-        return self._relay is not None and self._relay.is_unheard(name)
+        return self.relay is not None and self.relay.is_unheard(name)
 
     def in_flight(self) -> list[PacketRow]:
         """For a packet that has yet to be relayed, `arrived_s` is a forecast."""
-        actions = (self.arrive, self._relay and self._relay.pass_on)
+        actions = (self.arrive, self.relay and self.relay.pass_on)
         flying = [event for event in self._events if event[2] in actions]
         return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
 
     def link(self, ends: tuple[str, ...]) -> Link:
         link = self._links.get(ends)
         if link is None:
-            link = self._links[ends] = Link(self.plan.between(*ends), self._chance)
+            link = self._links[ends] = Link(self.plan.between(*ends), self.chance)
         return link
 
     def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float:
@@ -103,8 +108,8 @@ class Exchange:
         record += (0.0, None, None)
         # Acknowledgements skip the queue, or a long transfer would look like a crash.
         queues = message is not ACK
-        if self._relay:
-            return self._relay.send(record, payload, queues)
+        if self.relay:
+            return self.relay.send(record, payload, queues)
         link = self._links.get(ends) or self.link(ends)
         if queues and link.busy_until_s > self.now_s:
             record[QUEUED_S] = link.busy_until_s - self.now_s
@@ -133,7 +138,7 @@ class Exchange:
             fate = "cut off"
         elif port is not None and not port.open:
             fate = "receiver down"
-        if self._relay and fate == "delivered" and record[FATE] != "duplicate":
+        if self.relay and fate == "delivered" and record[FATE] != "duplicate":
             link = link_class(record[SENDER], record[RECEIVER])
             self.traffic.count_delay(link, record[ARRIVED_S] - record[SENT_S])
         if self.on_record or fate != "delivered":

@@ -11,7 +11,7 @@ from ...agents.metrics import MetricRow
 from ...agents.reports import Reports, ReportsForm
 from ...messaging.codec import Codec, unpack_whole
 from ...messaging.effects import Malformed, Packed
-from ...messaging.paths import Uplink
+from ...messaging.on_radio.paths import Uplink
 from ...messaging.tcp import Endpoint
 from ...messaging.vetting import Sizes
 

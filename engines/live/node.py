@@ -9,6 +9,7 @@ import zmq
 from ...agents.errors import ProtocolFailed
 from ...agents.journal import Journal
 from ...messaging.keys import Keys
+from ...messaging.on_radio.relay import Relay
 from ...messaging.tcp import Endpoint, Sockets, TcpWire
 from ...messaging.traffic import PacketRow, Traffic
 from ...scenarios.errors import InputError
@@ -86,7 +87,9 @@ class _Node:
         self._agents = {name: ground_agent(name, model, world, context) for name in welcome.agents}
         self._told, self._uplinks = (0, 0), ToldUplinks()
         if world.scenario.network.over_radio:
-            self._exchange.carry_on_radio(self._uplinks, radio_leg_model(world.scenario))
+            self._exchange.relay = Relay(
+                self._exchange, self._uplinks, radio_leg_model(world.scenario)
+            )
 
     def get_ready(self, public_key: str, run_host: str) -> None:
         connection, offset_s = self._connection, self._connection.clock_offset_s()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...messaging.paths import Uplink
+from ...messaging.on_radio.paths import Uplink
 from .control import NewUplinks
 
 

@@ -5,7 +5,7 @@ from random import Random
 
 from ...agents.behaviour.timeouts import Timeouts
 from ...messaging.links import LinkPlan, LinkSettings, link_class
-from ...messaging.radio_leg import RadioLegModel
+from ...messaging.on_radio.leg import RadioLegModel
 from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.link_inheritance import (
     WIRED,

@@ -1,25 +1,39 @@
 """Each user's and drone's link towards the backbone, for messages that travel on the radio."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
+from ...agents import DroneAgent, UserAgent
 from ...messaging.names import DRONE, USER, kind_of, number, site_name, station_names
-from ...messaging.paths import Uplink
+from ...messaging.on_radio.paths import Uplink
 from ...radio.propagation.decibels import decibels
 from ...radio.propagation.losses import PowerLaw
-
-if TYPE_CHECKING:
-    from .physical_layer import PhysicalLayer
+from .world import World
 
 _FREE_SPACE = PowerLaw(2, 2)
 _SILENT_DB = -300.0
 
 
+class Bodies(Protocol):
+    """The part of the physical layer that uplinks follow."""
+
+    world: World
+    users: list[UserAgent]
+    drones: list[DroneAgent]
+    crashed: set[str]
+
+    def hosts(self) -> np.ndarray: ...
+
+    def is_linked(self, drone: str, site: int) -> bool: ...
+
+    def out_of_range(self, one: str, other: str, t_s: float) -> bool: ...
+
+
 class Uplinks:
     """Only agents and messages ask it, and never an observer, since asking can renew its SINRs."""
 
-    def __init__(self, physical: "PhysicalLayer") -> None:
+    def __init__(self, physical: Bodies) -> None:
         self._physical, self._world = physical, (world := physical.world)
         self._least_db = world.scenario.radio.least_sinr_db
         self._age_s = world.scenario.network.radio_leg.sinr_age_s if world.timed else np.inf

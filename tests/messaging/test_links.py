@@ -72,7 +72,7 @@ def test_a_pair_overrides_its_class_which_overrides_the_network(tmp_path):
         network__site_site={"latency_ms": 50},
         network__pairs=[{"between": ["g1", "g0"], "loss": 0}],
     )
-    between = link_plan(scenario.network, build_layout(scenario)).between
+    between = link_plan(scenario, scenario.network, build_layout(scenario)).between
     assert between("g0", "g1") == LinkSettings(0.05)
     assert between("g0", "g2") == LinkSettings(0.05, loss=0.1)
     assert between("u3", "d1").measured_s == between("coordinator", "g0").measured_s == (0.01, 0.03)

@@ -52,7 +52,7 @@ def settings_of(point):
         ("", FIGURE + "y = 'jane'", "cannot show 'jane'"),
         ("", FIGURE + "y = 'hosts_ratio'", "needs compare_hosts"),
         ("", FIGURE + "y = 'mean_jain'", "needs time.duration_s"),
-        ("", FIGURE + "y = 'time_average_fair_rate_mbps'", 'engine = "simulated"'),
+        ("", FIGURE + "y = 'time_average_fair_rate_mbps'", "needs time.duration_s"),
         ("", FIGURE + "y = 'metrics.bids'", 'no protocol runs on "direct"'),
         ("", FIGURE + "y = 'metrics.2 bids'", "cannot show 'metrics.2 bids'"),
         ("", FIGURE + "y = 'seed'", "says which run a row is"),
@@ -142,9 +142,12 @@ def test_a_built_in_is_sound_at_the_papers_size(name):
     assert f"`{name}`" in MANUAL
 
 
+BY_PATTERN = ("mean_", "ground_", "time_average_", "airtime_", "delay_")
+
+
 def test_the_manual_names_every_key_and_its_examples_load(tmp_path):
     keys = [*StudySettings.model_fields, *Arm.model_fields, *FigureSettings.model_fields]
-    metrics = [name for name in WORDS if not name.startswith(("mean_", "ground_"))]
+    metrics = [name for name in WORDS if not name.startswith(BY_PATTERN)]
     assert [key for key in keys + metrics if f"`{key}`" not in MANUAL] == []
     for example in re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL):
         (tmp_path / "example.toml").write_text(example, "utf-8")

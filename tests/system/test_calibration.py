@@ -27,13 +27,13 @@ def table(tmp_path):
     return written
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_3gpp_uma_is_within_0_7_db_of_the_reference(seed):
+@pytest.mark.parametrize("seed", [0, 1, 4])  # of the first ten, 1 and 4 are the furthest off
+def test_3gpp_uma_is_as_near_to_the_reference_as_the_manual_says(seed):
     users = run({"seed": seed}, "3gpp-uma").users
     assert users["station"].notna().all()
-    assert np.percentile(users["sinr_db"], PERCENTILES) == pytest.approx(SINR_DB, abs=0.7)
+    assert np.abs(np.percentile(users["sinr_db"], PERCENTILES) - SINR_DB).max().round(1) <= 0.6
     loss_db = np.percentile(users["coupling_loss_db"], 100 - PERCENTILES)
-    assert loss_db == pytest.approx(COUPLING_LOSS_DB, abs=0.7)
+    assert np.abs(loss_db - COUPLING_LOSS_DB).max().round(1) <= 1.0
 
 
 @pytest.mark.parametrize(("shadowing_db", "tie"), [(0, "walk"), (6, "walk"), (6, "place")])

@@ -1,16 +1,11 @@
 """Carries an exchange's packets leg by leg, when messages travel on the radio."""
 
-from random import Random
-from typing import TYPE_CHECKING
-
-from .links import Link, link_class
-from .names import USER, kind_of
+from ..exchange import Exchange
+from ..links import Link, link_class
+from ..names import USER, kind_of
+from ..traffic import ARRIVED_S, FATE, PATH, QUEUED_S, RECEIVER, SENDER, SINR_DB, PacketRow
+from .leg import RadioLegModel
 from .paths import Attachments, Leg, legs_between
-from .radio_leg import RadioLegModel
-from .traffic import ARRIVED_S, FATE, PATH, QUEUED_S, RECEIVER, SENDER, SINR_DB, PacketRow
-
-if TYPE_CHECKING:
-    from .exchange import Exchange
 
 Journey = tuple[PacketRow, bytes, list[Leg], bool]
 """A packet, the legs that lie ahead of it, and whether it queues."""
@@ -19,11 +14,9 @@ Journey = tuple[PacketRow, bytes, list[Leg], bool]
 class Relay:
     """A packet keeps the path, and the SINRs, of the moment at which it was sent."""
 
-    def __init__(
-        self, exchange: "Exchange", attachments: Attachments, model: RadioLegModel, chance: Random
-    ) -> None:
+    def __init__(self, exchange: Exchange, attachments: Attachments, model: RadioLegModel) -> None:
         self._exchange, self._attachments = exchange, attachments
-        self._model, self._chance = model, chance
+        self._model, self._chance = model, exchange.chance
         self._on_air_until_s: dict[tuple[str, str], float] = {}
 
     def is_unheard(self, name: str) -> bool:

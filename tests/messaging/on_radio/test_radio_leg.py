@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from padd.engines.setup.links import radio_leg_model
-from padd.messaging.paths import legs_between
+from padd.messaging.on_radio.paths import legs_between
 from padd.scenarios import load_scenario
 
 TABLE = [  # SINR in dB, loss, mean ms for 100 bytes to a user, and for 1,250 to a drone

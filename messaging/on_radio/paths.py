@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import NamedTuple, Protocol
 
-from .names import DRONE, kind_of
+from ..names import DRONE, kind_of
 
 Uplink = tuple[str, float]
 """The next agent towards the backbone, and the link's SINR in dB."""
