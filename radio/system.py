@@ -11,6 +11,7 @@ from .association.hosts import choose_hosts
 from .propagation.backhaul import Backhaul
 from .propagation.channels import Channel
 from .propagation.decibels import decibels, efficiency, linear
+from .propagation.models import Propagation
 from .rates import TruncatedShannon
 from .user_map import Grid
 
@@ -85,6 +86,7 @@ class RadioSystem:
     ground: Channel
     air: Channel
     backhaul: Backhaul
+    between_drones: Propagation
     bands: Bands
     max_users: int
     max_drones: int

@@ -63,7 +63,8 @@ def users(
     xy_m: np.ndarray,
     service: Service,
     ground: Service,
-    walls: Walls | None = None,
+    walls: Walls | None,
+    in_sight: np.ndarray | None,
 ) -> pd.DataFrame:
     names = station_names(len(layout.site_xyz_m), len(service.host))
     table = pd.DataFrame(
@@ -84,6 +85,8 @@ def users(
     table["coupling_loss_db"] = np.where(service.seat >= 0, service.coupling_loss_db, np.nan)
     if walls:
         table["indoors"], table["height_m"] = walls.is_indoors[ids], walls.height_m[ids]
+    if in_sight is not None:
+        table["line_of_sight"] = pd.arrays.BooleanArray(in_sight, service.station < 0)
     return table
 
 

@@ -4,7 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-Source = Literal["users", "shadowing", "search", "links", "position-error", "backhaul", "agents"]
+Source = Literal[
+    "users", "shadowing", "search", "links", "position-error", "backhaul", "agents", "town"
+]
 
 # Append only: a stream's number is part of every published result.
 _SOURCES: tuple[Source, ...] = (
@@ -15,10 +17,19 @@ _SOURCES: tuple[Source, ...] = (
     "position-error",
     "backhaul",
     "agents",
+    "town",
 )
+
+# Keys within the "shadowing" stream.
+SIGHT, WALLS = range(2)
 
 
 def stream(seed: int, source: Source, *keys: int) -> np.random.Generator:
     """The generator of `source`; `keys` split it further, say by plan or by crowd."""
     spawn_key = (_SOURCES.index(source), *keys)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=spawn_key))
+
+
+def shadowing_key(seed: int, *keys: int) -> int:
+    """What the hashed draws of shadowing, of sight or of users' walls start from."""
+    return int(stream(seed, "shadowing", *keys).integers(2**63))

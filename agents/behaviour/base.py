@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...messaging.names import kind_of
-from ...scenarios.settings.scenario import OF_THE_RULE
+from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE
 from ..errors import Misuse
 from ..journal import JournalWriter
 from ..reports import Reports
@@ -113,6 +113,7 @@ class Behaviour:
             public.system, reports, participants, fleets_m, host, by_station
         )
         self._padd_agent.record.probes(len(fleets_m))
+        public._read.add(OF_THE_MAP)
         if hosts is None and fleets_m.size:
             public._read.update(OF_THE_RULE)
         self._padd_runner.compute(public.compute_s * len(fleets_m) * len(participants.sites))

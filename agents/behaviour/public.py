@@ -11,7 +11,7 @@ from ...messaging.vetting import Sizes
 from ...radio.system import RadioSystem
 from ...scenarios.flight.airspace import Airspace
 from ...scenarios.settings.radio import Radio
-from ...scenarios.settings.scenario import Placement, Time
+from ...scenarios.settings.scenario import OF_THE_MAP, Placement, Time
 from ...scenarios.user_code.modules import UserCode
 from ..reports import Reports
 
@@ -79,6 +79,7 @@ class PublicFacts:
 
     def backhaul_snr(self, xyz_m: np.ndarray, drone: int) -> np.ndarray:
         """[point, site]: the linear SNR of each site's beam on that drone."""
+        self._read.add(OF_THE_MAP)
         points_m = np.array(xyz_m, float, order="C").reshape(-1, 1, 3)
         return self._system.backhaul.snr(np.array([drone]), points_m)[:, 0]
 

@@ -20,7 +20,7 @@ from ...radio.evaluator import Evaluator, Findings
 from ...radio.jit import working_s
 from ...radio.system import Batch, Participants
 from ...scenarios.errors import InputError
-from ...scenarios.settings.scenario import OF_THE_RULE
+from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE
 from ...scenarios.streams import stream
 from ..seam.host_requests import HostRequests
 from ..seam.public_backhaul import PublicBackhaul
@@ -127,7 +127,8 @@ class Search:
 
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
         public, system, plan_start = self._public, self._public.system, self.plan_start
-        public._read.update((*OF_THE_RULE, "placement.demand_square_m"))  # by way of the system
+        # It reads these by way of the system.
+        public._read.update((*OF_THE_RULE, OF_THE_MAP, "placement.demand_square_m"))
         rng = stream(public.seed, "search", self._plan)
         sites = plan_start.participants.sites
         site_xyz_m = system.site_xyz_m[sites]

@@ -50,7 +50,8 @@ def run_live(
 
     processes = Processes(options, ground_names(world), recorder.traffic, say)
     try:
-        warm_up(world.scenario.network.protocol)  # before the workers, so that only one compiles
+        # Before the workers, so that only one compiles.
+        warm_up(world.scenario.network.protocol, bool(world.layout.buildings))
         engine = _LiveEngine(world, model, recorder, processes, options.speed)
         with keeping_work(lambda: engine.result(world.scenario)), closing(engine):
             return engine.play(trace, report)

@@ -14,6 +14,7 @@ from ...scenarios.loading.antenna_heights import antenna_height_notes
 from ...scenarios.settings.network import Network
 from ...scenarios.settings.scenario import Scenario
 from ..world.world import World
+from .building_notes import building_notes
 from .unit_slips import unit_slips
 from .unused_settings import unused_notes, unused_settings
 
@@ -26,6 +27,7 @@ def setting_notes(world: World, summary: dict[str, Any], service: Service) -> li
     return [
         *notes_of("slip", (*unit_slips(scenario, layout), *antenna_height_notes(scenario))),
         *unused_notes(unused_settings(world, summary["engine"])),
+        *notes_of("caveat", building_notes(world)),
         *notes_of("caveat", _against_no_drones(world, summary, service)),
     ]
 

@@ -13,7 +13,7 @@ from ...scenarios.layout.depot import has_batteries
 from ...scenarios.readers.files import read_positions
 from ...scenarios.settings.link_inheritance import class_links, network_at, pair_links
 from ...scenarios.settings.network import RadioLeg
-from ...scenarios.settings.scenario import OF_THE_RULE, Scenario
+from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE, Scenario
 from ...scenarios.settings.section import Section
 from ...scenarios.user_code.plugins import is_plugin
 from ..setup.radio import has_spatial_shadowing
@@ -69,6 +69,7 @@ _OF_DRONES = (
     "radio.backhaul_shadowing_db",
     "radio.beam_gain_dbi",
     *OF_THE_RULE,
+    OF_THE_MAP,
     "placement.max_probes",
     "placement.demand_square_m",
 )
@@ -152,6 +153,7 @@ class _Rules:
         tireless = self._scenario.drones.battery_wh is None
         yield tireless, "drones.battery_wh is left out", _OF_BATTERIES
         yield from self._of_places()
+        yield from self._of_buildings()
         yield from self._of_users()
         yield from self._of_radio()
         yield from self._of_sectors()
@@ -178,6 +180,20 @@ class _Rules:
             yield replaced, "sites.file gives every site its own", (f"sites.{name}",)
         roomy = min(sites.max_drones, _DEFAULT.sites.max_drones) >= self._drones
         yield roomy, "one site could host all drones in any case", ("sites.max_drones",)
+
+    def _of_buildings(self) -> Iterator[Rule]:
+        scenario, area, footprints = self._scenario, self._scenario.area, self._layout.footprints
+        guess = ("area.building_height_m",)
+        yield area.buildings_file is None, "area.buildings_file is left out", guess
+        yield area.town is None, "area.town is left out", ("area.squares_m",)
+        yield footprints is None, "there are no buildings", (OF_THE_MAP,)
+        if footprints is None:
+            return
+        yield not footprints.height_sources.get("none"), "every building has its own", guess
+        known = scenario.placement.knows_buildings
+        yield known, "the buildings decide what is in sight", ("radio.los_curve",)
+        replaced = known and bool(scenario.radio.excess_loss_db)
+        yield replaced, "the buildings and radio.excess_loss_db replace it", ("radio.air_model",)
 
     def _of_users(self) -> Iterator[Rule]:
         scenario, users = self._scenario, self._scenario.users
@@ -245,7 +261,8 @@ class _Rules:
     def _of_shadowing(self) -> Iterator[Rule]:
         radio, by_place = self._scenario.radio, has_spatial_shadowing(self._scenario, self._layout)
         decorrelation, tie = ("radio.decorrelation_m",), ("radio.shadowing",)
-        plain = radio.ground_shadowing_db == 0 and radio.ground_model != DRAWN_SIGHT
+        drawn_sight = radio.ground_model == DRAWN_SIGHT and not self._layout.buildings
+        plain = radio.ground_shadowing_db == 0 and not drawn_sight
         yield not (by_place or self._timed), "time.duration_s is 0", decorrelation
         yield plain, "radio.ground_shadowing_db is 0", decorrelation
         yield not (by_place or self._walking or self._traced), "nobody walks", decorrelation
@@ -305,5 +322,6 @@ class _Rules:
             or radio.ground_shadowing_db
             or radio.ground_model == DRAWN_SIGHT
             or self._layout.indoor_chances
+            or self._scenario.area.town
             or (self._drones and (in_the_air or users.position_error_m))
         )

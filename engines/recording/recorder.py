@@ -180,11 +180,11 @@ class Recorder:
         notes += notes_of("breach", [too_close] if too_close else ())
         notes += more_notes
         summary["notes"] = [note.text for note in notes]
-        walls = world.ground_links.walls
+        walls, in_sight = world.ground_links.walls, world.line_of_sight(t_s, service.station)
         return Run(
             summary=summary,
             stations=tables.stations(layout, world.fleet_m(t_s), service),
-            users=tables.users(layout, people.ids, people.xy_m, service, ground, walls),
+            users=tables.users(layout, people.ids, people.xy_m, service, ground, walls, in_sight),
             search=tables.search(self.journal),
             timeline=timeline,
             flights=flights,

@@ -2,16 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...radio.propagation.backhaul import Backhaul
+from ...radio.propagation.by_sight import EitherBySight, ExcessBySight
 from ...radio.propagation.channels import Channel
 from ...radio.propagation.decibels import linear
 from ...radio.propagation.ground_links import GroundLinks, SpatialDraws, WalkDraws
-from ...radio.propagation.losses import DRAWN_SIGHT, ENVIRONMENTS, Loss, PowerLaw, ground_losses
-from ...radio.propagation.models import ByPowerLaw, by_distance
+from ...radio.propagation.losses import (
+    DRAWN_SIGHT,
+    ENVIRONMENTS,
+    FREE_SPACE,
+    AirToGround,
+    Loss,
+    PowerLaw,
+    ground_losses,
+    uma_los,
+    uma_nlos,
+)
+from ...radio.propagation.models import ByLoss, ByPowerLaw, by_distance
 from ...radio.propagation.shadowing import Shadowing, SpatialShadowing, hashed_normals
 from ...radio.propagation.walls import Walls
 from ...radio.rates import TruncatedShannon
@@ -22,18 +34,26 @@ from ...scenarios.errors import InputError
 from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.radio import Radio
 from ...scenarios.settings.scenario import Scenario
-from ...scenarios.streams import stream
+from ...scenarios.streams import SIGHT, WALLS, shadowing_key, stream
 from ...scenarios.user_code.modules import UserCode
 from ...scenarios.user_code.plugins import is_plugin, load_plugin
 from ...scenarios.user_code.tracebacks import described
 
-# Keys within the "shadowing" stream. They are part of every published result.
-_SIGHT, _BUILDINGS = range(2)
+_BY_SIGHT = ("uma", DRAWN_SIGHT)
 
 
-def believed_system(scenario: Scenario, layout: Layout, true: RadioSystem) -> RadioSystem:
+def believed_system(
+    scenario: Scenario, layout: Layout, true: RadioSystem, code: UserCode
+) -> RadioSystem:
     """The radio that agents predict and plan with. What they measure and get is the `true` one."""
-    return true
+    if layout.buildings is None or scenario.placement.knows_buildings:
+        return true
+    return build_system(scenario, replace(layout, footprints=None), code)
+
+
+def sites_feel_buildings(radio: Radio) -> bool:
+    """Whether the ground model has a formula for links in sight, and one for the others."""
+    return radio.ground_model in _BY_SIGHT
 
 
 def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = None) -> RadioSystem:
@@ -45,7 +65,17 @@ def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = Non
     # The propagation of each kind of link is chosen here, and nowhere else.
     to_users = by_distance(_ground_loss(radio, code), radio.ground_carrier_mhz)
     from_drones = by_distance(_air_loss(radio, code), radio.drone_carrier_mhz)
-    to_drones = power_law
+    to_drones, between_drones = power_law, ByPowerLaw(FREE_SPACE, radio.drone_carrier_mhz)
+    if buildings := layout.buildings:
+        air = _air_to_ground(radio)
+        from_drones = ExcessBySight(buildings.sees_users, between_drones, air.los_db, air.nlos_db)
+        to_drones, between_drones = (
+            ExcessBySight(buildings.in_sight, law, 0.0, air.nlos_db - air.los_db)
+            for law in (to_drones, between_drones)
+        )
+        if sites_feel_buildings(radio):
+            formulas = (ByLoss(loss, radio.ground_carrier_mhz) for loss in (uma_los, uma_nlos))
+            to_users = EitherBySight(buildings.sees_users, *formulas)
 
     def noise_dbm(band_mhz: float) -> float:
         return radio.noise_dbm_per_hz + 10 * np.log10(band_mhz * 1e6) + radio.noise_figure_db
@@ -79,6 +109,7 @@ def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = Non
             layout.sectors.azimuth_deg if layout.sectors else np.empty(0),
             rated_by_sinr=scenario.placement.backhaul_rating == "sinr",
         ),
+        between_drones=between_drones,
         bands=Bands(
             radio.ground_bandwidth_mhz,
             radio.drone_bandwidth_mhz,
@@ -107,9 +138,7 @@ def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = Non
 
 def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) -> GroundLinks:
     radio, users = scenario.radio, scenario.users
-
-    def key(*parts: int) -> int:
-        return int(stream(scenario.seed, "shadowing", *parts).integers(2**63))
+    key = partial(shadowing_key, scenario.seed)
 
     def draws(key: int) -> WalkDraws | SpatialDraws:
         if has_spatial_shadowing(scenario, layout):
@@ -118,11 +147,13 @@ def build_ground_links(scenario: Scenario, layout: Layout, system: RadioSystem) 
         shadowing = Shadowing(key, layout.users.count, len(layout.mast_keys))
         return WalkDraws(shadowing, layout.user_keys, radio.decorrelation_m)
 
-    sight = draws(key(_SIGHT)) if radio.ground_model == DRAWN_SIGHT else None
+    sight = (layout.buildings or draws(key(SIGHT))) if radio.ground_model == DRAWN_SIGHT else None
     walls = None
     if chances := layout.indoor_chances:
         kinds = (users.floors, users.high_loss_share, users.height_m, radio.walls == "by-material")
-        walls = Walls.drawn(key(_BUILDINGS), chances.keys, chances.shares, *kinds)
+        walls = Walls.drawn(key(WALLS), chances.keys, chances.shares, *kinds)
+        if buildings := layout.buildings:
+            walls = walls.under(buildings.roof_m(layout.users.at(0).xy_m), users.height_m)
     shadowing = (radio.ground_shadowing_db, draws(key()))
     sites = (system.site_xyz_m, system.site_power_over_noise, layout.site_masts)
     return GroundLinks(system.ground, *sites, *shadowing, sight, walls)
@@ -170,6 +201,10 @@ def _ground_loss(radio: Radio, code: UserCode) -> Loss:
 def _air_loss(radio: Radio, code: UserCode) -> Loss:
     if is_plugin(radio.air_model):
         return _checked(radio.air_model, code, limit_db=500)
+    return _air_to_ground(radio)
+
+
+def _air_to_ground(radio: Radio) -> AirToGround:
     air = ENVIRONMENTS[radio.air_model]
     if radio.los_curve:
         air = replace(air, beta1=radio.los_curve[0], beta2=radio.los_curve[1])

@@ -60,7 +60,7 @@ class Airframe:
     def come_down(self, t_s: float, turnaround_s: float) -> None:
         """At the depot, or else for good."""
         landed = self.state == "returning" and self.track and t_s >= self.track.arrival_s
-        self._rest_m = self.position_m(t_s) * (1, 1, 0)
+        self._rest_m = self._depot.below(self.position_m(t_s))
         self._settle(t_s)
         self.state, self.due_s = ("charging", t_s + turnaround_s) if landed else ("lost", inf)
 
@@ -78,7 +78,7 @@ class Airframe:
         depot = self._depot
 
         def surplus_j(t_s: float) -> float:
-            home_j = depot.between(track.position_m(t_s), depot.xyz_m).energy_j
+            home_j = depot.at_most(track.position_m(t_s), depot.xyz_m).energy_j
             return self._battery_j - track.spent_j(t_s) - home_j - depot.reserve_j
 
         # A second of flight costs at most the greatest power, and adds as much to the way home.

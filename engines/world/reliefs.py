@@ -18,6 +18,8 @@ from ...scenarios.settings.scenario import Scenario
 from .airframe import Airframe
 from .relief_times import Need, next_launch
 
+_ROUNDING_S = 1e-6
+
 
 class Slot(Flight):
     """It moves as its protocol says, whether an airframe fills it or not."""
@@ -228,4 +230,8 @@ class Reliefs:
 
         if way(meeting_s).arrival_s < meeting_s:
             meeting_s = float(brentq(lambda t_s: way(t_s).arrival_s - t_s, now_s, meeting_s))  # pyright: ignore[reportArgumentType]
+            # Where a roof gets out of the way, the spare goes from too late to too early at once.
+            if abs(way(meeting_s).arrival_s - meeting_s) > _ROUNDING_S:
+                meeting_s += _ROUNDING_S
+                return spare.fly("outbound", way(meeting_s).slowed(meeting_s))
         spare.fly("outbound", way(meeting_s))

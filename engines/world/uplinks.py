@@ -8,10 +8,8 @@ from ...agents import DroneAgent, UserAgent
 from ...messaging.names import DRONE, USER, kind_of, number, site_name, station_names
 from ...messaging.on_radio.paths import Uplink
 from ...radio.propagation.decibels import decibels
-from ...radio.propagation.losses import PowerLaw
 from .world import World
 
-_FREE_SPACE = PowerLaw(2, 2)
 _SILENT_DB = -300.0
 
 
@@ -69,10 +67,11 @@ class Uplinks:
         if self._physical.out_of_range(drone, other, t_s):
             return None
         world, system = self._world, self._world.system
-        here_m, there_m = (world.flights[number(end)].position_m(t_s) for end in (drone, other))
-        loss_db = _FREE_SPACE.at_one_metre_db(system.air.carrier_mhz)
-        loss_db += 20 * np.log10(max(np.linalg.norm(here_m - there_m), 1.0))
-        return float(10 * np.log10(system.drone_power_over_noise) - loss_db)
+        here_m, there_m = (
+            world.flights[number(end)].position_m(t_s)[None] for end in (drone, other)
+        )
+        snr = system.between_drones.received(here_m, there_m, system.drone_power_over_noise)
+        return decibels(snr).item()
 
     def _is_old(self, since_s: float, t_s: float) -> bool:
         return since_s < 0 or t_s - since_s > self._age_s

@@ -118,6 +118,18 @@ class World:
         signals = (self.heard_from_sites(t_s), self.heard_from_drones(t_s))
         return decibels(self.system.access_sinr(*signals))
 
+    def line_of_sight(self, t_s: float, station: np.ndarray) -> np.ndarray | None:
+        """By present user, to its station, if it has one. None if there are no buildings."""
+        if (buildings := self.layout.buildings) is None:
+            return None
+        users_m = self.system.air.xyz_m(self.population(t_s).spots)
+        stations_m = np.vstack([self.system.site_xyz_m, self.fleet_m(t_s)])
+        in_sight = np.zeros(len(station), bool)
+        for each in np.unique(station[station >= 0]).tolist():
+            own = station == each
+            in_sight[own] = buildings.sees_users(stations_m[[each]], users_m[own])[0]
+        return in_sight
+
     def unheard(self, t_s: float) -> np.ndarray:
         """By present user: whether it can reach no station. Off the radio, everybody can."""
         if not self.scenario.network.over_radio:

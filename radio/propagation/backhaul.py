@@ -52,8 +52,13 @@ class Backhaul:
         if self.propagation is law:
             return law.loss.exponent, _NO_GAINS
         power = 10 ** (law.loss.at_one_metre_db(law.carrier_mhz) / 10)
-        gain = self.propagation.received(self.site_xyz_m, drone_xyz_m.reshape(-1, 3), power)
-        return 0.0, gain.T.reshape(*drone_xyz_m.shape[:2], len(self.site_xyz_m)).copy()
+        # Most drones stand in every probe where they stand in the first.
+        is_new = (drone_xyz_m != drone_xyz_m[:1]).any(axis=2)
+        is_new[:1] = True
+        new = self.propagation.received(self.site_xyz_m, drone_xyz_m[is_new], power).T
+        gain = np.empty((*is_new.shape, len(self.site_xyz_m)))
+        gain[:], gain[is_new] = new[: is_new.shape[1]] if len(gain) else 0, new
+        return 0.0, gain
 
     def nearest_first(self, xyz_m: np.ndarray) -> np.ndarray:
         """All sites; of a mast's sectors, the one that faces the point comes first."""

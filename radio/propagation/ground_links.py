@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
+from .buildings import Buildings
 from .channels import Channel
 from .decibels import linear
 from .losses import uma_los, uma_nlos, uma_sight_chance
@@ -51,7 +52,7 @@ class GroundLinks:
         site_masts: np.ndarray,
         shadowing_db: float,
         shadowing: WalkDraws | SpatialDraws,
-        sight: WalkDraws | SpatialDraws | None,
+        sight: WalkDraws | SpatialDraws | Buildings | None,
         walls: Walls | None,
     ) -> None:
         """With `sight`, a link is in sight or out of it, as in the urban macro of TR 38.901."""
@@ -77,8 +78,11 @@ class GroundLinks:
         if self._sight is None:
             gain = ground.path_gain(site_xyz_m, spots)
         else:
-            luck = ndtr(self._sight.at(ids, xy_m, walked_m))[:, self._masts]
-            in_sight = luck < self._sight_chance(ids, spots)
+            if isinstance(self._sight, Buildings):
+                in_sight = self._sight.sees_users(site_xyz_m, ground.xyz_m(spots)).T
+            else:
+                luck = ndtr(self._sight.at(ids, xy_m, walked_m))[:, self._masts]
+                in_sight = luck < self._sight_chance(ids, spots)
             clear, blocked = (
                 replace(ground, propagation=ByLoss(loss, ground.carrier_mhz)).path_gain(
                     site_xyz_m, spots

@@ -1,6 +1,6 @@
 """Users in buildings, after 3GPP TR 38.901: their floors (§7.2) and their walls (§7.4.3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -20,6 +20,14 @@ def wall_db(carrier_mhz: float, is_high_loss: np.ndarray) -> np.ndarray:
     glass, coated, concrete = 10 ** (-np.array([2 + 0.2 * ghz, 23 + 0.3 * ghz, 5 + 4 * ghz]) / 10)
     passed = np.where(is_high_loss, 0.7 * coated + 0.3 * concrete, 0.3 * glass + 0.7 * concrete)
     return 5 - 10 * np.log10(passed)
+
+
+def are_indoors(key: int, user_keys: np.ndarray, indoor_shares: np.ndarray | float) -> np.ndarray:
+    return _draws(key, user_keys)[0] < indoor_shares
+
+
+def _draws(key: int, user_keys: np.ndarray) -> np.ndarray:
+    return hashed_uniforms(key, user_keys, np.zeros(len(user_keys)), 7).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +56,7 @@ class Walls:
         by_material: bool,
     ) -> "Walls":
         """`floors` bounds the size of a building, and `height_m` counts from a user's floor."""
-        draws = hashed_uniforms(key, user_keys, np.zeros(len(user_keys)), 7).T
-        is_indoors = draws[0] < indoor_shares
+        draws, is_indoors = _draws(key, user_keys), are_indoors(key, user_keys, indoor_shares)
         floor_count = floors[0] + np.floor(draws[1] * (floors[1] - floors[0] + 1))
         return cls(
             is_indoors,
@@ -60,6 +67,13 @@ class Walls:
             draws[5] < high_loss_share,
             ndtri(draws[6]),
             by_material,
+        )
+
+    def under(self, roof_m: np.ndarray, height_m: float) -> "Walls":
+        """With nobody above the top floor of its building. A roof of 0 stands for none."""
+        top_m = height_m + FLOOR_HEIGHT_M * np.maximum(roof_m // FLOOR_HEIGHT_M - 1, 0)
+        return replace(
+            self, height_m=np.where(roof_m > 0, self.height_m.clip(0, top_m), self.height_m)
         )
 
     def loss_db(self, carrier_mhz: float) -> np.ndarray:

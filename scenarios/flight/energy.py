@@ -39,11 +39,15 @@ class Track:
         power_w = flight_power_w(np.hypot(*legs_m.T[:2]) / legs_s, legs_m[:, 2] / legs_s) + radio_w
         self._times_s = start_s + np.r_[0.0, np.cumsum(legs_s)]
         self._spent_j = np.r_[0.0, np.cumsum(power_w * legs_s)]
-        self._speed_mps = speed_mps
+        self._speed_mps, self._radio_w = speed_mps, radio_w
         self.start_s, self.arrival_s = start_s, float(self._times_s[-1])
         self.duration_s, self.energy_j = float(legs_s.sum()), float(self._spent_j[-1])
         """Up to the arrival."""
         self.hover_w = _HOVER_W + radio_w
+
+    def slowed(self, arrival_s: float) -> "Track":
+        speed_mps = self._speed_mps * self.duration_s / (arrival_s - self.start_s)
+        return Track(self._way_m, self.start_s, speed_mps, self._radio_w)
 
     def position_m(self, t_s: float) -> np.ndarray:
         return np.array([np.interp(t_s, self._times_s, axis) for axis in self._way_m.T])

@@ -1,4 +1,4 @@
-"""The ground plan of the air space when there are no-fly zones."""
+"""The ground plan of the air space when there are no-fly zones, or very high buildings."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, check_limit, counted
-from ..limits import MAX_ZONE_CORNERS
+from ..limits import MAX_TOWER_CORNERS, MAX_ZONE_CORNERS
 from .routes import VisibilityGraph
 
 CLEARANCE_M = 1e-3
@@ -17,7 +17,10 @@ CLEARANCE_M = 1e-3
 class FreeRegion:
     """The largest connected part of a rectangle that the zones leave."""
 
-    def __init__(self, low_m: np.ndarray, high_m: np.ndarray, zones_m: Sequence[Any]) -> None:
+    def __init__(
+        self, low_m: np.ndarray, high_m: np.ndarray, zones_m: Sequence[Any], towers: Any = ()
+    ) -> None:
+        """`towers` are the polygons of the buildings that are too high to fly over."""
         area = shapely.box(low_m[0], low_m[1], high_m[0], high_m[1])
         zones: list[Any] = [
             zone if isinstance(zone, shapely.Geometry) else shapely.Polygon(zone[0], zone[1:])
@@ -39,13 +42,23 @@ class FreeRegion:
             "The no-fly zones have {} corners in the area",
             "simplify them",
         )
-        parts = _polygons(area.difference(barred.buffer(CLEARANCE_M, join_style="mitre")))
+        check_limit(
+            int(shapely.get_num_coordinates(towers).sum()) if len(towers) else 0,
+            MAX_TOWER_CORNERS,
+            "The buildings that are too high to fly over have {} corners",
+            "raise the top of drones.altitude_m, or lower area.size_m",
+        )
+        closed = shapely.union_all([barred, *towers]) if len(towers) else barred
+        parts = _polygons(area.difference(closed.buffer(CLEARANCE_M, join_style="mitre")))
+        causes = " and ".join(
+            ["no-fly zones"] * bool(near) + ["buildings too high to fly over"] * bool(len(towers))
+        )
         self._region = shapely.orient_polygons(
             max(parts, key=lambda part: part.area, default=shapely.Polygon())
         )
         self._core = self._region.buffer(-CLEARANCE_M, join_style="mitre")
         if self._core.is_empty:
-            raise InputError("The no-fly zones cover the whole area.")
+            raise InputError(f"The {causes} cover the whole area.")
         shapely.prepare(self._region)
         self._graphs: dict[float, VisibilityGraph] = {}
         self.outlines_m = [outline for part in _polygons(barred) for outline in _outlines(part)]
@@ -57,8 +70,8 @@ class FreeRegion:
             )
         if len(parts) > 1:
             notes.append(
-                f"No-fly zones split the area into {len(parts)} parts; drones keep to the largest, "
-                f"{self._region.area / area.area:.0%} of the area."
+                f"{causes.capitalize()} split the area into {len(parts)} parts; drones keep to the "
+                f"largest, {self._region.area / area.area:.0%} of the area."
             )
         self.notes = tuple(notes)
 

@@ -28,11 +28,12 @@ def masts_from_centre(layout: Layout) -> np.ndarray:
 
 
 class Depot:
-    """It is on the ground. Drones go straight up and down between it and the lowest altitude."""
+    """It is on the ground, or on a roof. Drones go straight up from it into the air space."""
 
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._drones, self._airspace = scenario.drones, layout.airspace
-        self.xyz_m = np.r_[_place_m(scenario, layout), 0.0]
+        self._buildings = layout.buildings
+        self.xyz_m = self.below(_place_m(scenario, layout))
         self.full_j = (scenario.drones.battery_wh or np.inf) * J_PER_WH
         self.reserve_j = scenario.drones.reserve * self.full_j
         speed_mps = self._drones.speed_mps
@@ -40,18 +41,37 @@ class Depot:
             flight_power_w(np.array([0, speed_mps]), speed_mps).max()
         )
 
+    def below(self, point_m: np.ndarray) -> np.ndarray:
+        """Where something comes to rest that comes straight down there."""
+        return np.r_[point_m[:2], self._buildings.roof_m(point_m) if self._buildings else 0.0]
+
     def along(self, way_m: np.ndarray, start_s: float) -> Track:
         return Track(way_m, start_s, self._drones.speed_mps, self._drones.radio_w)
 
     def between(self, from_m: np.ndarray, to_m: np.ndarray, start_s: float = 0.0) -> Track:
-        """Around the no-fly zones. An end may lie below the lowest altitude, over the depot."""
-        route_m = self._airspace.route(*self._airspace.confine(np.array([from_m, to_m])))
-        if route_m is None:
-            raise RuntimeError(f"No way leads from {from_m} to {to_m}.")
+        """Within the air space. An end may lie below the lowest altitude, over the depot."""
+        route_m = self._route_m(*self._airspace.confine(np.array([from_m, to_m])))
         return self.along(np.vstack([from_m, route_m, to_m]), start_s)
 
+    def at_most(self, from_m: np.ndarray, to_m: np.ndarray) -> Track:
+        """The way above all roofs, which batteries are planned for.
+
+        The real way is no longer, but a step aside can make it jump, when a roof comes in between.
+        """
+        airspace = self._airspace
+        if airspace.above_roofs_m == airspace.low_m[2]:
+            return self.between(from_m, to_m)
+        ends_m = airspace.confine(np.array([from_m, to_m]))
+        ends_m[:, 2] = np.maximum(ends_m[:, 2], airspace.above_roofs_m)
+        return self.along(np.vstack([from_m, self._route_m(*ends_m), to_m]), 0.0)
+
     def round_trip(self, xyz_m: np.ndarray) -> tuple[Track, Track]:
-        return self.between(self.xyz_m, xyz_m), self.between(xyz_m, self.xyz_m)
+        return self.at_most(self.xyz_m, xyz_m), self.at_most(xyz_m, self.xyz_m)
+
+    def _route_m(self, from_m: np.ndarray, to_m: np.ndarray) -> np.ndarray:
+        if (route_m := self._airspace.route(from_m, to_m)) is None:
+            raise RuntimeError(f"No way leads from {from_m} to {to_m}.")
+        return route_m
 
 
 def least_battery(scenario: Scenario, layout: Layout) -> tuple[float, np.ndarray]:
@@ -82,12 +102,18 @@ def _far_points_m(scenario: Scenario, layout: Layout) -> np.ndarray:
     airspace = layout.airspace
     if not scenario.placement.traits.moves and layout.drone_start_xyz_m is not None:
         return layout.drone_start_xyz_m
-    sides_m = np.linspace(airspace.low_m, airspace.high_m, _GRID_SIDE if airspace.no_fly else 2)
+    sides_m = np.linspace(
+        airspace.low_m, airspace.high_m, _GRID_SIDE if airspace.has_detours else 2
+    )
     xy_m = np.array([*product(*sides_m.T[:2])])
     if airspace.no_fly:
         corners_m = np.vstack(airspace.no_fly)
         xy_m = np.vstack([xy_m, corners_m[:: ceil(len(corners_m) / _MOST_ZONE_CORNERS)]])
-    return airspace.confine(np.column_stack([xy_m, np.full(len(xy_m), airspace.high_m[2])]))
+    # A drone that is below the roofs must climb over them first.
+    altitudes_m = [airspace.high_m[2], airspace.low_m[2]][
+        : 1 + (airspace.above_roofs_m > airspace.low_m[2])
+    ]
+    return airspace.confine(np.array([[*at_m, z_m] for z_m in altitudes_m for at_m in xy_m]))
 
 
 def _place_m(scenario: Scenario, layout: Layout) -> np.ndarray:
@@ -108,6 +134,7 @@ def _place_m(scenario: Scenario, layout: Layout) -> np.ndarray:
             f"{name} lies outside the area (x from {low_m[0]:.0f} to {high_m[0]:.0f} m, y from "
             f"{low_m[1]:.0f} to {high_m[1]:.0f} m); {advice}."
         )
-    if not airspace.allows(np.r_[xy_m, low_m[2]]):
-        raise InputError(f"{name} lies in a no-fly zone, or is cut off by one; {advice}.")
+    if not airspace.allows(np.r_[xy_m, high_m[2]]):
+        tower = " or a building too high to fly over" * bool(layout.buildings)
+        raise InputError(f"{name} lies in a no-fly zone{tower}, or is cut off by one; {advice}.")
     return xy_m

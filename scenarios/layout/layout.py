@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...radio.propagation.antenna import Sectors
+from ...radio.propagation.buildings import Buildings
 from ...radio.user_values import FROM_FILES
 from ..errors import InputError, check_limit, counted
-from ..flight.airspace import Airspace
+from ..flight.airspace import ROOF_CLEARANCE_M, Airspace
 from ..geography import Projection
 from ..limits import MAX_DRONES, MAX_USERS
 from ..readers.files import read_latencies, read_positions, read_zones
@@ -20,13 +21,18 @@ from ..readers.zones import Zone
 from ..settings.network import LinkOverride, Network
 from ..settings.positions import DEFAULT_SITES_M, Users
 from ..settings.scenario import Scenario
+from .buildings.choice import footprints_of, onto_roofs
 from .draw_keys import keys_of
 from .drone_hosts import named_hosts
 from .map_area import MapArea, rows_inside, settle_map_area
 from .sites.site_layout import site_layout
 from .users.counted import square_corners, weights_of
 from .users.drawn import counted_users, drawn_users, users_from
+from .users.in_the_open import Redrawing
 from .users.paths import Paths
+
+if TYPE_CHECKING:
+    from ..flight.footprints import Footprints
 
 
 class IndoorChances(NamedTuple):
@@ -65,11 +71,16 @@ class Layout:
     drone_hosts: tuple[int, ...]
     """The site that the drones file names for each drone, or -1."""
     airspace: Airspace
+    footprints: "Footprints | None"
     projection: Projection | None
     """Set when the input was geographic."""
     latency_samples_ms: dict[Path, np.ndarray]
     notes: tuple[str, ...]
     """What the user should be told about the input, a sentence each."""
+
+    @property
+    def buildings(self) -> Buildings | None:
+        return self.footprints and self.footprints.buildings
 
     @property
     def mast_xyz_m(self) -> np.ndarray:
@@ -92,17 +103,24 @@ def build_layout(scenario: Scenario) -> Layout:
     notes = [note for file in files if file is not None for note in file.notes]
     notes += _notes_on_built_ins(scenario, site_file)
     sites = site_layout(scenario.sites, site_file, map_area, notes)
-    users = _users(scenario, user_file, map_area, sites.masts.points, notes)
-    airspace, zones = _airspace(scenario, map_area, notes)
+    footprints, site_xyz_m = (
+        footprints_of(scenario, map_area, sites.masts.points, notes),
+        sites.xyz_m,
+    )
+    if buildings := footprints and footprints.buildings:
+        site_xyz_m = onto_roofs(site_xyz_m, buildings.roof_m(site_xyz_m), notes)
+    redrawing = Redrawing(scenario.seed, buildings)
+    users = _users(scenario, user_file, map_area, sites.masts.points, redrawing, notes)
+    airspace, zones = _airspace(scenario, map_area, footprints, notes)
     latencies = latency_files(scenario.network)
     notes += [note for file in latencies.values() for note in file.notes]
-    starts_m = drone_file and _drone_starts_m(drone_file, map_area, airspace, zones)
+    starts_m = drone_file and _drone_starts_m(drone_file, map_area, airspace, zones, buildings)
     sectors = None
     if scenario.sites.has_sectors:
         azimuth_deg = sites.sites.values["azimuth_deg"]
         sectors = Sectors(azimuth_deg, sites.values("tilt_deg"), scenario.sites.elements)
     return Layout(
-        site_xyz_m=sites.xyz_m,
+        site_xyz_m=site_xyz_m,
         site_power_dbm=sites.values("power_dbm"),
         site_backbone_mbps=sites.values("backbone_mbps"),
         site_names=sites.rows.names,
@@ -116,6 +134,7 @@ def build_layout(scenario: Scenario) -> Layout:
         drone_names=None if drone_file is None else drone_file.names,
         drone_hosts=named_hosts(scenario, drone_file, sites.rows, notes),
         airspace=airspace,
+        footprints=footprints,
         projection=map_area.projection,
         latency_samples_ms={path: file.one_way_ms.copy() for path, file in latencies.items()},
         notes=(*notes, *airspace.notes),
@@ -176,6 +195,7 @@ def _users(
     file: Positions | None,
     map_area: MapArea,
     mast_xy_m: np.ndarray,
+    redrawing: Redrawing,
     notes: list[str],
 ) -> dict[str, Any]:
     """Their fields of the layout."""
@@ -183,9 +203,12 @@ def _users(
         raise InputError("users.start_s needs a movement trace in users.file.")
     indoor_shares, known_by = scenario.users.indoor_share, None
     if file is None:
-        (everyone, indoor_shares), names = drawn_users(scenario, map_area, mast_xy_m), None
+        (everyone, indoor_shares), names = (
+            drawn_users(scenario, map_area, mast_xy_m, redrawing),
+            None,
+        )
     elif "weight" in file.values:
-        everyone, file = counted_users(scenario, map_area, file, notes)
+        everyone, file = counted_users(scenario, map_area, file, redrawing, notes)
         names = file.names
     else:
         as_written = file.points
@@ -251,7 +274,7 @@ def _traced_users(
 
 
 def _airspace(
-    scenario: Scenario, map_area: MapArea, notes: list[str]
+    scenario: Scenario, map_area: MapArea, footprints: "Footprints | None", notes: list[str]
 ) -> tuple[Airspace, list[tuple[Zone, Any]]]:
     """Also each zone in degrees, with its shape on the map."""
     area = scenario.area
@@ -270,11 +293,15 @@ def _airspace(
     zones_m = [[np.array(zone)] for zone in area.no_fly_m] + [shape for _, shape in on_map]
     lowest_m, highest_m = scenario.drones.altitude_m
     low_m, high_m = np.r_[map_area.low_m, lowest_m], np.r_[map_area.high_m, highest_m]
-    return Airspace(low_m, high_m, zones_m), on_map
+    return Airspace(low_m, high_m, zones_m, footprints), on_map
 
 
 def _drone_starts_m(
-    file: Positions, map_area: MapArea, airspace: Airspace, zones: list[tuple[Zone, Any]]
+    file: Positions,
+    map_area: MapArea,
+    airspace: Airspace,
+    zones: list[tuple[Zone, Any]],
+    buildings: Buildings | None,
 ) -> np.ndarray:
     check_limit(len(file.points), MAX_DRONES, f"{file.file} gives {{}} drones")
     xy_m = map_area.metres(file.points, file.geographic)
@@ -290,6 +317,15 @@ def _drone_starts_m(
         problem = (
             f"at {xyz_m[row, 2]:g} m, outside drones.altitude_m ({lowest_m:g} to {highest_m:g})"
         )
+    elif buildings and (roof_m := buildings.roof_m(xy_m[row])) > max(
+        xyz_m[row, 2] - ROOF_CLEARANCE_M, 0
+    ):
+        problem = (
+            f"at {xyz_m[row, 2]:g} m where a building is {roof_m:.4g} m high, and must be "
+            f"{ROOF_CLEARANCE_M:g} m above its roof"
+        )
+    elif buildings and not (zones or airspace.no_fly):
+        problem = "at the wall of a building, or in a yard that it could not leave"
     else:
         problem = "in a no-fly zone, or in a part of the area that the zones cut off"
         if zones:

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError, check_limit, counted
 from ..geography import Projection, middle_of
 from ..limits import MAX_SIDE_M
+from ..readers.files import read_buildings
 from ..readers.positions import Positions
 from ..settings.positions import DEFAULT_CENTRE, DEFAULT_SITES_M, DEFAULT_SIZE_M
 from ..settings.scenario import Scenario
@@ -74,7 +75,7 @@ def settle_map_area(
     area = scenario.area
     files = [file for file in (sites, users, drones) if file is not None]
     in_degrees = [file for file in files if file.geographic]
-    needs_centre = bool(in_degrees) or _mentions_degrees(scenario)
+    needs_centre = bool(in_degrees or _in_degrees(scenario))
     corner_m = area.corner_m or (0.0, 0.0)
     rings = scenario.sites.hex_rings
     listed_sites = sites is None and rings is None
@@ -97,7 +98,7 @@ def settle_map_area(
             )
         return map_area
     if needs_centre and (area.centre is None or (in_degrees and area.size_m is None)):
-        degrees = in_degrees[0].file if in_degrees else "A crowd, the depot or a no-fly zone"
+        degrees = in_degrees[0].file if in_degrees else _in_degrees(scenario)
         metres = next((file.file for file in files if not file.geographic), "sites.positions_m")
         raise InputError(
             f"{degrees} is in degrees and {metres} in metres; give both in the same way, or set "
@@ -178,12 +179,14 @@ def _crowd_reach_m(
     return np.array(corners).reshape(-1, 2)
 
 
-def _mentions_degrees(scenario: Scenario) -> bool:
+def _in_degrees(scenario: Scenario) -> str:
+    """What is given in degrees, apart from sites, users and drones; empty if nothing is."""
+    if (buildings := read_buildings(scenario.area)) and buildings.geographic:
+        return str(buildings.file)
     crowds = () if scenario.users.file else scenario.crowds
     zones = scenario.area.no_fly or scenario.area.no_fly_file
-    return bool(zones or scenario.drones.depot) or any(
-        crowd.centre or crowd.from_degrees for crowd in crowds
-    )
+    places = any(crowd.centre or crowd.from_degrees for crowd in crowds)
+    return "A crowd, the depot or a no-fly zone" * bool(zones or scenario.drones.depot or places)
 
 
 def _checked_size_m(size_m: np.ndarray) -> Pair:

@@ -27,6 +27,7 @@ _ROUNDING = 1 + 1e-12
 def check_settings(scenario: Scenario) -> None:
     """What can be checked without opening a file."""
     _check_radio(scenario)
+    _check_buildings(scenario)
     _check_sites(scenario.sites)
     _check_heights(scenario)
     _check_links(scenario.network)
@@ -113,6 +114,20 @@ def _check_radio(scenario: Scenario) -> None:
         raise InputError(f"radio.los_curve needs 0 < β1 ≤ 90 and 0 < β2 ≤ 5, not {list(curve)}.")
     if excess_db and not all(0 <= loss_db <= 200 for loss_db in excess_db):
         raise InputError(f"radio.excess_loss_db must be from 0 to 200, not {list(excess_db)}.")
+
+
+def _check_buildings(scenario: Scenario) -> None:
+    area, air_model = scenario.area, scenario.radio.air_model
+    if area.town and area.buildings_file:
+        raise InputError(
+            "area.buildings_file and area.town both give the buildings; leave one out."
+        )
+    if (area.town or area.buildings_file) and is_plugin(air_model):
+        raise InputError(
+            f"radio.air_model cannot be your own function together with "
+            f"area.{'town' if area.town else 'buildings_file'}, since it is not told which links "
+            "are in sight. radio.excess_loss_db sets the losses in sight and out of it."
+        )
 
 
 def _check_sites(sites: Sites) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 from ..errors import InputError
 from ..user_code.plugins import is_plugin, split_plugin
 
-_FILE_KEYS = ("file", "latency_file", "no_fly_file")
+_FILE_KEYS = ("file", "latency_file", "no_fly_file", "buildings_file")
 _PLUGIN_KEYS = ("strategy", "protocol", "attachment", "ground_model", "air_model")
-FREE_TABLES = ("where", "no_fly_where", "columns", "params")
+FREE_TABLES = ("where", "no_fly_where", "buildings_where", "columns", "params")
 """Tables whose keys are the user's own words, not settings."""
 
 

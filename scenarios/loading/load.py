@@ -19,7 +19,7 @@ from ..settings.scenario import FORMAT, Scenario
 from .consistency import check_against_layout, check_settings
 from .file_keys import FREE_TABLES, find_data_files, map_files, plugin_files
 
-BUILT_IN = ("ppp", "stadium", "event", "blackout", "stadium-3gpp", "3gpp-uma")
+BUILT_IN = ("ppp", "stadium", "event", "downtown", "blackout", "stadium-3gpp", "3gpp-uma")
 SCENARIO_FILE = "scenario.toml"
 
 

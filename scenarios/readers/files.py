@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..settings.positions import Area, Sites, Source
+from .buildings import BuildingFile, buildings_of
 from .detection import Format, identified, side_files
 from .features import Features
 from .formats.bonnmotion import bonnmotion_positions
@@ -65,6 +66,17 @@ def read_zones(area: Area) -> ZoneFile | None:
                 raise InputError(f"area.{key} has no effect without area.no_fly_file.")
         return None
     return _zones(_stamps(area.no_fly_file), json.dumps(area.no_fly_where), area.no_fly_layer)
+
+
+def read_buildings(area: Area) -> BuildingFile | None:
+    """None if the settings name no file."""
+    if area.buildings_file is None:
+        for key in ("buildings_crs", "buildings_where", "buildings_layer"):
+            if getattr(area, key):
+                raise InputError(f"area.{key} has no effect without area.buildings_file.")
+        return None
+    how = (json.dumps(area.buildings_where), area.buildings_layer, area.buildings_crs)
+    return _buildings(_stamps(area.buildings_file), *how)
 
 
 def read_features(path: Path, layer: LayerChoice, encoding: str | None = None) -> Features:
@@ -182,3 +194,14 @@ def _zones(files: tuple[Stamp, ...], where: str, layer: str | None) -> ZoneFile:
     features = read_features(files[0].path, LayerChoice(layer, "area.no_fly_layer", "Polygon"))
     select_features(features, json.loads(where), "area.no_fly_where")
     return zones_of(features)
+
+
+@lru_cache(maxsize=2)
+def _buildings(
+    files: tuple[Stamp, ...], where: str, layer: str | None, crs: str | None
+) -> BuildingFile:
+    with _collector_paused(True):
+        choice = LayerChoice(layer, "area.buildings_layer", "Polygon")
+        features = read_features(files[0].path, choice)
+        select_features(features, json.loads(where), "area.buildings_where")
+        return buildings_of(features, crs)

@@ -73,12 +73,17 @@ def _parts(geometry: Any, blank: Polygon, features: Features) -> Iterator[Polygo
         yield replace(blank, rings=(_circle(members, features, place),), straight_in_degrees=False)
     else:
         for rings in parts_of(geometry, "Polygon", place, ", or a Point with a circle's extent"):
-            if not isinstance(rings, list) or not rings or not rings[0]:
-                raise InputError(f"{place}: {shown(rings)} is no polygon.")
-            rings = [_xy(ring, place) for ring in rings if ring != []]
+            rings = rings_as_written(rings, place)
             in_grid = features.crs is not None and bool(np.abs(rings[0]).max() > 360)
             rings = (_degrees(_divided(xy) if in_grid else xy, features, place) for xy in rings)
             yield replace(blank, rings=tuple(rings), straight_in_degrees=not in_grid)
+
+
+def rings_as_written(polygon: Any, place: str) -> list[np.ndarray]:
+    """x and y [n, 2] of the outline and then the holes, from the coordinates of one polygon."""
+    if not isinstance(polygon, list) or not polygon or not polygon[0]:
+        raise InputError(f"{place}: {shown(polygon)} is no polygon.")
+    return [_xy(ring, place) for ring in polygon if ring != []]
 
 
 def _divided(xy: np.ndarray) -> np.ndarray:

@@ -43,7 +43,7 @@ def input_error(error: ValidationError, model: type[BaseModel]) -> InputError:
     # A misspelt key is often why another is missing.
     first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     kind, value, place = first["type"], first["input"], first["loc"]
-    for where in {"where", "no_fly_where"}.intersection(place[:-2]):
+    for where in {"where", "no_fly_where", "buildings_where"}.intersection(place[:-2]):
         place = place[: place.index(where) + 2]  # past the column come the types that were tried
         return InputError(f"{_dotted(place)} must be text, a number or a list of them.")
     key = _dotted(place)

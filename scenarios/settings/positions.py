@@ -5,7 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from ..limits import MAX_COORDINATE_M, MAX_DRONES, MAX_SIDE_M, MAX_SITES, MAX_USERS
+from ..limits import (
+    MAX_BUILDING_HEIGHT_M,
+    MAX_COORDINATE_M,
+    MAX_DRONES,
+    MAX_SIDE_M,
+    MAX_SITES,
+    MAX_USERS,
+)
 from .section import Section, setting
 
 Metres = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
@@ -35,6 +42,8 @@ DEFAULT_SITES_M = (
 
 
 class Area(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)  # buildings_crs = 3067
+
     size_m: tuple[Side, Side] | None = setting(
         None, "Width (east) and depth (north). Left out: the box around the files, or 3162 m each."
     )
@@ -55,6 +64,27 @@ class Area(Section):
         {}, "Keeps the zones whose properties hold these values; a list means any of them."
     )
     no_fly_layer: str | None = setting(None, "The layer of zones, in a GeoPackage with several.")
+    buildings_file: Path | None = setting(
+        None, "Footprints with their heights, in GeoJSON, KML, a shapefile or another map."
+    )
+    buildings_crs: str | None = setting(
+        None, 'Their coordinate system, such as "EPSG:3067"; "local" is plain metres.'
+    )
+    buildings_where: Where = setting(
+        {}, "Keeps the buildings whose properties hold these values; a list means any of them."
+    )
+    buildings_layer: str | None = setting(
+        None, "The layer of buildings, in a GeoPackage with several."
+    )
+    building_height_m: float = setting(
+        18.0, "Height of a building for which the file gives none.", gt=0, le=MAX_BUILDING_HEIGHT_M
+    )
+    town: Literal["suburban", "urban", "dense-urban", "high-rise"] | None = setting(
+        None, "In place of buildings_file: a town of ITU-R P.1410, drawn from the seed."
+    )
+    squares_m: tuple[tuple[Metres, Metres, Side], ...] = setting(
+        (), "Round open squares in that town, as x, y and radius."
+    )
 
 
 class Source(Section):

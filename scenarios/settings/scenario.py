@@ -11,6 +11,7 @@ from .section import Section, setting
 from .strategy_traits import TRAITS, StrategyTraits
 
 FORMAT = 2
+OF_THE_MAP = "placement.knows_buildings"
 OF_THE_RULE = ("placement.backhaul", "placement.backhaul_rating")
 """The keys of the rule for hosts."""
 
@@ -26,6 +27,9 @@ class Placement(Section):
     )
     backhaul_rating: Literal["sinr", "snr"] = setting(
         "sinr", "What that rule rates a link by; the paper uses the SINR."
+    )
+    knows_buildings: bool = setting(
+        True, "If false, plans believe the mean channel. Users still get the true one."
     )
     relative_to: Literal["fair-rate", "utility"] = setting(
         "fair-rate", "What indicators and gains are ratios of; the paper uses the utility."

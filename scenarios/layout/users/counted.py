@@ -11,6 +11,7 @@ from ...readers.positions import Positions
 from ...readers.tables.grids import CORNERS
 from ...settings.positions import Users
 from ..map_area import MapArea
+from .in_the_open import Draw
 
 _LEAST_PART = 1e-6
 """Of a cell. A smaller part in the area comes from rounding."""
@@ -27,10 +28,10 @@ def square_corners(rows: Positions, side_m: float) -> np.ndarray:
     return rows.points[:, None] + side_m * CORNERS
 
 
-def weighted_users_m(
+def weighted_users(
     rows: Positions, users: Users, map_area: MapArea, chance: np.random.Generator, notes: list[str]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each user's position, and the row that they come from."""
+) -> tuple[np.ndarray, Draw]:
+    """The row that each user comes from, and what draws their positions."""
     name, corners_m = rows.file.name, map_area.metres(rows.extent, rows.geographic)
     corners_m = corners_m.reshape(len(rows.points), -1, 2)  # a bare position has one corner
     part, cut = _parts_inside(corners_m, map_area)
@@ -47,13 +48,19 @@ def weighted_users_m(
     # One random offset and even strides: each row gets its share, rounded up or down.
     ends = np.floor(np.cumsum(weight) * (count / total) + chance.uniform(1e-6, 1 - 1e-6))
     row = np.repeat(np.arange(len(weight)), np.diff(ends, prepend=0).astype(int))
+
+    def draw(members: np.ndarray, chance: np.random.Generator) -> np.ndarray:
+        own = row[members]
+        if rows.corners is None:
+            return corners_m[own, 0].clip(map_area.low_m, map_area.high_m)
+        xy_m = _within_cells(corners_m[own], chance)
+        for user in np.flatnonzero(~map_area.holds(xy_m)):
+            xy_m[user] = _within(cut[own[user]], chance) if own[user] in cut else xy_m[user]
+        return xy_m.clip(map_area.low_m, map_area.high_m)
+
     if rows.corners is None:
-        xy_m = corners_m[row, 0]
         where = "who stand at their rows' positions; users.cell_m spreads them over squares"
     else:
-        xy_m = _within_cells(corners_m[row], chance)
-        for user in np.flatnonzero(~map_area.holds(xy_m)):
-            xy_m[user] = _within(cut[row[user]], chance) if row[user] in cut else xy_m[user]
         sides_m = np.median(np.hypot(*(corners_m[:, [1, 3]] - corners_m[:, :1]).T), axis=1)
         where = "spread over cells of {:,.0f} × {:,.0f} m (users.cell_m)".format(*sides_m)
     notes.append(
@@ -61,7 +68,7 @@ def weighted_users_m(
         f"{counted(int((weight > 0).sum()), 'row')}, and gives {counted(count, 'user')} "
         f"(users.count, users.weights), {where}."
     )
-    return xy_m.clip(map_area.low_m, map_area.high_m), row
+    return row, draw
 
 
 def _count(total: float, users: Users, rows: Positions) -> int:

@@ -1,5 +1,6 @@
 """Users drawn from the seed: spread over the area, in crowds, standing or walking."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from ...errors import InputError, check_limit
 from ...limits import MAX_KNOTS, MAX_USERS
 from ...readers.positions import Positions
-from ...settings.positions import Crowd
+from ...settings.positions import Crowd, Users
 from ...settings.scenario import Scenario
 from ...streams import stream
 from ..map_area import MapArea
-from .counted import weighted_users_m
+from .counted import weighted_users
+from .in_the_open import Draw, Redrawing
 from .paths import Paths
 
 # Keys within the "users" stream. They are part of every published result.
@@ -26,7 +28,7 @@ class _Knots(NamedTuple):
 
 
 def drawn_users(
-    scenario: Scenario, map_area: MapArea, mast_xy_m: np.ndarray
+    scenario: Scenario, map_area: MapArea, mast_xy_m: np.ndarray, redrawing: Redrawing
 ) -> tuple[Paths, np.ndarray]:
     """Their paths, and each one's chance to be indoors.
 
@@ -34,26 +36,36 @@ def drawn_users(
     """
     spread, *sizes = _group_sizes(scenario)
     check_limit(spread + sum(sizes), MAX_USERS, "With the crowds there are {} users")
-    groups = [_roaming(scenario, map_area, _spread_m(scenario, map_area, mast_xy_m, spread))]
-    count = spread
-    for number, size in enumerate(sizes):
-        knots = _crowd(scenario, map_area, number, size)
-        groups.append(knots._replace(user=knots.user + count))
-        count += size
-    user, t_s, xy_m = map(np.concatenate, zip(*groups, strict=True))
-    appears_s = np.full(count, np.inf)
-    np.minimum.at(appears_s, user, t_s)
-    order = np.argsort(appears_s, kind="stable")
+    appears_s = [np.zeros(spread), *map(_appears_s, scenario.crowds, sizes)]
+    order = np.argsort(np.concatenate(appears_s), kind="stable")
+    numbers = np.split(np.argsort(order), np.cumsum([spread, *sizes])[:-1])
     shares = [group.indoor_share for group in (scenario.users, *scenario.crowds)]
-    return Paths(np.argsort(order)[user], t_s, xy_m), np.repeat(shares, [spread, *sizes])[order]
+
+    def starts_m(group: int, draw: Draw, *keys: int) -> np.ndarray:
+        xy_m = draw(numbers[group], stream(scenario.seed, "users", *keys))
+        return redrawing.settled(xy_m, numbers[group], shares[group], group, draw)
+
+    spread_m = starts_m(0, partial(_spread_m, scenario.users, map_area, mast_xy_m), _SPREAD)
+    groups = [_roaming(scenario, map_area, spread_m)]
+    for number, crowd in enumerate(scenario.crowds):
+        centre_m, entry_m = _crowd_places(crowd, number, map_area)
+        spot_m = starts_m(number + 1, partial(_in_disc_m, centre_m, crowd.radius_m), _CROWD, number)
+        groups.append(_crowd(appears_s[number + 1], entry_m, spot_m, scenario.users.speed_mps))
+    groups = [
+        knots._replace(user=own[knots.user]) for knots, own in zip(groups, numbers, strict=True)
+    ]
+    paths = Paths(*map(np.concatenate, zip(*groups, strict=True)))
+    return paths, np.repeat(shares, [spread, *sizes])[order]
 
 
 def counted_users(
-    scenario: Scenario, map_area: MapArea, rows: Positions, notes: list[str]
+    scenario: Scenario, map_area: MapArea, rows: Positions, redrawing: Redrawing, notes: list[str]
 ) -> tuple[Paths, Positions]:
     """Users drawn from a table of counts, and the row of each."""
     chance = stream(scenario.seed, "users", _WEIGHTS)
-    xy_m, row = weighted_users_m(rows, scenario.users, map_area, chance, notes)
+    row, draw = weighted_users(rows, scenario.users, map_area, chance, notes)
+    everyone = np.arange(len(row))
+    xy_m = redrawing.settled(draw(everyone, chance), everyone, scenario.users.indoor_share, 0, draw)
     return users_from(scenario, map_area, xy_m), rows.take(row)
 
 
@@ -63,10 +75,14 @@ def users_from(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> Paths
 
 
 def _spread_m(
-    scenario: Scenario, map_area: MapArea, mast_xy_m: np.ndarray, count: int
+    users: Users,
+    map_area: MapArea,
+    mast_xy_m: np.ndarray,
+    members: np.ndarray,
+    chance: np.random.Generator,
 ) -> np.ndarray:
     """Points drawn evenly over the part of the area in which users may start."""
-    users, chance = scenario.users, stream(scenario.seed, "users", _SPREAD)
+    count = len(members)
     if count == 0 or (users.spread == "area" and users.min_site_distance_m == 0):
         return chance.uniform(map_area.low_m, map_area.high_m, (count, 2))
     from scipy.spatial import KDTree
@@ -125,17 +141,25 @@ def _roaming(scenario: Scenario, map_area: MapArea, xy_m: np.ndarray) -> _Knots:
     return _Knots(*map(np.concatenate, zip(*legs, strict=True)))
 
 
-def _crowd(scenario: Scenario, map_area: MapArea, number: int, size: int) -> _Knots:
-    crowd = scenario.crowds[number]
-    centre_m, entry_m = _crowd_places(crowd, number, map_area)
-    area_part, turn = stream(scenario.seed, "users", _CROWD, number).random((size, 2)).T
+def _appears_s(crowd: Crowd, size: int) -> np.ndarray:
+    return crowd.first_s + crowd.every_s * (np.arange(size) * crowd.arrivals // max(size, 1))
+
+
+def _in_disc_m(
+    centre_m: np.ndarray, radius_m: float, members: np.ndarray, chance: np.random.Generator
+) -> np.ndarray:
+    area_part, turn = chance.random((len(members), 2)).T
     heading = np.column_stack([np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)])
-    spot_m = centre_m + crowd.radius_m * np.sqrt(area_part)[:, None] * heading
-    user = np.arange(size)
-    appears_s = crowd.first_s + crowd.every_s * (user * crowd.arrivals // max(size, 1))
+    return centre_m + radius_m * np.sqrt(area_part)[:, None] * heading
+
+
+def _crowd(
+    appears_s: np.ndarray, entry_m: np.ndarray | None, spot_m: np.ndarray, speed_mps: float
+) -> _Knots:
+    user, size = np.arange(len(spot_m)), len(spot_m)
     if entry_m is None:
         return _Knots(user, appears_s, spot_m)
-    walk_s = np.hypot(*(spot_m - entry_m).T) / scenario.users.speed_mps
+    walk_s = np.hypot(*(spot_m - entry_m).T) / speed_mps
     return _Knots(
         np.r_[user, user],
         np.r_[appears_s, appears_s + walk_s],

@@ -1,0 +1,1 @@
+"""A scenario's buildings: from a file, or a generated town."""
