@@ -148,8 +148,8 @@ def brute_force_worths(worth, seats, alpha):
     return min(options, key=lambda worths: sum(map(cost.get, worths)))
 
 
-def cvxpy_rates(cells, backhaul, backbone, alpha, bands=(18, 18, 18, 0.18, 3.6)):
-    """cells[0] is the site's own. Returns the rates in the order of the cells."""
+def cvxpy_rates(cells, backhaul, backbone, alpha, bands=(18, 18, 18, 0.18, 3.6), demand=None):
+    """cells[0] is the site's own. The rates, and any demands, are in the order of the cells."""
     ground_band, drone_band, backhaul_band, least, least_backhaul = bands
     rates, limits, links = [], [], cp.Variable(max(len(backhaul), 1))
     for index, efficiency in enumerate(cells):
@@ -164,6 +164,8 @@ def cvxpy_rates(cells, backhaul, backbone, alpha, bands=(18, 18, 18, 0.18, 3.6))
         return np.empty(0)
     every = cp.hstack(rates)
     limits += [links >= least_backhaul, cp.sum(links) <= backhaul_band, cp.sum(every) <= backbone]
+    if demand is not None and np.isfinite(demand).any():
+        limits += [every[np.isfinite(demand)] <= demand[np.isfinite(demand)]]
     if alpha == np.inf:
         goal = cp.min(every)
     elif alpha == 1:
