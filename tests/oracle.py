@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import cvxpy as cp
 import numpy as np
+import shapely
 from scipy.optimize import linear_sum_assignment
 
 C = 299_792_458.0
@@ -40,12 +41,35 @@ class Radio:
     hosts_by_sinr: bool = True
     least_sinr_db: float | None = None
     """With one, rates are those of TR 36.942."""
+    town: list | None = None
+    """Pairs of a Shapely polygon and its height."""
 
     def efficiency(self, sinr):
         if self.least_sinr_db is None:
             return np.log2(1 + sinr)
         usable = sinr >= 10 ** (self.least_sinr_db / 10)
         return np.where(usable, np.minimum(0.6 * np.log2(1 + sinr), 4.4), 0)
+
+
+def in_sight(town, one, other):
+    """Whether no part of the segment lies within a footprint and below its roof."""
+    one, other = np.asarray(one, float), np.asarray(other, float)
+    length = np.hypot(*(other - one)[:2])
+    track = shapely.LineString([one[:2], other[:2]]) if length else shapely.Point(one[:2])
+    polygons = np.array([polygon for polygon, _ in town])
+    for row in np.flatnonzero(shapely.intersects(polygons, track)):
+        polygon, height = town[row]
+        for part in shapely.get_parts(track & polygon):
+            ends = shapely.get_coordinates(part)[[0, -1]]
+            share = np.hypot(*(ends - one[:2]).T) / length if length else np.array([0, 1])
+            is_within = polygon.contains(part.centroid) and (part.length > 1e-9 or not length)
+            if is_within and (one[2] + share * (other[2] - one[2])).min() < height - 1e-9:
+                return False
+    return True
+
+
+def sight_table(town, ones, others):
+    return np.array([[in_sight(town, one, other) for other in others] for one in ones], bool)
 
 
 def sideways_db(ray, azimuth_deg):
@@ -95,15 +119,20 @@ def access_snr(sites, users, drones, radio=None):
     ray = users[:, None] - sites
     d = np.maximum(np.linalg.norm(ray, axis=2), 1)
     ground_db = 44 - 30 * np.log10(4 * np.pi * 1815.1e6 * d / C)
+    if radio.town:
+        outside = ~shapely.contains_xy(shapely.union_all([p for p, _ in radio.town]), *users.T[:2])
+        sight = sight_table(radio.town, users, [*sites, *drones]) & outside[:, None]
     if radio.uma:
         d2 = np.linalg.norm(ray[..., :2], axis=2)
         (los, nlos), p = uma_db(d2, sites[:, 2], h), sight_chance(d2, h)
+        p = sight[:, : len(sites)] if radio.town else p
         ground_db = 44 - p * los - (1 - p) * nlos
     if radio.azimuth_deg is not None:
         ground_db += antenna_dbi(ray, radio.azimuth_deg, radio.tilt_deg)
     d = np.linalg.norm(users[:, None] - drones, axis=2)
     theta = np.degrees(np.arcsin((drones[:, 2] - h) / d))
     p = 1 / (1 + 12.08 * np.exp(-0.11 * (theta - 12.08)))
+    p = sight[:, len(sites) :] if radio.town else p
     air_db = 25 - 20 * np.log10(4 * np.pi * radio.drone_mhz * 1e6 * d / C) - 1.6 * p - 23 * (1 - p)
     ground_db, air_db = (ground_db.T - radio.ground_wall_db).T, (air_db.T - radio.air_wall_db).T
     return 10 ** ((np.hstack([ground_db, air_db]) - NOISE_DBM) / 10)
@@ -194,6 +223,8 @@ def service(sites, users, drones, radio, room=100, seats=3, backbone=200.0, alph
     d = np.linalg.norm(ray, axis=2)
     isotropic = 10 ** ((44 - 20 * np.log10(4 * np.pi * 1815.1e6 * d / C) - NOISE_DBM) / 10)
     isotropic *= 10 ** (-radio.backhaul_loss_db / 10)
+    if radio.town:
+        isotropic *= np.where(sight_table(radio.town, drones, sites), 1, 10 ** (-21.4 / 10))
     if radio.azimuth_deg is not None:
         isotropic *= 10 ** (-sideways_db(ray, radio.azimuth_deg) / 10)
     if host is None:

@@ -13,6 +13,7 @@ _SCRIPTS = (
     "map/coordinates",
     "map/thoughts",
     "map/messages",
+    "map/buildings",
     "map/map",
     "map/pointer",
     "map/legend",

@@ -23,6 +23,8 @@ THEMES: dict[str, dict[str, Any]] = {
         "unserved": "#8a0f5c",
         "alarm": "#c1121f",
         "rateRange": [0, 0.92],
+        "buildings": ["#e2e0db", "#d0cdc6", "#b6b2a9", "#949086"],
+        "inSight": "#ffe3a8",
         "sinr": ["#ffffff", "#7fa8d4"],
         "stations": ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#a39b00", "#4d4d4d"],
         "runs": ["#0072b2", "#009e73", "#b8569a", "#8a7f00"],
@@ -42,6 +44,8 @@ THEMES: dict[str, dict[str, Any]] = {
         "unserved": "#ff8ad4",
         "alarm": "#ff6b6b",
         "rateRange": [0.16, 1],
+        "buildings": ["#232830", "#2e343e", "#3d4450", "#525a68"],
+        "inSight": "#5c4520",
         "sinr": ["#0c0e12", "#44597a"],
         "stations": ["#3d95d6", "#e69f00", "#12b886", "#cc79a7", "#a5dcff", "#f0e442", "#b8b8b8"],
         "runs": ["#56b4e9", "#2fd6a5", "#e89ccb", "#f0e442"],
@@ -49,6 +53,9 @@ THEMES: dict[str, dict[str, Any]] = {
     },
 }
 """The page's scripts get these as `THEMES`, and its styles as variables such as `--ink`."""
+
+BUILDING_STEPS_M = (15, 30, 60)
+"""The heights at which a building takes the next of its theme's colours."""
 
 RATE_SCALE = "viridis"
 """Matplotlib's name of it, and the stops between which the page blends."""

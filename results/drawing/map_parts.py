@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
@@ -10,7 +11,9 @@ from matplotlib.transforms import Bbox
 from ...scenarios.flight.airspace import Airspace
 from ...scenarios.layout.layout import Layout
 from .colours import (
+    BUILDING_STEPS_M,
     DRONE,
+    THEMES,
 )
 
 _MOST_LABELS = 20
@@ -24,6 +27,20 @@ Label = tuple[str, np.ndarray, str]
 
 def dot_size(users: int) -> float:
     return float(np.clip(12_000 / max(users, 1), 0.3, 30))
+
+
+def draw_buildings(axes: Axes, layout: Layout) -> None:
+    """Higher ones are darker. Each shade is one path, since a city has too many for a patch each."""
+    if (buildings := layout.buildings) is None:
+        return
+    corners_m, ring, owner = buildings.rings_m
+    shade = np.digitize(buildings.height_m, BUILDING_STEPS_M)[owner[ring]]
+    codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
+    colours = THEMES["light"]["buildings"]
+    for each in np.unique(shade).tolist():
+        path = Path(corners_m[shade == each], codes[shade == each])
+        axes.add_artist(PathPatch(path, facecolor=colours[each], lw=0, zorder=0))
+    axes.fill([], [], color=colours[2], label="building")
 
 
 def draw_zones(axes: Axes, airspace: Airspace) -> None:

@@ -18,7 +18,15 @@ from .colours import (
     RATE_SCALE,
     UNSERVED_IN_PRINT,
 )
-from .map_parts import dot_size, draw_zones, frame_map, mark_sectors, mark_stations, write_labels
+from .map_parts import (
+    dot_size,
+    draw_buildings,
+    draw_zones,
+    frame_map,
+    mark_sectors,
+    mark_stations,
+    write_labels,
+)
 
 _XYZ = ["x_m", "y_m", "altitude_m"]
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
@@ -80,6 +88,7 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
     stations, users = run.stations.set_index("id"), run.users
     served, unserved = users[users["station"].notna()], users[users["station"].isna()]
     size = dot_size(len(users))
+    draw_buildings(axes, run._layout)
     draw_zones(axes, airspace)
     if len(served):
         low, high = np.quantile(served["rate_mbps"], [0.02, 0.98])

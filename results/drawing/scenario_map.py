@@ -11,7 +11,15 @@ from ...scenarios.loading.description import sites_in_words
 from .colours import (
     BLUE,
 )
-from .map_parts import dot_size, draw_zones, frame_map, mark_sectors, mark_stations, write_labels
+from .map_parts import (
+    dot_size,
+    draw_buildings,
+    draw_zones,
+    frame_map,
+    mark_sectors,
+    mark_stations,
+    write_labels,
+)
 
 _LONGEST_NAME = 18
 
@@ -26,6 +34,7 @@ def draw_scenario(layout: Layout, ways_m: np.ndarray) -> Figure:
     axes = figure.add_axes((0.12, 1 / height_in, 0.84, map_in / height_in))
     corner_m = (airspace.low_m[0], airspace.low_m[1])
     axes.add_patch(Rectangle(corner_m, *size_m, fill=False, color="0.6", ls=":", label="area"))
+    draw_buildings(axes, layout)
     draw_zones(axes, airspace)
     if len(ways_m):
         axes.plot(*ways_m.T, color=BLUE, lw=0.7, alpha=0.35, label="users' ways")
@@ -47,6 +56,8 @@ def draw_scenario(layout: Layout, ways_m: np.ndarray) -> Figure:
         labels += mark_stations(axes, kind, [name.strip() for name in names], xyz_m)
     write_labels(axes, labels, stations_m[:, :2], layout.sectors is not None)
     title = f"{sites_in_words(layout)} and {counted(layout.users.count, 'user')}"
+    if layout.footprints:
+        title += f" among {counted(len(layout.footprints.height_m), 'building')}"
     if layout.projection is not None:
         title += f" around {in_words(layout.projection.centre)}"
     axes.set_title(title)

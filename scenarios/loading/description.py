@@ -9,7 +9,7 @@ from ..errors import counted, listed
 from ..geography import in_words, middle_of
 from ..layout.layout import Layout, latency_files, map_area_of, position_files
 from ..layout.users.paths import Paths
-from ..readers.files import read_zones
+from ..readers.files import read_buildings, read_zones
 from ..readers.positions import Positions, Reading
 from ..settings.scenario import Scenario
 
@@ -20,7 +20,7 @@ Facts = dict[str, str]
 
 
 def account_of(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, Facts]]:
-    """A heading and its facts for sites, users, drones, zones, latencies and the area."""
+    """A heading and its facts for sites, users, drones, zones, buildings, latencies and the area."""
     results = {
         "Sites": _sites(layout),
         "Users": _users(scenario, layout),
@@ -37,6 +37,8 @@ def account_of(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, Facts]
             "No-fly zones",
             {"file": _short(path), "read": zones, "gives": f"{share:.1%} of the area barred"},
         )
+    if layout.footprints:
+        yield "Buildings", _buildings(scenario, layout)
     for path, latencies in latency_files(scenario.network).items():
         one_way_ms = latencies.one_way_ms
         result = f"{_span(one_way_ms)} ms one way, {one_way_ms.mean():.4g} ms on average"
@@ -102,6 +104,22 @@ def _sites(layout: Layout) -> str:
         f"{_span(layout.site_power_dbm)} dBm, {_span(layout.site_backbone_mbps, ',.6g')} Mbit/s of "
         "backbone"
     )
+
+
+def _buildings(scenario: Scenario, layout: Layout) -> Facts:
+    footprints, file = layout.footprints, read_buildings(scenario.area)
+    assert footprints is not None
+    height_m, sources = footprints.height_m, footprints.height_sources
+    result = f"{counted(len(height_m), 'building')}, {_span(height_m, '.3g')} m high"
+    if file is None:
+        return {"settings give": f'{result}, in a town of the kind "{scenario.area.town}"'}
+    return {
+        "file": _short(file.file),
+        "read": f"{file.form}, {counted(len(file.heights), 'building')}",
+        "heights": f"{sources['height']:,} given, {sources['levels']:,} from levels, "
+        f"{sources['none']:,} guessed",
+        "gives": result,
+    }
 
 
 def _users(scenario: Scenario, layout: Layout) -> str:

@@ -120,8 +120,12 @@ class Judge:
         for drone in np.flatnonzero(outside_m > 1e-3).tolist():
             yield Breach("air space", now.t_s, f"{drone_name(drone)} is outside it")
         for row in now.airframes:
-            above_m = np.array([row.x_m, row.y_m, world.layout.airspace.low_m[2]])
-            if np.linalg.norm(world.layout.airspace.confine(above_m) - above_m) > 1e-3:
+            at_m, airspace = np.array([row.x_m, row.y_m, row.altitude_m]), world.layout.airspace
+            depot_m = world.reliefs.depot.xyz_m if world.reliefs else at_m
+            over_depot = np.hypot(*(at_m - depot_m)[:2]) < 1e-3 and at_m[2] > depot_m[2] - 1e-3
+            if row.state == "lost" or over_depot:
+                at_m[2] = airspace.high_m[2]
+            if np.linalg.norm(airspace.confine(at_m) - at_m) > 1e-3:
                 yield Breach("air space", now.t_s, f"{row.airframe} is outside it")
         if not (before and world.timed):
             return

@@ -34,6 +34,7 @@ FEATURES = [
     [{"sites.max_drones": 1}, {"sites.backbone_mbps": 30}],
     [{"crowds": [CROWD]}, {"crowds": [CROWD | {"arrivals": 2, "every_s": 7, "from_m": [9, 9]}]}],
     [{"area.no_fly_m": [[[800, 850], [1200, 850], [1200, 1150], [800, 1150]]]}],
+    [{"area.town": "high-rise"}, {"area.town": "urban", "placement.knows_buildings": False}],
     [{"sites.antenna": "sector"}],
     [{"users.indoor_share": 0.5}, {"users.indoor_share": 0.5, "radio.walls": "below-6-ghz"}],
     [{"radio.ground_model": name} for name in ("uma-drawn", "log-distance", "uma")],

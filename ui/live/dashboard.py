@@ -8,11 +8,13 @@ from typing import Any
 
 import anywidget
 import traitlets
+from pydantic_core import to_json
 
 from ...messaging.names import DRONE, kind_of, number
 from ..assets import asset, script
 from ..replay.replay import ReplayModel
 from ..view.frame import Wishes, frame
+from ..view.run_facts import RunFacts
 from ..view.view import View
 from .model import LiveModel
 from .touch import Touches, possible_hosts
@@ -38,6 +40,8 @@ class Dashboard:
         self._wishes, self._problem = Wishes(), ""
         self._touches: Touches | None = None
         self._shown: tuple = ()
+        self._buildings_of: RunFacts | None = None
+        """The run whose buildings the browser has."""
         self._busy_until_s = float("inf")  # until the browser says that it is there
 
     def attach(self, canvas: Canvas) -> None:
@@ -70,6 +74,8 @@ class Dashboard:
                     sinr, acks = bool(message["sinr"]), bool(message["acks"])
                     self._wishes = replace(self._wishes, sinr=sinr, acks=acks)
                     self._shown, self._busy_until_s = (), 0.0
+                    if not message.get("has_buildings"):
+                        self._buildings_of = None
                 case "drawn", _:
                     self._busy_until_s = 0.0
                 case "seek", ReplayModel() as replay:
@@ -102,6 +108,9 @@ class Dashboard:
         else:
             view = touches.supposed_view(model) if touches else view
             extras = {"live": True, "handles": _handles(view, self._wishes.selected)}
+        if self._buildings_of is not view.run_facts:
+            self._buildings_of = view.run_facts
+            self._canvas.send({"kind": "buildings"}, [to_json(view.run_facts.buildings)])
         content = frame(view, self._wishes, problem=self._problem, **extras)
         self._shown, self._busy_until_s = wanted, monotonic() + _PATIENCE_S
         self._canvas.send({"kind": "frame"}, [content])

@@ -17,7 +17,7 @@ from PIL import Image
 
 from ...messaging.names import drone_name, station_names
 from ...results.drawing.colours import ALARM, DRONE, FAINT, GREEN, INK, MUTED, RATE_SCALE, UNSERVED
-from ...results.drawing.map_parts import draw_sectors
+from ...results.drawing.map_parts import draw_buildings, draw_sectors
 from ...scenarios.errors import counted
 from ..view import words
 from ..view.batteries import airframe_in, charge, in_transit
@@ -119,6 +119,7 @@ class _Picture:
         limits_m = np.column_stack([low_m - 0.02 * size_m, low_m + 1.02 * size_m])
         axes.set(xlim=limits_m[0], ylim=limits_m[1], aspect="equal", xticks=[], yticks=[])
         axes.spines[:].set_color(FAINT)
+        draw_buildings(axes, layout)
         for outline_m in layout.airspace.no_fly:
             axes.fill(*outline_m.T, facecolor="none", edgecolor=FAINT, hatch="///")
         bar_m = MaxNLocator(8, steps=[1, 2, 5]).tick_values(0, size_m[0])[1]

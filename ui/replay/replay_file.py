@@ -49,7 +49,11 @@ def replay_html(name: str, count: int, view_at: Callable[[int], View]) -> tuple[
         style=style("player"),
         markup=asset("dashboard.html"),
         script=script("player"),
-        recording={"frames": frames, "user_names": last.run_facts.layout.user_names},
+        recording={
+            "frames": frames,
+            "user_names": last.run_facts.layout.user_names,
+            "buildings": last.run_facts.buildings,
+        },
     )
     return page.encode(), len(frames)
 

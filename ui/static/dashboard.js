@@ -3,6 +3,7 @@
 import { listenToCard, writeCard } from "./panels/card.js";
 import { drawDrones, drawTraffic } from "./panels/charts.js";
 import { drawCourse, drawDistribution } from "./panels/course.js";
+import { Buildings } from "./map/buildings.js";
 import { drawLegend } from "./map/legend.js";
 import { NetworkMap } from "./map/map.js";
 import { surface, themeOf } from "./paint.js";
@@ -45,7 +46,11 @@ export class Dashboard {
 
   sendWishes() {
     const { sinr, acks } = this.layers();
-    this.send({ kind: "wishes", sinr, acks });
+    this.send({ kind: "wishes", sinr, acks, has_buildings: Boolean(this.map.buildings) });
+  }
+
+  setBuildings(rings) {
+    this.map.buildings = rings && new Buildings(rings);
   }
 
   draw(frame = this.frame) {
@@ -59,7 +64,7 @@ export class Dashboard {
     parts.seek.hidden = !frame.replay;
     if (frame.replay && !this.seeking)
       Object.assign(parts.seek, { max: frame.replay.last, value: frame.replay.place });
-    drawLegend(parts, frame, layers, theme);
+    drawLegend(parts, frame, layers, theme, Boolean(this.map.buildings));
     this.map.draw(frame, layers, theme);
     for (const [name, draw] of Object.entries(CHARTS))
       if (parts[name].clientHeight) this.wordsAt[name] = draw(surface(parts[name], theme), frame);

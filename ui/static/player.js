@@ -28,12 +28,13 @@ function userCard({ map }, name, ownNames) {
 }
 
 class Player {
-  constructor({ frames, user_names }) {
+  constructor({ frames, user_names, buildings }) {
     Object.assign(this, { frames, user_names, place: 0, selected: null, timer: null });
     this.dashboard = new Dashboard(document.querySelector(".padd-dashboard"), (message) => {
       if (message.kind === "select") this.selected = message.name;
       this.show(message.place ?? this.place);
     });
+    this.dashboard.setBuildings(buildings);
     const button = (name) => document.querySelector(`[data-button=${name}]`);
     this.playButton = button("play");
     this.playButton.onclick = () => this.play(!this.timer);

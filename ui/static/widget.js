@@ -15,7 +15,9 @@ function render({ model, el }) {
   const dashboard = new Dashboard(root, (message) => model.send(message));
   const hear = (message, [content]) => {
     if (message.kind === "file") return save(message.name, content);
-    dashboard.draw(JSON.parse(new TextDecoder().decode(content)));
+    const plain = JSON.parse(new TextDecoder().decode(content));
+    if (message.kind === "buildings") return dashboard.setBuildings(plain);
+    dashboard.draw(plain);
     dashboard.send({ kind: "drawn" });
   };
   model.on("msg:custom", hear);

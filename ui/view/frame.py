@@ -107,6 +107,7 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "bounds_m": run_facts.bounds_m.ravel().tolist(),
         "degrees": run_facts.degrees,
         "no_fly_m": [_rounded(outline_m) for outline_m in airspace.no_fly],
+        "user_height_m": run_facts.settings.users.height_m,
         "sites_m": _rounded(run_facts.layout.site_xyz_m[:, :2]),
         "azimuths_deg": sectors and _rounded(sectors.azimuth_deg),
         "user_ids": snapshot.user_ids.tolist(),

@@ -135,6 +135,14 @@ def _drone(view: View, name: str) -> Card:
         )
     else:
         card.verdict = "It has no backhaul, so it serves nobody."
+    if buildings := run_facts.layout.buildings:
+        drone_m, users = snapshot.drone_xyz_m[[drone]], len(snapshot.user_ids)
+        seen = buildings.sees_users(drone_m, run_facts.system.air.xyz_m(snapshot.user_xy_m)).sum()
+        sight = f"{seen:,} of {counted(users, 'user')}"
+        if host >= 0:
+            sees_host = buildings.in_sight(drone_m, run_facts.layout.site_xyz_m[[host]]).item()
+            sight += f", {'and' if sees_host else 'but not'} its host"
+        card.facts.append(("Sees", sight))
     if row := airframe_in(view, name):
         text = f"{digits(row.battery_wh)} of {run_facts.settings.drones.battery_wh:g} Wh"
         card.gauges.append(Gauge("battery", text, charge(view, row), False))

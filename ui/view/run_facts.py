@@ -7,6 +7,7 @@ import numpy as np
 from ...engines.setup.radio import build_system
 from ...messaging.names import COORDINATOR, station_name, station_names
 from ...radio.system import RadioSystem
+from ...results.drawing.colours import BUILDING_STEPS_M
 from ...results.snapshot import Snapshot
 from ...results.tables import short_name
 from ...scenarios.layout.depot import Depot, has_batteries
@@ -68,6 +69,20 @@ class RunFacts:
         layout = self.layout
         corners_m = np.vstack([layout.airspace.low_m, layout.airspace.high_m, layout.site_xyz_m])
         return np.array([corners_m.min(axis=0), corners_m.max(axis=0)])[:, :2]
+
+    @cached_property
+    def buildings(self) -> dict[str, list] | None:
+        """By ring, for the browser. It gets them once, since they would dwarf every frame."""
+        if (buildings := self.layout.buildings) is None:
+            return None
+        corners_m, ring, owner = buildings.rings_m
+        rings_m = np.split(corners_m.round(2), np.flatnonzero(np.diff(ring)) + 1)
+        height_m = buildings.height_m[owner]
+        return {
+            "rings_m": [ring_m.ravel().tolist() for ring_m in rings_m],
+            "heights_m": height_m.round(2).tolist(),
+            "shades": np.digitize(height_m, BUILDING_STEPS_M).tolist(),
+        }
 
     @cached_property
     def degrees(self) -> list | None:

@@ -1,5 +1,6 @@
 // The map's legend, drawn with the map's own symbols.
 
+import { inspectedDroneAt } from "./buildings.js";
 import { SINR_RANGE_DB } from "./map.js";
 import { MARKS, backhaulLink, trailLine } from "./marks.js";
 import { blend, element, plain, rateColour, shape, surface } from "../paint.js";
@@ -41,6 +42,11 @@ const NO_FLY = [
   (on) => shape(on, { stroke: on.theme.muted, dash: [3, 3] }, (pen) => pen.rect(3, 3, 14, 12)),
 ];
 
+const swatch = (colourOf) => (on) =>
+  shape(on, { fill: colourOf(on.theme) }, (pen) => pen.rect(3, 3, 14, 12));
+const BUILDING = ["building (bolder is higher)", swatch((theme) => theme.buildings[2])];
+const IN_SIGHT = ["in the drone's sight", swatch((theme) => theme.inSight)];
+
 function ramp(name, colourAt, low, high) {
   const bar = element("span", "ramp");
   const stops = Array.from({ length: 9 }, (_, stop) => colourAt(stop / 8));
@@ -48,7 +54,8 @@ function ramp(name, colourAt, low, high) {
   return element("span", "key", element("b", "", name), `≤ ${plain(low)}`, bar, `≥ ${plain(high)}`);
 }
 
-export function drawLegend({ scales, keys }, frame, layers, theme) {
+export function drawLegend({ scales, keys }, frame, layers, theme, hasBuildings) {
+  const showsSight = hasBuildings && !layers.sinr && Boolean(inspectedDroneAt(frame));
   const { azimuths_deg, batteries, knows_signals, no_fly_m, over_radio } = frame.map;
   const thoughts = drawableThoughts(frame.trial ? null : frame.card, theme);
   const searches = Boolean(frame.indicators);
@@ -62,6 +69,8 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
     Boolean(azimuths_deg),
     Boolean(batteries),
     over_radio,
+    hasBuildings,
+    showsSight,
     devicePixelRatio,
   ]);
   if (keys.dataset.state === state) return;
@@ -96,6 +105,8 @@ export function drawLegend({ scales, keys }, frame, layers, theme) {
   if (searches) SEARCH_KEYS.forEach(add);
   MESSAGE_KEYS.forEach(add);
   if (no_fly_m.length) add(NO_FLY);
+  if (hasBuildings) add(BUILDING);
+  if (showsSight) add(IN_SIGHT);
   for (const { key, agents, colour } of thoughts)
     add([key, (on) => MARKS[agents.length ? "named" : "place"](on, CENTRE, colour, 5.5)]);
 }

@@ -1,4 +1,4 @@
-// The map, from the ground up: land, SINR, users, probes, links, messages, stations, names.
+// The map, from the ground up: land, SINR, buildings, users, probes, links, messages, stations, names.
 
 import { drawCorner, positionInWords } from "./coordinates.js";
 import { drawLabels } from "./labels.js";
@@ -75,7 +75,7 @@ export class NetworkMap {
     // What the agents are doing has no part in a trial.
     const layers = trial ? { ...wanted, probes: false, messages: false, trails: false } : wanted;
     this.project(on, map);
-    this.drawLand(on, map, layers);
+    this.drawLand(on, frame, layers);
     this.drawUsers(on, frame, layers);
     if (layers.probes) {
       MARKS.refused(on, map.refused_m.map(this.at));
@@ -127,12 +127,14 @@ export class NetworkMap {
     this.users.forEach((at, row) => this.places.set(`u${map.user_ids[row]}`, at));
   }
 
-  drawLand(on, map, layers) {
+  drawLand(on, frame, layers) {
+    const { map } = frame;
     const [west, south, east, north] = map.area_m;
     const [[left, top], [right, bottom]] = [this.at([west, north]), this.at([east, south])];
     const box = [left, top, right - left, bottom - top];
     shape(on, { fill: on.theme.land, stroke: on.theme.grid }, (pen) => pen.rect(...box));
     if (layers.sinr && map.sinr_db) on.pen.drawImage(sinrImage(map.sinr_db, on.theme), ...box);
+    this.buildings?.draw(on, frame, this, !layers.sinr);
     for (const outline of map.no_fly_m) {
       const trace = (pen) => through(pen, [...outline, outline[0]].map(this.at));
       shape(on, { fill: on.theme.faint, alpha: 0.25 }, trace);
