@@ -4,6 +4,7 @@ python benchmarks/controls.py
 """
 
 from collections.abc import Callable
+from itertools import cycle, islice
 from time import process_time
 from typing import Any
 
@@ -28,13 +29,15 @@ def spent(work: Callable[[], object]) -> Callable[[], float]:
     return processor_s
 
 
-def probes(name: str, rating: str) -> Callable[[], object]:
-    """The same 640 probes under either rating, since a search would take another way."""
-    world = build_world(load_scenario(name, {"placement.backhaul_rating": rating}))
+def probes(name: str, settings: dict[str, Any]) -> Callable[[], object]:
+    """640 new probes at each call. They are the same under any settings, unlike a search's."""
+    world = build_world(load_scenario(name, settings))
     evaluator, airspace = Evaluator(world.signals(0.0, world.participants())), world.layout.airspace
-    points_m = np.random.default_rng(0).uniform(airspace.low_m, airspace.high_m, (20, 32, 1, 3))
-    batches = [Batch(world.fleet_m(0.0), np.array([0]), moved_m) for moved_m in points_m]
-    return lambda: [evaluator.scores(batch) for batch in batches]
+    points_m = np.random.default_rng(0).uniform(airspace.low_m, airspace.high_m, (800, 32, 1, 3))
+    batches = cycle(
+        [Batch(world.fleet_m(0.0), np.array([0]), m) for m in airspace.confine(points_m)]
+    )
+    return lambda: [evaluator.scores(batch) for batch in islice(batches, 20)]
 
 
 def run(settings: dict[str, Any]) -> Callable[[], object]:
@@ -43,7 +46,7 @@ def run(settings: dict[str, Any]) -> Callable[[], object]:
 
 if __name__ == "__main__":
     for name in ("ppp", "stadium", "stadium-3gpp"):
-        works = (spent(probes(name, rating)) for rating in ("sinr", "snr"))
+        works = (spent(probes(name, {"placement.backhaul_rating": by})) for by in ("sinr", "snr"))
         sinr_s, snr_s = side_by_side(*works, rounds=30)
         report(f"{name}: a probe by SINR, against one by SNR", f"{sinr_s / snr_s:.3f}×")
     works = (spent(run({"network.handovers": kind})) for kind in ("instant", "messages"))

@@ -25,6 +25,7 @@ paper() { # findings.md, as far as it is about placement
     study assumptions 10 gain
     study endurance 3 spares
     study hosts 30
+    study buildings 20 gain map
 }
 
 protocols() { # findings.md, on decentralisation
@@ -62,7 +63,7 @@ checks() { # check.md
 }
 
 speed() { # performance.md and what it links to; best on an idle machine
-    for script in speed controls placement_probe_cost studies live_clock frame readers; do
+    for script in speed controls buildings placement_probe_cost studies live_clock frame readers; do
         python "benchmarks/$script.py"
     done
     python benchmarks/long_runs.py --huge

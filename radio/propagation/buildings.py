@@ -1,7 +1,9 @@
 """Footprints that are extruded to their heights on flat ground, and who sees whom among them.
 
 Walls are filed in a grid. A link walks through the cells that it passes, from its lower end, and
-tries only those walls of a cell that are higher than the link is there.
+tries only those walls of a cell that are higher than the link is there. Before that it tries
+the wall that last blocked a link from the same place in about the same direction, since a search
+asks again and again about the same users. That hint saves time, and never changes an answer.
 """
 
 from functools import cached_property
@@ -14,6 +16,7 @@ from ..jit import kernel
 
 _CELLS_PER_WALL = 1.0
 _MOST_ENTRIES_PER_WALL = 32
+_HINTED_PLACES, _HINTED_DIRECTIONS = 1 << 14, 32
 NO_WALL = -1
 
 
@@ -47,6 +50,7 @@ class Buildings:
         """Rows of x and y of one end, x and y of the other, and the height."""
         self._first_wall = np.searchsorted(building, np.arange(len(height_m) + 1))
         self.rings_m = corners_m, ring, owner
+        self._hints = np.zeros((_HINTED_PLACES, _HINTED_DIRECTIONS), np.uint32)
 
     def __deepcopy__(self, _: Any) -> Self:
         return self
@@ -67,17 +71,18 @@ class Buildings:
 
     def wall_in_the_way(self, from_m: np.ndarray, to_m: np.ndarray) -> int:
         """A row of `walls_m` that the segment crosses below its top, or `NO_WALL`."""
-        return int(self._walls_between(from_m[None], to_m[None], np.ones(1, bool))[0, 0])
+        no_hints = np.zeros((1, _HINTED_DIRECTIONS), np.uint32)  # they would choose among walls
+        return self._walls_between(from_m[None], to_m[None], np.ones(1, bool), no_hints).item()
 
     def _clear(self, ones_m: np.ndarray, others_m: np.ndarray, is_open: np.ndarray) -> np.ndarray:
-        clear = self._walls_between(ones_m, others_m, is_open).T == NO_WALL
+        clear = self._walls_between(ones_m, others_m, is_open, self._hints).T == NO_WALL
         return clear & is_open & (self.roof_m(ones_m) <= ones_m[:, 2])[:, None]
 
     def _walls_between(
-        self, ones_m: np.ndarray, others_m: np.ndarray, wanted: np.ndarray
+        self, ones_m: np.ndarray, others_m: np.ndarray, wanted: np.ndarray, hints: np.ndarray
     ) -> np.ndarray:
         ends_m = (np.array(each, float, order="C") for each in (ones_m, others_m))
-        return _blocking_walls(*ends_m, wanted, *self._walls, self._filed_walls_m)
+        return _blocking_walls(*ends_m, wanted, hints, *self._walls, self._filed_walls_m)
 
     @cached_property
     def _walls(self) -> _Filed:
@@ -179,10 +184,29 @@ def _within_grid(at: float, step: float, cells: int) -> tuple[float, float]:
 
 
 @kernel
+def _row(walls_m: np.ndarray, at: int) -> tuple[float, ...]:
+    return walls_m[at, 0], walls_m[at, 1], walls_m[at, 2], walls_m[at, 3], walls_m[at, 4]
+
+
+@kernel
+def _blocks(
+    wall_m: tuple[float, ...], from_m: tuple[float, ...], along_m: tuple[float, ...]
+) -> bool:
+    (x_m, y_m, z_m), (east_m, north_m, up_m) = from_m, along_m
+    ax, ay, bx, by = wall_m[0] - x_m, wall_m[1] - y_m, wall_m[2] - x_m, wall_m[3] - y_m
+    # Two walls that meet put their corner on the same side, so no link slips between them.
+    a_side, b_side = east_m * ay - north_m * ax, east_m * by - north_m * bx
+    share = (ax * by - ay * bx) / (b_side - a_side)
+    crosses = ((a_side > 0) != (b_side > 0)) & (share >= 0) & (share <= 1)
+    return crosses & (z_m + share * up_m < wall_m[4])
+
+
+@kernel
 def _blocking_walls(
     ones_m: np.ndarray,
     others_m: np.ndarray,
     wanted: np.ndarray,
+    hints: np.ndarray,
     frame_m: np.ndarray,
     columns: int,
     rows: int,
@@ -192,14 +216,23 @@ def _blocking_walls(
 ) -> np.ndarray:
     """[other, one]. A link that rises from outside all buildings can enter one only by a wall."""
     found = np.full((len(others_m), len(ones_m)), NO_WALL, np.int32)
-    per_m, top_m = 1 / frame_m[2], frame_m[3]
+    per_m, top_m = 1 / frame_m[2], frame_m[3] + ROUNDING_M
     for other in range(len(others_m)):
+        place = int(others_m[other, 0] * 7919 + others_m[other, 1] * 104_729) % len(hints)
         for one in range(len(ones_m) if wanted[other] else 0):
             x_m, y_m, z_m = others_m[other, 0], others_m[other, 1], others_m[other, 2]
             to_x, to_y, to_z = ones_m[one, 0], ones_m[one, 1], ones_m[one, 2]
             if to_z < z_m:
                 x_m, y_m, z_m, to_x, to_y, to_z = to_x, to_y, to_z, x_m, y_m, z_m
             east_m, north_m, up_m = to_x - x_m, to_y - y_m, to_z - z_m
+            link_m = (x_m, y_m, z_m), (east_m, north_m, up_m)
+            turn = 1 + north_m / (abs(east_m) + abs(north_m) + 1e-9)
+            direction = 2 * int(turn * (_HINTED_DIRECTIONS / 4 - 1e-6)) + (east_m > 0)
+            at = hints[place, direction]
+            wall_m = _row(walls_m, at)
+            if _blocks(wall_m, link_m[0], link_m[1]):
+                found[other, one] = entries[at]
+                continue
             u, v = (x_m - frame_m[0]) * per_m, (y_m - frame_m[1]) * per_m
             du, dv = east_m * per_m, north_m * per_m
             share, last = 0.0, 1.0
@@ -218,18 +251,13 @@ def _blocking_walls(
             next_row = (row + 1 - v if dv > 0 else v - row) * per_row if dv else np.inf
             column_step, row_step = 1 if du > 0 else -1, 1 if dv > 0 else -1
             while share <= last and z_m + share * up_m < top_m:
-                cell, height_m = column * rows + row, z_m + share * up_m
-                for entry in range(start[cell], start[cell + 1]):
-                    if walls_m[entry, 4] <= height_m:
+                cell, height_m = column * rows + row, z_m + share * up_m - ROUNDING_M
+                for at in range(np.uint32(start[cell]), np.uint32(start[cell + 1])):
+                    wall_m = _row(walls_m, at)
+                    if wall_m[4] <= height_m:
                         break
-                    ax, ay = walls_m[entry, 0] - x_m, walls_m[entry, 1] - y_m
-                    bx, by = walls_m[entry, 2] - x_m, walls_m[entry, 3] - y_m
-                    # Two walls that meet put their corner on the same side, so no link slips by.
-                    a_side, b_side = east_m * ay - north_m * ax, east_m * by - north_m * bx
-                    at = (ax * by - ay * bx) / (b_side - a_side)
-                    crosses = ((a_side > 0) != (b_side > 0)) & (at >= 0) & (at <= 1)
-                    if crosses & (z_m + at * up_m < walls_m[entry, 4]):
-                        found[other, one], last = entries[entry], -1.0
+                    if _blocks(wall_m, link_m[0], link_m[1]):
+                        found[other, one], hints[place, direction], last = entries[at], at, -1.0
                         break
                 if next_column < next_row:
                     share, column = next_column, column + column_step

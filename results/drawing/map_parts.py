@@ -30,7 +30,7 @@ def dot_size(users: int) -> float:
 
 
 def draw_buildings(axes: Axes, layout: Layout) -> None:
-    """Higher ones are darker. Each shade is one path, since a city has too many for a patch each."""
+    """Higher ones are darker. Each shade is one path, since a city has too many to draw singly."""
     if (buildings := layout.buildings) is None:
         return
     corners_m, ring, owner = buildings.rings_m

@@ -59,7 +59,7 @@ def draw_scenario(layout: Layout, ways_m: np.ndarray) -> Figure:
     if layout.footprints:
         title += f" among {counted(len(layout.footprints.height_m), 'building')}"
     if layout.projection is not None:
-        title += f" around {in_words(layout.projection.centre)}"
+        title += "\n" * bool(layout.footprints) + f" around {in_words(layout.projection.centre)}"
     axes.set_title(title)
     figure.legend(loc="lower center", ncols=6, frameon=False)
     return figure

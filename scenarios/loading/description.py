@@ -20,7 +20,7 @@ Facts = dict[str, str]
 
 
 def account_of(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, Facts]]:
-    """A heading and its facts for sites, users, drones, zones, buildings, latencies and the area."""
+    """A heading and its facts for each kind of input, and for the area."""
     results = {
         "Sites": _sites(layout),
         "Users": _users(scenario, layout),
