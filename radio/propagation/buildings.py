@@ -14,7 +14,7 @@ import numpy as np
 from .. import ROUNDING_M
 from ..jit import kernel
 
-_CELLS_PER_WALL = 1.0
+_CELLS_PER_WALL = 0.25
 _MOST_ENTRIES_PER_WALL = 32
 _HINTED_PLACES, _HINTED_DIRECTIONS = 1 << 14, 32
 NO_WALL = -1
@@ -76,7 +76,8 @@ class Buildings:
 
     def _clear(self, ones_m: np.ndarray, others_m: np.ndarray, is_open: np.ndarray) -> np.ndarray:
         clear = self._walls_between(ones_m, others_m, is_open, self._hints).T == NO_WALL
-        return clear & is_open & (self.roof_m(ones_m) <= ones_m[:, 2])[:, None]
+        clear[:, ~is_open] = clear[self.roof_m(ones_m) > ones_m[:, 2]] = False
+        return clear
 
     def _walls_between(
         self, ones_m: np.ndarray, others_m: np.ndarray, wanted: np.ndarray, hints: np.ndarray

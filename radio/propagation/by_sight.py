@@ -37,6 +37,7 @@ class ExcessBySight:
 
     def received(self, senders_m: np.ndarray, receivers_m: np.ndarray, power: float) -> np.ndarray:
         received = self.law.received(senders_m, receivers_m, power)
-        excess = (10 ** (-self.clear_db / 10), 10 ** (-self.blocked_db / 10))
-        received *= np.where(self.sight(senders_m, receivers_m), *excess)
+        blocked, clear = 10 ** (-self.blocked_db / 10), 10 ** (-self.clear_db / 10)
+        in_sight = self.sight(senders_m, receivers_m)
+        received *= in_sight * clear + ~in_sight * blocked  # np.where is slow on so mixed a mask
         return received

@@ -13,6 +13,7 @@ from http.client import HTTPConnection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import TimeoutError as BrowserTimeout
@@ -303,6 +304,50 @@ def test_nothing_is_cut_off_in_small_windows(server, open_tab):
     expect(tab.part("metrics")).to_have_text(f"{MARKUP} 12agree_s 0.123")
     expect(tab.part("metrics")).to_be_in_viewport(ratio=1)
     assert tab.page.locator(".panel, .details").evaluate_all(OVERFLOWING) == []
+
+
+IS_LIT = """(canvas, places_m) => {
+    const { map } = canvas.closest(".padd-dashboard").dashboard;
+    const pen = map.buildings.sight.picture.getContext("2d");
+    const shown = canvas.getContext("2d");
+    return places_m.map(map.at).map(([x, y]) =>
+        [pen.getImageData(x, y, 1, 1).data[3], ...shown.getImageData(x, y, 1, 1).data]);
+}"""
+
+
+def check_lit_streets(tab, buildings):
+    """Away from shadows' edges, the picture must agree with the radio. Returns what is lit."""
+    places_m = np.random.default_rng(0).uniform((10, 10, 1.5), (1490, 1490, 1.5), (1500, 3))
+    drone_m = np.array([tab.read("frame.map.drones_m[0]")])
+    around_m = [(x, y, 0) for x in (-4, 0, 4) for y in (-4, 0, 4)]
+    in_street = np.all([buildings.roof_m(places_m + m) == 0 for m in around_m], axis=0)
+    seen = np.mean([buildings.sees_users(drone_m, places_m + m)[0] for m in around_m], axis=0)
+    pixels = np.array(tab.part("map").evaluate(IS_LIT, places_m[:, :2].tolist()))
+    plain, lit = in_street & (seen % 1 == 0), pixels[:, 0] > 127
+    assert (lit[plain] == seen[plain]).mean() > 0.99 and 10 < lit[plain].sum() < plain.sum() - 10
+    assert np.median(pixels[plain & lit, 1:4], axis=0).tolist() == [0xFF, 0xE3, 0xA8]
+    return lit
+
+
+def test_a_drone_lights_the_streets_that_it_sees_also_in_a_replay_file(open_tab, tmp_path):
+    (drones := tmp_path / "drones.csv").write_text("x_m,y_m,altitude_m\n900,850,150\n")
+    small = {"users.count": 40, "drones.file": drones, "placement.max_probes": 9}
+    buildings = build_layout(settings := load_scenario("downtown", small)).buildings
+    with serving("downtown", *(f"--set={key}={value}" for key, value in small.items())) as server:
+        tab = open_tab(server.url)
+        tab.click_on("d0")
+        lit = check_lit_streets(tab, buildings)
+        tab.part("map").hover(position=tab.place_of("d0"))
+        tab.page.mouse.down()
+        tab.part("map").hover(position=tab.place_of("g0"))
+        tab.page.mouse.up()
+        tab.until("frame.trial && frame.map.drones_m[0][1] < 400")
+        assert (check_lit_streets(tab, buildings) != lit).sum() > 20
+    traced(tmp_path / "run", settings)
+    write_html(tmp_path / "run", tmp_path / "run.html")
+    tab = open_tab((tmp_path / "run.html").as_uri())
+    tab.click_on("d0")
+    check_lit_streets(tab, buildings)
 
 
 def test_a_replay_file_plays_from_disk_with_names_as_text(open_tab, tmp_path):

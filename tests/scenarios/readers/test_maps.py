@@ -136,6 +136,18 @@ def test_zones_keep_their_holes_and_properties_and_travel(tmp_path, form):
     assert export_scenario(moved).keys() == files.keys()
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_buildings_keep_their_courtyards_and_heights_and_travel(tmp_path, form):
+    file = saved(tmp_path, form, [YARD], {"height": ["100 ft"]})
+    settings = TOWN | {"area.buildings_file": file}
+    layout, files = layout_of(settings), export_scenario(load_scenario("ppp", settings))
+    shutil.rmtree(tmp_path)
+    moved = build_layout(unpack_scenario(files, tmp_path / "elsewhere"))
+    (footprint,) = layout.footprints.polygons
+    assert len(footprint.interiors) == 1 and moved.footprints.polygons[0].equals(footprint)
+    assert moved.footprints.height_m == pytest.approx([30.48])
+
+
 def test_the_samples_open():
     clean = layout_of(TOWN)
     assert_same_layout(layout_of(TOWN | {"sites.file": FILES / "masts.zip"}), clean)
