@@ -10,7 +10,7 @@ import numpy as np
 from ..messaging.effects import Unpackable
 from ..messaging.fields import OMITTED, Floats, FloatTable, Ints, Shorts, form_of
 from ..messaging.vetting import Sizes, finite, not_negative, within
-from ..radio.user_values import INDOORS, USER_VALUES
+from ..radio.user_values import DEMAND, INDOORS, USER_VALUES
 
 GONE = -2
 """The station of a user who has left."""
@@ -45,6 +45,13 @@ class Reports:
     @indoors.setter
     def indoors(self, values: np.ndarray) -> None:
         self.indoors[:] = values
+
+    @property
+    def demand_mbps(self) -> np.ndarray:
+        """The rate that each user wants; infinite for one with no limit."""
+        if DEMAND not in self.value_names:
+            return np.full(len(self), np.inf)
+        return self.user_values[:, self.value_names.index(DEMAND)]
 
     @property
     def spots(self) -> np.ndarray:

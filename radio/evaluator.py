@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .allocation.objective import network_scores
+from .allocation.objective import Cells, fair_scores, network_scores
 from .allocation.programs import Programs
 from .association.attachment import join, wishes
 from .association.grouping import group, group_by_cell
@@ -21,11 +21,25 @@ class Findings:
     """What a survey tells of one fleet."""
 
     fair_rate_mbps: float
+    """The fleet's score, as a probe would give it."""
     indicators: np.ndarray
     """[drone, 2]: the share that its users lose to its backhaul, and to interference."""
     demand: UserMap | None
+    """The map of where users are, which knows nothing of the rates that they want."""
     hosts: np.ndarray
     """Of each drone, whether they were chosen or the rule gave them."""
+    rate_mbps: float | None = None
+    """The fair rate itself, in a run whose scores take account of users' demands."""
+
+
+def score_and_rate(
+    system: RadioSystem, cells: Cells, load: np.ndarray, users: int
+) -> tuple[float, float | None]:
+    """For the `Findings` of a batch of one."""
+    score = float(network_scores(system, cells, load, users)[0])
+    if not system.scores_demand:
+        return score, None
+    return score, system.as_rate_mbps(float(fair_scores(system, cells, load, users)[0]))
 
 
 class Evaluator:
@@ -70,7 +84,9 @@ class Evaluator:
             rows = tally(squares, squares[links], programs.rates_mbps)
             demand = self._system.grid.demand([rows])
         indicators = programs.indicators(self._system.efficiency(snr))
-        return Findings(float(self._scores(programs)[0]), indicators, demand, programs.host[0])
+        load, users = _load(programs.cell_start, 1), len(self.signals.user_ids)
+        score, rate_mbps = score_and_rate(self._system, programs.cells(), load, users)
+        return Findings(score, indicators, demand, programs.host[0], rate_mbps)
 
     def associate(
         self, fleet_m: np.ndarray, hosts: np.ndarray | None = None, rule: RadioSystem | None = None

@@ -7,11 +7,13 @@ import numpy as np
 from . import RATE_FLOOR_MBPS
 from .allocation.fairness import all_fair_rate, fair_rate, jain
 from .allocation.programs import Programs
+from .allocation.satisfaction import are_satisfied
 from .association.attachment import UNSERVED, admit, among_all_drones, open_cutoffs
 from .association.grouping import group_by_cell
 from .propagation.decibels import decibels
 from .system import Batch
 from .user_signals import UserSignals
+from .user_values import DEMAND
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Figures:
     outage: float
     all_fair_rate_mbps: float = np.nan
     """NaN in a trace that was stored without it."""
+    satisfied: float = np.nan
+    """The share that gets its demand. NaN likewise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ class Service:
     host: np.ndarray
     backhaul_sinr: np.ndarray
     backhaul_mhz: np.ndarray
+    demand_mbps: np.ndarray | None = None
+    """Of every user, with or without a seat. None in a run without demand."""
 
     def renumbered(self, sites: int, drones: np.ndarray, drone_count: int) -> "Service":
         """With a place for every drone, when this one has them only for `drones`."""
@@ -71,6 +77,7 @@ class Service:
         self, alpha: float, outage_mbps: float, floor_mbps: float = RATE_FLOOR_MBPS
     ) -> Figures:
         users, served_mbps = len(self.station), self.rate_mbps[self.station != UNSERVED]
+        satisfied = are_satisfied(self.rate_mbps, self.demand_mbps)
         return Figures(
             users=users,
             unserved=users - len(served_mbps),
@@ -80,6 +87,7 @@ class Service:
             jain=jain(self.rate_mbps),
             outage=float((self.rate_mbps < outage_mbps).mean()) if users else 0.0,
             all_fair_rate_mbps=all_fair_rate(self.rate_mbps, alpha, floor_mbps),
+            satisfied=float(satisfied.mean()) if users else 0.0,
         )
 
 
@@ -122,4 +130,5 @@ def serve(
     needed_mhz = carried_mbps / np.where(carries[sites:], backhaul[0], np.inf)
     backhaul_mhz = np.maximum(system.bands.min_backhaul_mhz, needed_mhz) * (host >= 0)
     users = (station, seat, sinr, loss_db, bandwidth_mhz, rate_mbps)
-    return Service(*users, host, backhaul_sinr[0], backhaul_mhz)
+    demand_mbps = signals.link_values(np.arange(len(station))).get(DEMAND)
+    return Service(*users, host, backhaul_sinr[0], backhaul_mhz, demand_mbps)

@@ -14,6 +14,7 @@ from .propagation.decibels import decibels, efficiency, linear
 from .propagation.models import Propagation
 from .rates import TruncatedShannon
 from .user_map import Grid
+from .user_values import DEMAND
 
 AttachmentRule = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """(snr_db, is_drone), link by link, to a score in dB. Higher is preferred."""
@@ -104,6 +105,13 @@ class RadioSystem:
     """The shares of a site's band and of a drone's that lie in both."""
     user_values: tuple[str, ...]
     """The names of those in force, which are the columns of a spot after x and y."""
+    seeks_satisfied: bool = False
+    """Whether scores go by the number of satisfied users first."""
+
+    @property
+    def scores_demand(self) -> bool:
+        """If so, a score is no longer always a fair rate."""
+        return self.seeks_satisfied or DEMAND in self.user_values
 
     @property
     def site_count(self) -> int:

@@ -73,10 +73,13 @@ class UserSignals:
 
     def link_values(self, links: np.ndarray) -> dict[str, np.ndarray]:
         """What the allocation needs of the users of `links`, flat indices into [probe, user]."""
+        names = enumerate(self.system.user_values, start=2)
+        columns = {name: column for column, name in names if USER_VALUES[name].for_allocation}
+        # A row for each probe is several times as quick as a remainder for each link.
+        probes = links.max() // len(self.spots) + 1 if columns and len(links) else 0
         return {
-            name: self.spots[links % len(self.spots), column]
-            for column, name in enumerate(self.system.user_values, start=2)
-            if USER_VALUES[name].for_allocation
+            name: np.tile(self.spots[:, column], probes).take(links)
+            for name, column in columns.items()
         }
 
     def as_measured(self, drone_snr: np.ndarray, serving: np.ndarray) -> "UserSignals":

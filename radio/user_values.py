@@ -5,6 +5,7 @@ the what-if, to the allocation. A user's *spot* is a row of x, y and then those 
 in which they stand here.
 """
 
+from math import inf
 from typing import NamedTuple
 
 
@@ -19,10 +20,21 @@ class UserValue(NamedTuple):
     """Whether `Programs.user_values` has it for every link."""
 
 
+DEMAND = "demand_mbps"
+_BITS_OR_BYTES_A_SECOND = "[kmg]?_?(bps|(b|bits?|bytes?)(_per)?_(s|sec|second)|bitps|bits?)"
+
 USER_VALUES = {
     # Both are in force if anybody is indoors. The loss is that on the drones' carrier.
     "height_m": UserValue(),
     "wall_loss_db": UserValue(),
+    # The rate that the user wants; infinite for no limit. In force if anybody has a limit.
+    DEMAND: UserValue(
+        least=1e-6,
+        most=inf,
+        headers=(DEMAND, f"demand_?{_BITS_OR_BYTES_A_SECOND}"),
+        default=inf,
+        for_allocation=True,
+    ),
 }
 """A name ends in its unit, and a file's column in another unit is converted to that."""
 

@@ -11,7 +11,7 @@ ALL_USERS = "Fair rate of all"
 SERVED_USERS = "Fair rate of the served"
 
 WITH_GROUND = ("fair_rate_mbps", "unserved", "total_mbps", "min_mbps", "jain", "outage")
-WITH_GROUND += ("all_fair_rate_mbps",)
+WITH_GROUND += ("all_fair_rate_mbps", "satisfied")
 """The figures that a run also gives for its ground network, and averages over time."""
 
 

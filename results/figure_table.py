@@ -20,6 +20,7 @@ _ROWS_WITH_UNSERVED = (
     (f"{SERVED_USERS} (Mbit/s)", "fair_rate_mbps", "{:.4g}"),
     *_ROWS[1:],
 )
+_SATISFIED = ("Satisfied", "satisfied", "{:.1%}")
 
 
 class FigureTable(NamedTuple):
@@ -56,7 +57,8 @@ def figure_table(summary: Mapping[str, Any]) -> FigureTable:
         counted(summary["drones"], "drone"),
     )
     prefix, of_all, rows = leading_prefix(summary), compare_with_ground(summary).of_all, []
-    for label, key, form in _ROWS_WITH_UNSERVED if of_all else _ROWS:
+    satisfied = [_SATISFIED] if summary.get("users_with_demand") else []
+    for label, key, form in (*(_ROWS_WITH_UNSERVED if of_all else _ROWS), *satisfied):
         values = (summary[f"{prefix}ground_{key}"], summary[prefix + key])
         form = "{:,.1f}" if timed and key == "unserved" else form
         rows.append((label, *("" if value is None else form.format(value) for value in values)))

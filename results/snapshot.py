@@ -85,6 +85,10 @@ class Snapshot:
     """The users who can reach no station."""
     metrics: dict[str, float] = field(default_factory=dict)
     """Those that the protocol records, each reduced over its values so far."""
+    user_demand_mbps: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """Infinite for no limit. Empty in a run without demand."""
+    short_ids: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
+    """In a run with demand, the users who are not satisfied."""
 
     @property
     def empty_places(self) -> list[str]:

@@ -87,6 +87,8 @@ def users(
         table["indoors"], table["height_m"] = walls.is_indoors[ids], walls.height_m[ids]
     if in_sight is not None:
         table["line_of_sight"] = pd.arrays.BooleanArray(in_sight, service.station < 0)
+    if service.demand_mbps is not None:  # an empty cell is no limit, as in a users file
+        table["demand_mbps"] = np.where(np.isinf(service.demand_mbps), np.nan, service.demand_mbps)
     return table
 
 

@@ -5,7 +5,15 @@ from typing import Literal
 import numpy as np
 
 Source = Literal[
-    "users", "shadowing", "search", "links", "position-error", "backhaul", "agents", "town"
+    "users",
+    "shadowing",
+    "search",
+    "links",
+    "position-error",
+    "backhaul",
+    "agents",
+    "town",
+    "demand",
 ]
 
 # Append only: a stream's number is part of every published result.
@@ -18,6 +26,7 @@ _SOURCES: tuple[Source, ...] = (
     "backhaul",
     "agents",
     "town",
+    "demand",
 )
 
 # Keys within the "shadowing" stream.

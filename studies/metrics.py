@@ -19,6 +19,7 @@ _SERVICE = {
     "unserved": ("Unserved users", ""),
     "jain": ("Jain's index", ""),
     "outage": ("Outage", "share"),
+    "satisfied": ("Satisfied", "share"),
     "total_mbps": ("Throughput", "Mbit/s"),
     "min_mbps": ("Minimum rate", "Mbit/s"),
 }
@@ -42,6 +43,7 @@ OF_EVERY_RUN = {
     **_GROUND,
     **_PLANNED,
     **_UNHEARD,
+    "users_with_demand": ("Users with a demand", ""),
     "sites": ("Sites", ""),
     "drones": ("Drones", ""),
     "least_separation_m": ("Least separation", "m"),

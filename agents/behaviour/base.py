@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...messaging.names import kind_of
-from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE
+from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE, OF_THE_SCORE
 from ..errors import Misuse
 from ..journal import JournalWriter
 from ..reports import Reports
@@ -105,7 +105,10 @@ class Behaviour:
         hosts: Any = None,
         by_station: bool = False,
     ) -> Any:
-        """The fair rate of `reports` for each of fleets_m[fleet, drone, 3], or for one fleet."""
+        """The fair rate of `reports` for each of fleets_m[fleet, drone, 3], or for one fleet.
+
+        Where users have demands, it is the score that `placement.objective` says.
+        """
         public = self.public
         fleets_m, host, single = fleets_and_hosts(fleets_m, hosts)
         participants = participants_of(public, sites, drones, fleets_m.shape[1])
@@ -113,7 +116,7 @@ class Behaviour:
             public.system, reports, participants, fleets_m, host, by_station
         )
         self._padd_agent.record.probes(len(fleets_m))
-        public._read.add(OF_THE_MAP)
+        public._read.update((OF_THE_MAP, OF_THE_SCORE))
         if hosts is None and fleets_m.size:
             public._read.update(OF_THE_RULE)
         self._padd_runner.compute(public.compute_s * len(fleets_m) * len(participants.sites))

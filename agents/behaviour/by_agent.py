@@ -9,7 +9,7 @@ from ...messaging.names import drone_name, site_name, station_name
 from ...radio import BY_RULE
 from ...radio.allocation.programs import Programs
 from ...radio.association.attachment import UNSERVED
-from ...radio.user_values import INDOORS
+from ...radio.user_values import DEMAND, INDOORS
 from ...scenarios.errors import shown
 from ..environment import Measurement
 from ..errors import Misuse
@@ -34,6 +34,7 @@ class SiteBehaviour(Behaviour):
 
         `efficiency` has the links of each cell, from `cell_start[probe * stations + station]` on.
         `host` and `backhaul_efficiency` are [probe, drone], and each of `user_values` is by link.
+        Without "demand_mbps" among them, it solves for users with no limit.
         """
         sizes, host = self.public.sizes, np.ascontiguousarray(host, np.int32)
         fits = host.ndim == 2 and host.shape == np.shape(backhaul_efficiency)
@@ -42,8 +43,12 @@ class SiteBehaviour(Behaviour):
             and len(cell_start) == len(host) * (sizes.sites + host.shape[1]) + 1
             and (cell_start[0], cell_start[-1]) == (0, len(efficiency))
             and (cell_start[1:] >= cell_start[:-1]).all()
+            and all(np.shape(values) == (len(efficiency),) for values in user_values.values())
         ):
             raise Misuse("the arrays given to solve do not fit together")
+        user_values = {name: np.ascontiguousarray(v, float) for name, v in user_values.items()}
+        if DEMAND in user_values and not (user_values[DEMAND] > 0).all():
+            raise Misuse(f"every {DEMAND} given to solve must be above 0, or inf for no limit")
         site = np.array([self._padd_agent.index])
         cells = (efficiency, cell_start, host, backhaul_efficiency, user_values)
         return Programs(self.public.system, site, *cells)
@@ -144,6 +149,12 @@ class UserBehaviour(Behaviour):
     def indoors(self) -> np.ndarray:
         """Its height in metres and its building's loss in dB. Empty in a run without buildings."""
         return self._padd_agent.values[: 2 * (INDOORS[0] in self.public.sizes.user_values)].copy()
+
+    @optional_property
+    def demand_mbps(self) -> float:
+        """The rate that it wants; infinite if it has no limit."""
+        names = self.public.sizes.user_values
+        return float(self._padd_agent.values[names.index(DEMAND)]) if DEMAND in names else np.inf
 
     @optional_property
     def own_values(self) -> np.ndarray:

@@ -13,14 +13,13 @@ import numpy as np
 
 from ...agents.behaviour.public import PublicFacts
 from ...agents.journal import Iteration, JournalWriter
-from ...radio.allocation.fairness import relative_gain
-from ...radio.allocation.objective import comparable_rates
+from ...radio.allocation.objective import gains
 from ...radio.association.hosts import standing_hosts
 from ...radio.evaluator import Evaluator, Findings
 from ...radio.jit import working_s
 from ...radio.system import Batch, Participants
 from ...scenarios.errors import InputError
-from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE
+from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE, OF_THE_SCORE
 from ...scenarios.streams import stream
 from ..seam.host_requests import HostRequests
 from ..seam.public_backhaul import PublicBackhaul
@@ -92,6 +91,7 @@ class Search:
         """The last batch, its scores up to the probe that was taken, and whether one was."""
         self._iteration = self._probes = self._speculative = 0
         self._probed_drones: set[int] = set()
+        self._of_last_move: tuple[Survey, Findings] | None = None
         self._latest = self._best = _Scored(
             self.fleet_m[None], self.chosen_hosts[None], np.full(1, -np.inf)
         )
@@ -128,7 +128,7 @@ class Search:
     def _begin(self) -> Generator[Batch | Survey | Move, Any, Problem]:
         public, system, plan_start = self._public, self._public.system, self.plan_start
         # It reads these by way of the system.
-        public._read.update((*OF_THE_RULE, OF_THE_MAP, "placement.demand_square_m"))
+        public._read.update((*OF_THE_RULE, OF_THE_MAP, OF_THE_SCORE, "placement.demand_square_m"))
         rng = stream(public.seed, "search", self._plan)
         sites = plan_start.participants.sites
         site_xyz_m = system.site_xyz_m[sites]
@@ -139,7 +139,7 @@ class Search:
                 start_m = starting_fleet(ground.demand, site_xyz_m, self._reach, rng)
             hosts = standing_hosts(self.chosen_hosts, sites, system.max_drones)
             start = yield from self._survey(start_m, hosts, demand=True)
-        self.fair_rate_mbps = start.fair_rate_mbps
+        self.fair_rate_mbps = _rate_mbps(start)
         self._write_row(start_m, self.chosen_hosts, moved=False)
         yield Move(start_m, self.chosen_hosts)
         return Problem(
@@ -160,8 +160,7 @@ class Search:
 
     def _gain(self, old_score: float, scores: np.ndarray) -> np.ndarray:
         system, of_utility = self._public.system, self._public.placement.relative_to == "utility"
-        new_mbps, old_mbps = comparable_rates(system, np.asarray(scores), old_score)
-        return relative_gain(new_mbps, old_mbps, system.alpha, of_utility)
+        return gains(system, np.asarray(scores), old_score, of_utility)
 
     def _follow(self, problem: Problem) -> Requests:
         steps, answer = find_strategy(problem.settings.strategy, self._public._code)(problem), None
@@ -191,7 +190,8 @@ class Search:
     def _survey(
         self, fleet_m: np.ndarray, hosts: np.ndarray, demand: bool = False
     ) -> Generator[Survey, Any, Findings]:
-        findings = yield Survey(fleet_m, demand, hosts)
+        survey, known = Survey(fleet_m, demand, hosts), self._of_last_move
+        findings = known[1] if known and _ask_alike(known[0], survey) else (yield survey)
         self.indicators, self.surveyed_s = findings.indicators, self._record.clock_s()
         self._remember(_Scored(fleet_m[None], hosts[None], np.array([findings.fair_rate_mbps])))
         return replace(findings, hosts=self._hosts.as_rows(findings.hosts))
@@ -205,6 +205,7 @@ class Search:
             self._require_allowed(whole.moved_m[:, 0], int(whole.movers[0]))
         else:
             self._require_allowed(fleets_m, None)
+        self._of_last_move = None
         self._probed_drones.update(whole.movers.tolist())
         size, answers = self._batch_size, [np.empty(0)]
         allowed = int(min(len(whole), problem.probes_left))
@@ -230,15 +231,21 @@ class Search:
 
     def _move(self, fleet_m: np.ndarray, hosts: np.ndarray) -> Requests:
         """The journal's fair rate is always one that the engine gave, never the strategy's word."""
+        if self._public.system.scores_demand:  # no rate can be read from such a score
+            findings = yield (survey := Survey(fleet_m, False, hosts))
+            self._of_last_move = (survey, findings)  # PADD asks for the same survey next
+            self.fair_rate_mbps = _rate_mbps(findings)
+        else:
+            self.fair_rate_mbps = yield from self._score_of(fleet_m, hosts)
+        self._write_row(fleet_m, hosts, moved=True)
+        yield Move(fleet_m, hosts)
+
+    def _score_of(self, fleet_m: np.ndarray, hosts: np.ndarray) -> Generator[Survey, Any, float]:
         for known in (self._latest, self._best):
             same = (known.fleets_m == fleet_m).all(axis=(1, 2)) & (known.hosts == hosts).all(axis=1)
             if same.any():
-                self.fair_rate_mbps = float(known.scores[same.argmax()])
-                break
-        else:
-            self.fair_rate_mbps = (yield from self._survey(fleet_m, hosts)).fair_rate_mbps
-        self._write_row(fleet_m, hosts, moved=True)
-        yield Move(fleet_m, hosts)
+                return float(known.scores[same.argmax()])
+        return (yield from self._survey(fleet_m, hosts)).fair_rate_mbps
 
     def _remember(self, scored: _Scored) -> None:
         self._latest = scored
@@ -286,3 +293,12 @@ class Search:
 
     def _misuse(self, what: str) -> InputError:
         return InputError(f"The strategy {self._public.placement.strategy} {what}.")
+
+
+def _rate_mbps(findings: Findings) -> float:
+    return findings.fair_rate_mbps if findings.rate_mbps is None else findings.rate_mbps
+
+
+def _ask_alike(one: Survey, other: Survey) -> bool:
+    same_hosts = np.array_equal(np.asarray(one.hosts), np.asarray(other.hosts))
+    return one.demand == other.demand and same_hosts and np.array_equal(one.fleet_m, other.fleet_m)

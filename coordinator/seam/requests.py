@@ -29,6 +29,8 @@ class Probe:
     It is shorter than asked if the budget runs out, or if `until`, given some fair rates, is true
     of one: it then ends with the first such. Probes are cheapest when all differ from `base_m`, by
     default the accepted fleet, in the same one drone. `hosts` is [probe, drone] or [drone].
+
+    Where users have demands, the answers are the scores of docs/demand.md. Higher is still better.
     """
 
     fleets_m: np.ndarray

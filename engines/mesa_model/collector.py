@@ -37,6 +37,8 @@ def new_collector(engine: AgentEngine, with_users: bool) -> mesa.DataCollector:
             "ground_fair_rate_mbps": figure("fair_rate_mbps", "ground_figures"),
             "all_fair_rate_mbps": figure("all_fair_rate_mbps"),
             "ground_all_fair_rate_mbps": figure("all_fair_rate_mbps", "ground_figures"),
+            "satisfied": figure("satisfied"),
+            "ground_satisfied": figure("satisfied", "ground_figures"),
             "probes": lambda _: recorder.journal.probes,
             "messages": lambda _: recorder.traffic.sent,
             # A row of `batch_run` must say what was drawn, and whether its run reached the end.

@@ -8,12 +8,13 @@ from typing import Any
 
 from ...radio import BY_RULE
 from ...radio.propagation.losses import DRAWN_SIGHT, PowerLaw, ground_losses
+from ...radio.user_values import DEMAND
 from ...results.note import Note
 from ...scenarios.layout.depot import has_batteries
 from ...scenarios.readers.files import read_positions
 from ...scenarios.settings.link_inheritance import class_links, network_at, pair_links
 from ...scenarios.settings.network import RadioLeg
-from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE, Scenario
+from ...scenarios.settings.scenario import OF_THE_MAP, OF_THE_RULE, OF_THE_SCORE, Scenario
 from ...scenarios.settings.section import Section
 from ...scenarios.user_code.plugins import is_plugin
 from ..setup.radio import has_spatial_shadowing
@@ -31,7 +32,7 @@ _OF_PADD = (
     "placement.accept_gain",
     "placement.stop_gain",
 )
-_OF_A_SEARCH = (*_OF_PADD, "placement.relative_to", "placement.batch")
+_OF_A_SEARCH = (*_OF_PADD, OF_THE_SCORE, "placement.relative_to", "placement.batch")
 _OF_FLIGHT = (
     "area.no_fly_m",
     "area.no_fly",
@@ -137,6 +138,7 @@ class _Rules:
         users, crowds = scenario.users, () if scenario.users.file else scenario.crowds
         file = read_positions(users, "users")
         self._traced = file is not None and file.motion is not None
+        self._file_has_demands = file is not None and DEMAND in file.values
         self._all_in_crowds = sum(crowd.share or 0 for crowd in crowds) >= 1
         self._roaming = users.movement != "still" and not (self._traced or self._all_in_crowds)
         self._walking = self._roaming or any(crowd.from_m or crowd.from_degrees for crowd in crowds)
@@ -155,6 +157,7 @@ class _Rules:
         yield from self._of_places()
         yield from self._of_buildings()
         yield from self._of_users()
+        yield from self._of_demand()
         yield from self._of_radio()
         yield from self._of_sectors()
         yield from self._of_shadowing()
@@ -219,6 +222,15 @@ class _Rules:
             yield crowd.every_s == 0, at_once, (key + "arrivals",)
             late = not self._timed and crowd.every_s > 0
             yield late, "time.duration_s is 0", (key + "every_s",)
+
+    def _of_demand(self) -> Iterator[Rule]:
+        scenario, general = self._scenario, ("users.demand_mbps",)
+        own = "users.file gives every user its own, and an empty cell there means no limit"
+        yield self._file_has_demands, own, general
+        by_crowds = self._all_in_crowds and all(crowd.demand_mbps for crowd in scenario.crowds)
+        yield by_crowds, "every user is in a crowd with a demand of its own", general
+        limitless = self._layout.demand_mbps is None and not scenario.has_least_sinr
+        yield limitless, "no user has a demand (users.demand_mbps)", (OF_THE_SCORE,)
 
     def _of_radio(self) -> Iterator[Rule]:
         radio, sites = self._scenario.radio, len(self._layout.site_xyz_m)
@@ -322,6 +334,7 @@ class _Rules:
             or radio.ground_shadowing_db
             or radio.ground_model == DRAWN_SIGHT
             or self._layout.indoor_chances
+            or (isinstance(users.demand_mbps, tuple) and not self._file_has_demands)
             or self._scenario.area.town
             or (self._drones and (in_the_air or users.position_error_m))
         )

@@ -30,6 +30,7 @@ from .user_rates import UserRates
 _COUNTS = ["users", "unserved", "ground_unserved", "stranded", "messages"]
 _COUNTS += ["handovers", "ping_pongs", "unheard"]
 _FIRST_COLUMNS = "t_s users unserved fair_rate_mbps ground_fair_rate_mbps jain outage".split()  # noqa: SIM905
+_LAST_COLUMNS = ["satisfied", "ground_satisfied"]
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,8 @@ class Recorder:
         if not self._rows:
             return None
         table = pd.DataFrame(self._samples()[:, : len(self._columns)], columns=self._columns)
-        order = _FIRST_COLUMNS + [name for name in table if name not in _FIRST_COLUMNS]
+        middle = [name for name in table if name not in _FIRST_COLUMNS + _LAST_COLUMNS]
+        order = _FIRST_COLUMNS + middle + _LAST_COLUMNS
         return table.reindex(columns=order).astype(dict.fromkeys(_COUNTS, int))
 
     def finish(
@@ -154,6 +156,8 @@ class Recorder:
             **self._search_figures(ending.converged_s),
             "messages": self.traffic.summary(),
         }
+        if layout.demand_mbps is not None:
+            summary["users_with_demand"] = int(np.isfinite(layout.demand_mbps).sum())
         if scenario.network.over_radio:
             summary["messages"] |= self.traffic.radio_summary()
         summary |= {"metrics": self.journal.metrics.reduced()} if self.journal.metrics.rows else {}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...agents.journal import Journal
 from ...coordinator.planning.search import Search
+from ...radio.allocation.satisfaction import are_satisfied
 from ...radio.evaluator import Evaluator
 from ...radio.propagation.decibels import decibels
 from ...radio.service import Service, serve
@@ -41,7 +42,7 @@ def take_snapshot(
         user_xy_m=people.xy_m,
         ground_rate_mbps=ground.rate_mbps,
         ground_figures=world.figures(ground),
-        **_service_state(world, service),
+        **_service_state(world, service, people.ids),
         drone_xyz_m=world.fleet_m(t_s),
         drone_target_m=world.targets_m(),
         on_air=world.on_air.copy(),
@@ -83,15 +84,19 @@ def supposed_snapshot(
     service = serve(signals, fleet_m[drones], station, host[drones])
     return replace(
         now,
-        **_service_state(world, service.renumbered(sites, drones, world.drone_count)),
+        **_service_state(world, service.renumbered(sites, drones, world.drone_count), now.user_ids),
         unheard_ids=np.intersect1d(now.unheard_ids, now.user_ids[service.station < 0]),
         drone_xyz_m=fleet_m,
         on_air=np.concatenate([now.on_air[:sites], host >= 0]),
     )
 
 
-def _service_state(world: World, service: Service) -> dict[str, Any]:
-    return {
+def _service_state(world: World, service: Service, ids: np.ndarray) -> dict[str, Any]:
+    of_demand = {}
+    if service.demand_mbps is not None:
+        short = ~are_satisfied(service.rate_mbps, service.demand_mbps)
+        of_demand = {"user_demand_mbps": service.demand_mbps, "short_ids": ids[short]}
+    return of_demand | {
         "user_station": service.station,
         "user_seat": service.seat if (service.seat != service.station).any() else service.seat[:0],
         "user_sinr_db": decibels(service.sinr),

@@ -29,7 +29,7 @@ from ...radio.propagation.walls import Walls
 from ...radio.rates import TruncatedShannon
 from ...radio.system import Bands, RadioSystem
 from ...radio.user_map import Grid
-from ...radio.user_values import INDOORS, USER_VALUES
+from ...radio.user_values import DEMAND, INDOORS, USER_VALUES
 from ...scenarios.errors import InputError
 from ...scenarios.layout.layout import Layout
 from ...scenarios.settings.radio import Radio
@@ -133,6 +133,9 @@ def build_system(scenario: Scenario, layout: Layout, code: UserCode | None = Non
         hysteresis=float(linear(radio.hysteresis_db)) if scenario.time.duration_s else 1.0,
         band_overlap=_band_overlap(radio),
         user_values=tuple(name for name in USER_VALUES if name in in_force),
+        # Without demands or a least SINR, every fleet of one size satisfies as many.
+        seeks_satisfied=scenario.placement.objective == "satisfied"
+        and (DEMAND in in_force or scenario.has_least_sinr),
     )
 
 

@@ -148,8 +148,10 @@ class Part(NamedTuple):
     hosted_mbps: Floats
     indicators: FloatTable
     demand: LongTable
-    at_floor: Floats = OMITTED
-    """With a least SINR: how many users of each of those cells its fair rate leaves out."""
+    sums: Floats = OMITTED
+    """Further rows for the same cells, one after another. With a least SINR, how many users the
+    fair rate leaves out. With demands, how many are satisfied, how many have all that they want,
+    and the band in use."""
 
 
 class Commit(NamedTuple):
@@ -196,7 +198,7 @@ RULES = Rules(
         "hosts": lambda hosts, sizes: (
             _is_table_of_counts(hosts, sizes) and within(hosts, 0, sizes.sites)
         ),
-        **dict.fromkeys(("rank", "probe", "at_floor"), not_negative),
+        **dict.fromkeys(("rank", "probe", "sums"), not_negative),
         "spots": lambda spots, sizes: (
             spots.shape[1] == 2 + len(sizes.user_values)
             and finite(spots[:, :2])

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...radio.allocation.objective import Cells, network_scores
-from ...radio.evaluator import Findings
-from ...radio.system import Batch, Participants
+from ...radio.allocation.satisfaction import SUMS
+from ...radio.evaluator import Findings, score_and_rate
+from ...radio.system import Batch, Participants, RadioSystem
 from ..coordinated import Census, Round, Rounds
 from . import messages as m
 from .districts import heads_of, nearest
@@ -21,7 +22,15 @@ class _Evaluated(NamedTuple):
     load: np.ndarray
     host: np.ndarray
     fair_mbps: np.ndarray
-    at_floor: np.ndarray
+    sums: np.ndarray
+    """[probe, station, row of `Part.sums`]."""
+
+    def cells(self, system: RadioSystem) -> Cells:
+        at_floor = self.sums[..., 0].astype(np.int64) if system.truncation else None
+        if not system.scores_demand:
+            return Cells(self.fair_mbps, at_floor)
+        # In the evaluator's order in memory, so that NumPy adds them up to the same bits.
+        return Cells(self.fair_mbps, at_floor, np.moveaxis(self.sums[..., -SUMS:], 2, 0).copy())
 
 
 class PeerRounds(Rounds):
@@ -46,7 +55,8 @@ class PeerRounds(Rounds):
 
     def scores(self, participants: Participants, batch: Batch) -> Round[np.ndarray]:
         evaluated, _ = yield from self._evaluate(participants, batch, m.SCORES)
-        return self._scores(evaluated)
+        system = self.agent.public.system
+        return network_scores(system, evaluated.cells(system), evaluated.load, self._users)
 
     def survey(
         self,
@@ -66,8 +76,11 @@ class PeerRounds(Rounds):
         for site, part in parts.items():
             indicators[evaluated.host[0] == site] = part.indicators
         tallies = [part.demand for part in parts.values()]
-        demand = self.agent.public.system.grid.demand(tallies) if with_demand else None
-        return Findings(float(self._scores(evaluated)[0]), indicators, demand, evaluated.host[0])
+        system = self.agent.public.system
+        demand = system.grid.demand(tallies) if with_demand else None
+        cells = evaluated.cells(system)
+        score, rate_mbps = score_and_rate(system, cells, evaluated.load, self._users)
+        return Findings(score, indicators, demand, evaluated.host[0], rate_mbps)
 
     def match(
         self, participants: Participants, fleet_m: np.ndarray, hosts: np.ndarray
@@ -115,7 +128,8 @@ class PeerRounds(Rounds):
                 drones = (batch.movers, moved_m, hosts, backhaul[host == site])
             conversation.send(site, m.Hosts(*question, *drones, int(links[site])))
         parts = yield from conversation.from_every_site(m.Part, conversation.sites)
-        empty = _Evaluated(batch, load, host, np.zeros(load.shape), np.zeros_like(load))
+        rows = bool(system.truncation) + SUMS * system.scores_demand
+        empty = _Evaluated(batch, load, host, np.zeros(load.shape), np.zeros((*load.shape, rows)))
         self._last = _with_parts(empty, parts)
         return self._last, parts
 
@@ -149,11 +163,6 @@ class PeerRounds(Rounds):
         parts = yield from conversation.from_every_site(m.Part, sites)
         return _with_parts(known, parts), parts
 
-    def _scores(self, evaluated: _Evaluated) -> np.ndarray:
-        system = self.agent.public.system
-        cells = Cells(evaluated.fair_mbps, evaluated.at_floor if system.truncation else None)
-        return network_scores(system, cells, evaluated.load, self._users)
-
     def _until_quiet(self, kind: type, sites: list[int]) -> Round[dict[int, Any]]:
         """Each site's last word, once no message between sites is left unanswered."""
         detector, latest = TerminationDetector(sites), {}
@@ -176,6 +185,7 @@ def _with_parts(evaluated: _Evaluated, parts: dict[int, m.Part]) -> _Evaluated:
 
     for site, part in parts.items():
         fill(evaluated.fair_mbps, site, part.own_mbps, part.hosted_mbps)
-        if len(part.at_floor):
-            fill(evaluated.at_floor, site, part.at_floor[:probes], part.at_floor[probes:])
+        if len(part.sums):
+            sums = part.sums.reshape(evaluated.sums.shape[2], -1).T
+            fill(evaluated.sums, site, sums[:probes], sums[probes:])
     return evaluated

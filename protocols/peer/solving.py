@@ -92,18 +92,18 @@ class Solving:
         efficiency = signals.system.efficiency
         values = signals.link_values(links)
         programs = self._agent.solve(efficiency(sinr), start, question.hosts, backhaul, values)
-        (fair_mbps, at_floor), indicators, demand = programs.cells(), _NO_INDICATORS, _NO_DEMAND
+        fair_mbps, at_floor, demand_sums = programs.cells()
+        indicators, demand = _NO_INDICATORS, _NO_DEMAND
         if question.wanted >= INDICATORS and len(question.backhaul_efficiency):
             indicators = programs.indicators(efficiency(snr))[mine[0]]
         if question.wanted >= DEMAND:
             demand = tally(signals.squares[:0], signals.squares[links], programs.rates_mbps)
         hosted_mbps = fair_mbps[:, sizes.sites :][mine]
         part = Part(question.round_id, fair_mbps[:, self._site], hosted_mbps, indicators, demand)
-        if at_floor is None:
-            return part
-        return part._replace(
-            at_floor=np.r_[at_floor[:, self._site], at_floor[:, sizes.sites :][mine]]
-        )
+        rows = [*(() if at_floor is None else [at_floor])]
+        rows += () if demand_sums is None else [*demand_sums]
+        sums = [each for row in rows for each in (row[:, self._site], row[:, sizes.sites :][mine])]
+        return part._replace(sums=np.concatenate(sums, dtype=float)) if sums else part
 
     def _signals_for(self, question: Hosts) -> UserSignals:
         signals = self._signals

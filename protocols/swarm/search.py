@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...radio.allocation.objective import gains as relative_gains
 from .. import DroneBehaviour, number
 from .view import View
 
@@ -14,7 +15,8 @@ _STEPS_M = (8.0, 250.0)
 
 class Claim(NamedTuple):
     gain: float
-    """The logarithm of the view's fair rate with the move, over that without."""
+    """The logarithm of the view's fair rate with the move, over that without. To seek
+    satisfied users, it is the gain that a strategy would see."""
     xyz_m: np.ndarray
     host: int
 
@@ -83,8 +85,14 @@ def _best_of(drone: DroneBehaviour, view: View, xyz_m: np.ndarray, hosts: np.nda
     all_hosts = np.repeat(view.hosts[None], len(xyz_m) + 1, axis=0)
     fleets_m[1:, 0], all_hosts[1:, 0] = xyz_m, hosts
     network: Any = {"drones": view.drones, "sites": view.sites, "hosts": all_hosts}
-    if public.alpha == np.inf:
-        gains = _leximin_gains(*drone.what_if(view.reports, fleets_m, by_station=True, **network))
+    if public.system.seeks_satisfied:
+        scores = drone.what_if(view.reports, fleets_m, **network)
+        gains = relative_gains(public.system, scores[1:], scores[0], of_utility=False)
+    elif public.alpha == np.inf:
+        scores, by_station = drone.what_if(view.reports, fleets_m, by_station=True, **network)
+        # Only free band lifts a score above the least demand. No cell is short of anything then.
+        all_met = scores[0] > view.reports.demand_mbps.min()
+        gains = _log_ratios(scores) if all_met else _leximin_gains(scores, by_station)
     else:
         gains = _log_ratios(drone.what_if(view.reports, fleets_m, **network))
     if public.time.duration_s:  # a far place pays only after the flight

@@ -2,6 +2,10 @@
 
 Without a least SINR, no move changes how many users are served, and the score is their fair rate.
 With one, a move could raise that by shedding users, so the score is the fair rate of all users.
+
+Where every user gets all of a finite demand, that rate is the same for all fleets. It is then
+divided by the share of the bands that is in use. To seek satisfied users, such a score s becomes
+their number + s / (1 + s).
 """
 
 from typing import NamedTuple
@@ -10,7 +14,12 @@ import numpy as np
 
 from ..jit import kernel
 from ..system import RadioSystem
-from .fairness import cell_fair_rates, network_fair_rates
+from .fairness import cell_fair_rates, network_fair_rates, relative_gain
+from .satisfaction import FULLY_MET, HELD_MHZ, SATISFIED
+
+_GAIN_PER_USER = 0.01
+"""What one more satisfied user counts for. No gain in the fair rate counts for as much."""
+_LEAST_SCORE = 1e-300
 
 
 class Cells(NamedTuple):
@@ -20,6 +29,8 @@ class Cells(NamedTuple):
     """Of the users who are not at the floor."""
     at_floor: np.ndarray | None
     """How many have a seat and no more than the floor. None without a least SINR."""
+    demand_sums: np.ndarray | None = None
+    """[sum, probe, station], as `satisfaction.py` has them. None if scores are fair rates."""
 
 
 def cells_of(
@@ -35,6 +46,20 @@ def cells_of(
 
 def network_scores(system: RadioSystem, cells: Cells, load: np.ndarray, users: int) -> np.ndarray:
     """For each probe, given the seats that are taken, load[probe, station], among all `users`."""
+    scores = fair_scores(system, cells, load, users)
+    if cells.demand_sums is None:
+        return scores
+    sums, bands, sites = cells.demand_sums.sum(axis=2), system.bands, system.site_count
+    all_mhz = sites * bands.ground_mhz + (load.shape[1] - sites) * bands.drone_mhz
+    all_met = (sums[FULLY_MET] == users) & (users > 0)
+    scores[all_met] *= all_mhz / sums[HELD_MHZ, all_met]
+    if not system.seeks_satisfied:
+        return scores
+    return np.maximum(sums[SATISFIED] + scores / (1 + scores), _LEAST_SCORE)
+
+
+def fair_scores(system: RadioSystem, cells: Cells, load: np.ndarray, users: int) -> np.ndarray:
+    """The scores by the fair rate alone."""
     alpha, floor_mbps = system.alpha, system.floor_mbps
     if cells.at_floor is None:
         return network_fair_rates(cells.fair_mbps, load, alpha)
@@ -56,6 +81,26 @@ def _max_min_scores(least_mbps: np.ndarray, at_floor: np.ndarray, floor_mbps: fl
     """
     lead = np.log(np.maximum(least_mbps / floor_mbps, 1))
     return np.where(at_floor > 0, floor_mbps / (at_floor + 1 / (1 + lead)), least_mbps)
+
+
+def gains(
+    system: RadioSystem, scores: np.ndarray, old_score: float, of_utility: bool
+) -> np.ndarray:
+    """Each score's relative gain over the old one. It rises with the score.
+
+    A tie-break is a tiny part of a count of users. So where as many are satisfied as before, the
+    gain is that of the scores which break the tie.
+    """
+
+    def plain(new: np.ndarray, old: float) -> np.ndarray:
+        return relative_gain(*comparable_rates(system, new, old), system.alpha, of_utility)
+
+    if not system.seeks_satisfied:
+        return plain(scores, old_score)
+    (count, part), (old_count, old_part) = np.divmod(scores, 1), divmod(old_score, 1)
+    in_tie = np.tanh(plain(part / (1 - part), old_part / (1 - old_part)) / _GAIN_PER_USER)
+    in_users = scores - old_count - (count < old_count)
+    return _GAIN_PER_USER * np.where(count == old_count, in_tie, in_users)
 
 
 def comparable_rates(

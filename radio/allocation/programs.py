@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ..system import RadioSystem
+from ..user_values import DEMAND
 from .fairness import cell_fair_rates, relative_gain
 from .objective import Cells, cells_of, kept_links
+from .satisfaction import demand_sums
 from .solver import allocate
 
 
@@ -36,14 +38,19 @@ class Programs:
         )
 
     def cells(self) -> Cells:
-        """To make scores of. At α = 0 and with no floor, every optimum gives the same score."""
+        """To make scores of. At α = 0 and with no floor, every optimum has the same fair rate."""
         system = self.system
         floor_mbps = system.floor_mbps if system.truncation else None
-        if system.alpha == 0 and floor_mbps is None:
+        if system.alpha == 0 and floor_mbps is None and not system.seeks_satisfied:
             rates_mbps = self._allocate(system.backbone_mbps, any_optimum=True)
         else:
             rates_mbps = self.rates_mbps
-        return cells_of(rates_mbps, self.cell_start, len(self.host), system.alpha, floor_mbps)
+        cells = cells_of(rates_mbps, self.cell_start, len(self.host), system.alpha, floor_mbps)
+        if not system.scores_demand:
+            return cells
+        links = (rates_mbps, self.user_values.get(DEMAND), self.efficiency, self.cell_start)
+        sums = demand_sums(*links, system.bands.min_user_mhz)
+        return cells._replace(demand_sums=sums.reshape(len(sums), len(self.host), -1))
 
     def indicators(self, quiet_efficiency: np.ndarray) -> np.ndarray:
         """Equation 1 for a batch of one: [drone, (backhaul, interference)]; 0 for others' drones.
@@ -92,14 +99,17 @@ class Programs:
     def _allocate(self, backbone_mbps: np.ndarray, any_optimum: bool = False) -> np.ndarray:
         system, backhaul = self.system, self.backhaul_efficiency
         limits = (self.sites, backbone_mbps, system.bands, system.alpha)
+        demand_mbps = self.user_values.get(DEMAND)
         if system.truncation is None:
             links = (self.efficiency, self.cell_start, self.host, backhaul)
-            return allocate(*links, *limits, any_optimum=any_optimum)
+            return allocate(*links, *limits, demand_mbps=demand_mbps, any_optimum=any_optimum)
         least = np.zeros((len(self.host), len(backbone_mbps) + self.host.shape[1]))
         least[:, len(backbone_mbps) :][backhaul == 0] = np.inf
         kept, start = kept_links(self.efficiency, self.cell_start, least.reshape(-1))
         rates_mbps, backhaul = np.zeros(len(self.efficiency)), np.where(backhaul > 0, backhaul, 1.0)
-        rates_mbps[kept] = allocate(self.efficiency[kept], start, self.host, backhaul, *limits)
+        links = (self.efficiency[kept], start, self.host, backhaul)
+        demand_mbps = None if demand_mbps is None else demand_mbps[kept]
+        rates_mbps[kept] = allocate(*links, *limits, demand_mbps=demand_mbps)
         return rates_mbps
 
     def _fair_mbps(self, rates_mbps: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...radio.propagation.antenna import Sectors
 from ...radio.propagation.buildings import Buildings
-from ...radio.user_values import FROM_FILES
+from ...radio.user_values import DEMAND, FROM_FILES
 from ..errors import InputError, check_limit, counted
 from ..flight.airspace import ROOF_CLEARANCE_M, Airspace
 from ..geography import Projection
@@ -27,6 +27,7 @@ from .drone_hosts import named_hosts
 from .map_area import MapArea, rows_inside, settle_map_area
 from .sites.site_layout import site_layout
 from .users.counted import square_corners, weights_of
+from .users.demands import drawn_demands_mbps
 from .users.drawn import counted_users, drawn_users, users_from
 from .users.in_the_open import Redrawing
 from .users.paths import Paths
@@ -60,7 +61,7 @@ class Layout:
     """The number that each user would have in an endless run. Chance that is keyed by it does not
     depend on who else this run is too short for."""
     user_values: dict[str, np.ndarray]
-    """Those of `radio/user_values.py` that the users file has."""
+    """Those of `radio/user_values.py` that the users file or the settings give."""
     indoor_chances: IndoorChances | None
     """None if nobody can be indoors."""
     traced: bool
@@ -81,6 +82,11 @@ class Layout:
     @property
     def buildings(self) -> Buildings | None:
         return self.footprints and self.footprints.buildings
+
+    @property
+    def demand_mbps(self) -> np.ndarray | None:
+        """By user, and infinite for no limit. None if nobody has one."""
+        return self.user_values.get(DEMAND)
 
     @property
     def mast_xyz_m(self) -> np.ndarray:
@@ -201,12 +207,9 @@ def _users(
     """Their fields of the layout."""
     if scenario.users.start_s is not None and (file is None or file.motion is None):
         raise InputError("users.start_s needs a movement trace in users.file.")
-    indoor_shares, known_by = scenario.users.indoor_share, None
+    group, known_by = 0, None
     if file is None:
-        (everyone, indoor_shares), names = (
-            drawn_users(scenario, map_area, mast_xy_m, redrawing),
-            None,
-        )
+        (everyone, group), names = drawn_users(scenario, map_area, mast_xy_m, redrawing), None
     elif "weight" in file.values:
         everyone, file = counted_users(scenario, map_area, file, redrawing, notes)
         names = file.names
@@ -235,15 +238,23 @@ def _users(
             f"{duration_s:g} s (time.duration_s)."
         )
     keys = np.cumsum(everyone.present_by(np.inf))[numbers] - 1
-    indoor_shares, chances = np.broadcast_to(indoor_shares, everyone.count)[numbers], None
-    if indoor_shares.any():
-        indoor_keys = keys if known_by is None else keys_of(known_by)[numbers]
-        chances = IndoorChances(indoor_shares, indoor_keys)
+    group = np.broadcast_to(group, everyone.count)[numbers]
+
+    def own_keys() -> np.ndarray:
+        return keys if known_by is None else keys_of(known_by)[numbers]
+
+    sections = (scenario.users, *scenario.crowds)
+    indoor_shares = np.array([section.indoor_share for section in sections])[group]
+    chances = IndoorChances(indoor_shares, own_keys()) if indoor_shares.any() else None
     values = {
         name: np.where(np.isnan(column), value.default, column)[numbers]
         for name, value in FROM_FILES.items()
         if file and (column := file.values.get(name)) is not None
     }
+    if DEMAND not in values and any(section.demand_mbps for section in sections):
+        values[DEMAND] = drawn_demands_mbps(scenario, group, own_keys())
+    if np.isinf(values.get(DEMAND, 0)).all():
+        del values[DEMAND]
     names = names and tuple(names[number] for number in numbers)
     by_user = {"user_names": names, "user_keys": keys, "user_values": values}
     return {"users": users, "indoor_chances": chances, **by_user}

@@ -46,6 +46,7 @@ _EXAMPLES: dict[str, Any] = {
     "encoding": "cp1250",
     "decimal": ",",
     "start_s": 0,
+    "demand_mbps": 0.5,
     "hex_rings": 2,
     "measure_s": 0.2,
     "shadowing": "place",

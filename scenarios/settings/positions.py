@@ -1,10 +1,13 @@
 """Settings for where things are: the area, sites, users, crowds and drones."""
 
+from numbers import Real
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from ...radio.user_values import DEMAND, USER_VALUES
+from ..errors import shown
 from ..limits import (
     MAX_BUILDING_HEIGHT_M,
     MAX_COORDINATE_M,
@@ -24,6 +27,22 @@ Azimuth = Annotated[float, Field(ge=-360, le=360)]
 Floors = Annotated[int, Field(ge=1, le=100)]
 Wanted = bool | int | float | str
 Where = dict[str, Wanted | tuple[Wanted, ...]]
+
+
+def _checked_demand(value: Any) -> Any:
+    """pydantic would complain once for each type of the union."""
+    rates = value if isinstance(value, list | tuple) else [value]
+    least = USER_VALUES[DEMAND].least
+    if value is None or (rates and all(isinstance(r, Real) and float(r) >= least for r in rates)):
+        return value
+    raise ValueError(
+        f"must be a number of Mbit/s from {least:.6f} up, inf for no limit, or a list of such "
+        f"numbers, not {shown(value)}"
+    )
+
+
+Rate = Annotated[float, Field(allow_inf_nan=True)]
+Demand = Annotated[Rate | tuple[Rate, ...] | None, BeforeValidator(_checked_demand)]
 
 DEFAULT_SIZE_M = (3162.0, 3162.0)
 DEFAULT_CENTRE = (40.332, -3.762)
@@ -174,6 +193,9 @@ class Users(Source):
     start_s: float | None = setting(
         None, "The time in a trace at which the run starts. Left out: its first sample."
     )
+    demand_mbps: Demand = setting(
+        None, "The rate that a user wants, or a list from which each draws. Left out: no limit."
+    )
     height_m: float = setting(1.5, "Height of a user's antenna.", ge=0, le=100)
     spread: Literal["area", "central-cell"] = setting(
         "area", "Where users outside crowds start: anywhere, or nearest to the most central mast."
@@ -215,6 +237,9 @@ class Crowd(Section):
     first_s: float = setting(0.0, "When the first group comes.", ge=0, le=1e6)
     every_s: float = setting(600.0, "Time between groups.", ge=0, le=1e6)
     indoor_share: float = setting(0.0, "Share of its members who are indoors.", ge=0, le=1)
+    demand_mbps: Demand = setting(
+        None, "The rate that a member wants, or a list. Left out: users.demand_mbps."
+    )
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:

@@ -12,6 +12,7 @@ from .strategy_traits import TRAITS, StrategyTraits
 
 FORMAT = 2
 OF_THE_MAP = "placement.knows_buildings"
+OF_THE_SCORE = "placement.objective"
 OF_THE_RULE = ("placement.backhaul", "placement.backhaul_rating")
 """The keys of the rule for hosts."""
 
@@ -21,6 +22,9 @@ class Placement(Section):
         "padd",
         "padd, padd-plus, padd-joint, ground, fixed, monte-carlo, kmeans, cma-es, "
         "repulsion-attraction, or FILE.py:FUNCTION.",
+    )
+    objective: Literal["fair-rate", "satisfied"] = setting(
+        "fair-rate", "satisfied: first the most users who get their demand, then the fair rate."
     )
     backhaul: Literal["exact", "gap-knap"] = setting(
         "exact", "The rule for hosts that no plan or file has chosen."

@@ -77,7 +77,7 @@ def test_no_array_by_user_reaches_the_coordinator(monkeypatch):
         "load": 4,
         "own_mbps": 4,
         "hosted_mbps": 12,
-        "at_floor": 0,  # only with a least SINR, and then one for each cell
+        "sums": 0,  # only with a least SINR or demands, and then a few for each cell
         "indicators": 3,
         "demand": 18,  # a row for each square as a home, and one as a server
     }

@@ -30,7 +30,7 @@ class _Knots(NamedTuple):
 def drawn_users(
     scenario: Scenario, map_area: MapArea, mast_xy_m: np.ndarray, redrawing: Redrawing
 ) -> tuple[Paths, np.ndarray]:
-    """Their paths, and each one's chance to be indoors.
+    """Their paths, and each one's group: 0 outside crowds, or its crowd's number plus 1.
 
     Those outside crowds come first, then the crowds' members in the order that they appear.
     """
@@ -55,7 +55,7 @@ def drawn_users(
         knots._replace(user=own[knots.user]) for knots, own in zip(groups, numbers, strict=True)
     ]
     paths = Paths(*map(np.concatenate, zip(*groups, strict=True)))
-    return paths, np.repeat(shares, [spread, *sizes])[order]
+    return paths, np.repeat(range(len(shares)), [spread, *sizes])[order]
 
 
 def counted_users(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ....radio.user_values import FROM_FILES
+from ....radio.user_values import DEMAND, FROM_FILES
 from ...limits import MAX_COORDINATE_M
 from ...settings.positions import Sites, Source
 from ..positions import Kind
@@ -101,6 +101,11 @@ def _check_range(
         )
     elif role == "weight":
         problem += "; leave the cell empty where there is no data"
+    elif role == DEMAND:
+        problem = (
+            f"is below the least demand, {lowest:.6f} Mbit/s; leave the cell empty for no limit, "
+            "or remove a user who wants nothing"
+        )
     elif role in SITE_VALUES:
         problem += f" as {role}; sites.units.{role} states the column's unit"
     raise table.bad_cell(lines[row], column, cells[row], problem)

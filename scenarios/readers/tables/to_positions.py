@@ -19,6 +19,7 @@ from ..values.wkt import declared_crs
 from .cell_exports import CellExport
 from .columns import POSITION, SITE_ID, assign_roles
 from .counts import counted_positions, note_on_grid
+from .demand_column import notes_on_changing_demands, notes_on_demand_column
 from .headers import position_header
 from .qualifiers import notes_on_qualifiers
 from .quantities import quantities, units_of
@@ -59,7 +60,10 @@ def table_positions(table: Table, source: Source, kind: Kind) -> Positions:
             table.notes += _notes_on_repeats(positions, kind)
         positions = located(positions, crs, kind)
     positions = replace(positions, notes=tuple(table.notes))
-    return positions if columns.trace is None else columns.trace.ordered(positions)
+    if columns.trace is None:
+        return positions
+    trace = columns.trace.ordered(positions)
+    return replace(trace, notes=(*trace.notes, *notes_on_changing_demands(trace)))
 
 
 def _sampled(batches: Iterator[list[Row]]) -> tuple[list[Row], Iterator[list[Row]]]:
@@ -79,6 +83,7 @@ def _roles(table: Table, source: Source, kind: Kind, sample: Sequence[Row]) -> d
         table.crs = declared_crs(sample[0][1][roles["point"]])
     if kind == "users":
         UserRoles(table, roles, source.columns, sample).settle()
+        table.notes += notes_on_demand_column(table, roles, source.columns, source.units)
     elif kind == "sites":
         table.notes += notes_on_site_values(table, roles, source.columns, sample)
     elif "altitude_m" not in roles:

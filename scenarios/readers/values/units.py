@@ -49,8 +49,16 @@ _POWERS = (
     _watts("mw", "mw|m_w|milliwatts?", 1),
 )
 _RATES = tuple(
-    _scaled(f"{prefix}bps", f"{prefix}(bps|bits?(_s)?|b_s)", size)
+    _scaled(prefix + symbol, f"{prefix}_?({spellings})" if prefix else spellings, size * bits)
+    for symbol, spellings, bits in (
+        ("bps", "bps|bitps|bits?|(b|bits?)(_per)?_(s|sec|second)", 1),
+        ("byte/s", "bytes?(_per)?_(s|sec|second)", 8),
+    )
     for prefix, size in (("m", 1), ("g", 1e3), ("k", 1e-3), ("", 1e-6))
+)
+# Only its capital B tells MB/s from Mb/s. A header all in capitals, such as MBPS, tells nothing.
+_BYTES = re.compile(
+    r"(?:(?<=[kKMG])|(?<![A-Za-z]))B(?:ps|[/_ ](?:per[_ ])?s(?:ec(?:ond)?)?)(?![a-z])"
 )
 _TIMES = (
     _scaled("s", "s|secs?|seconds?", 1),
@@ -77,7 +85,7 @@ UNITS = {
 
 def unit_in(header: str, role: str) -> Unit | None:
     """The unit that a header such as "Height (ft)", "tx_w_max" or "HeightFt" names."""
-    header = header[:200]
+    header = _BYTES.sub("byte/s", header[:200])
     in_brackets = "".join(re.findall(r"[(\[].*?[)\]]", header))
     # Words in camel case come last, or dBW would fall apart.
     for name in map(plain, (in_brackets, header, re.sub("(?<=[a-z])(?=[A-Z])", " ", header))):
@@ -106,7 +114,7 @@ def stated_units(stated: Mapping[str, str], roles: Mapping[str, int], kind: str)
 
 def _unit_called(name: str, role: str, key: str) -> Unit:
     for unit in UNITS[role]:
-        if re.fullmatch(unit.spellings, plain(name)):
+        if re.fullmatch(unit.spellings, plain(_BYTES.sub("byte/s", name))):
             return unit
     try:
         size = float(name)
