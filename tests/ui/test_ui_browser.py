@@ -343,6 +343,7 @@ def test_a_drone_lights_the_streets_that_it_sees_also_in_a_replay_file(open_tab,
         tab.page.mouse.up()
         tab.until("frame.trial && frame.map.drones_m[0][1] < 400")
         assert (check_lit_streets(tab, buildings) != lit).sum() > 20
+        tab.page.close()
     traced(tmp_path / "run", settings)
     write_html(tmp_path / "run", tmp_path / "run.html")
     tab = open_tab((tmp_path / "run.html").as_uri())
