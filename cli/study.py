@@ -18,6 +18,7 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from ..studies.loading import Study
+    from ..studies.reporting.sheets import Sheet
     from ..studies.reporting.tables import Results
     from ..studies.running import Progress
 
@@ -25,7 +26,7 @@ _LINE_EVERY_S = 10.0
 _MOST_ROWS = 60
 _STUDY_HELP = (
     "validation, ppp, stadium, hosts, robustness, event, endurance, assumptions, latency, "
-    "decentralisation, radio or a TOML file."
+    "decentralisation, radio, buildings, demand or a TOML file."
 )
 
 
@@ -76,6 +77,7 @@ def study(
     finally:
         meter.close()
     _print_headlines(loaded, results)
+    _print_targets(loaded, results)
     print(f"Written to {folder}; open {folder / REPORT}")
     for chart in loaded.charts:
         for warning in figure_warnings(chart, loaded, results):
@@ -146,18 +148,31 @@ def _print_headlines(loaded: Study, results: Results) -> None:
         sheet = headline_sheet(loaded, results, timed)
         if not 0 < len(sheet.rows) <= _MOST_ROWS:
             continue
-        table, width = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False), 0
-        for place, title in enumerate(sheet.header):
-            # Only titles wrap: a folded number is misread more easily than a long line.
-            needed = max(map(cell_len, [*title.split(), *(row[place] for row in sheet.rows)]))
-            side = "left" if place < sheet.label_columns else "right"
-            table.add_column(title, justify=side, width=needed)
-            width += needed + 2
-        for row in sheet.rows:
-            table.add_row(*row)
         over = " and over time" if timed else ""
         print(f"Means over {counted(len(loaded.seeds), 'seed')}{over}, ± half the 95% interval:")
-        Console(highlight=False, markup=False, emoji=False, width=width).print(table, "")
+        _print_sheet(sheet)
         for note_on in (comparison_note, own_metrics_note):
             if note := note_on(loaded, results, timed):
                 print(note)
+
+
+def _print_targets(loaded: Study, results: Results) -> None:
+    from ..studies.reporting.targets import target_sheet, target_title
+
+    for chart in loaded.charts:
+        if sheet := target_sheet(chart, results):
+            print(f"{target_title(chart)}:")
+            _print_sheet(sheet)
+
+
+def _print_sheet(sheet: Sheet) -> None:
+    table, width = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False), 0
+    for place, title in enumerate(sheet.header):
+        # Only titles wrap: a folded number is misread more easily than a long line.
+        needed = max(map(cell_len, [*title.split(), *(row[place] for row in sheet.rows)]))
+        side = "left" if place < sheet.label_columns else "right"
+        table.add_column(title, justify=side, width=needed)
+        width += needed + 2
+    for row in sheet.rows:
+        table.add_row(*row)
+    Console(highlight=False, markup=False, emoji=False, width=width).print(table, "")

@@ -77,7 +77,8 @@ class Service:
         self, alpha: float, outage_mbps: float, floor_mbps: float = RATE_FLOOR_MBPS
     ) -> Figures:
         users, served_mbps = len(self.station), self.rate_mbps[self.station != UNSERVED]
-        satisfied = are_satisfied(self.rate_mbps, self.demand_mbps)
+        demand_mbps = np.inf if self.demand_mbps is None else self.demand_mbps
+        satisfied = are_satisfied(self.rate_mbps, demand_mbps)
         return Figures(
             users=users,
             unserved=users - len(served_mbps),
@@ -130,5 +131,5 @@ def serve(
     needed_mhz = carried_mbps / np.where(carries[sites:], backhaul[0], np.inf)
     backhaul_mhz = np.maximum(system.bands.min_backhaul_mhz, needed_mhz) * (host >= 0)
     users = (station, seat, sinr, loss_db, bandwidth_mhz, rate_mbps)
-    demand_mbps = signals.link_values(np.arange(len(station))).get(DEMAND)
+    demand_mbps = signals.link_values(np.arange(len(station), dtype=np.int32)).get(DEMAND)
     return Service(*users, host, backhaul_sinr[0], backhaul_mhz, demand_mbps)

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .association.attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
+from .association.grouping import by_link
 from .association.interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
 from .system import Batch, Participants, RadioSystem
 from .user_values import USER_VALUES
@@ -73,13 +74,10 @@ class UserSignals:
 
     def link_values(self, links: np.ndarray) -> dict[str, np.ndarray]:
         """What the allocation needs of the users of `links`, flat indices into [probe, user]."""
-        names = enumerate(self.system.user_values, start=2)
-        columns = {name: column for column, name in names if USER_VALUES[name].for_allocation}
-        # A row for each probe is several times as quick as a remainder for each link.
-        probes = links.max() // len(self.spots) + 1 if columns and len(links) else 0
         return {
-            name: np.tile(self.spots[:, column], probes).take(links)
-            for name, column in columns.items()
+            name: by_link(self.spots[:, column].copy(), links)
+            for column, name in enumerate(self.system.user_values, start=2)
+            if USER_VALUES[name].for_allocation
         }
 
     def as_measured(self, drone_snr: np.ndarray, serving: np.ndarray) -> "UserSignals":

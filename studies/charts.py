@@ -47,6 +47,7 @@ def plan_charts(
     for figure in study.figures:
         chart = _chart(figure, points, baselines)
         _check_metrics(chart, study.compare_hosts)
+        _check_targets(chart)
         series, panels = _extent(chart)
         advice = "narrow it with where"
         check_limit(series, MAX_SERIES, f"Figure {figure.name} would have {{}} series", advice)
@@ -126,6 +127,19 @@ def _check_metrics(chart: Chart, compare_hosts: bool) -> None:
         values = values_of(chart.points, figure.x)
         if not values or any(isinstance(x, str) or not 0 < x < float("inf") for x in values):
             raise InputError(f"Figure {figure.name}: a log axis needs {figure.x} above 0.")
+
+
+def _check_targets(chart: Chart) -> None:
+    figure, title = chart.settings, f"Figure {chart.settings.name} has targets, so"
+    if not figure.targets:
+        return
+    if len(set(figure.y)) > 1 or figure.show != "mean":
+        raise InputError(f'{title} it needs one metric in y, and show = "mean".')
+    values = values_of(chart.points, figure.x)
+    if not values or any(isinstance(x, str) for x in values):
+        raise InputError(f"{title} x must be a setting that is varied over numbers.")
+    if metrics.WORDS.get(figure.y[0], ("", ""))[1] == "share" and max(figure.targets) > 1:
+        raise InputError(f"{title} they must be shares like {figure.y[0]}: 90% is 0.9.")
 
 
 def _need_of(metric: str, chart: Chart) -> str:

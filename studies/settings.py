@@ -46,6 +46,9 @@ def _not_live(engine: Any) -> Any:
 
 
 _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+_ONE_NUMBER_OR_MORE = BeforeValidator(
+    lambda value: [value] if isinstance(value, int | float) else value
+)
 _ARM_BY_NAME = BeforeValidator(lambda value: {ARM: value} if isinstance(value, str) else value)
 Keys = Annotated[dict[str, Any], AfterValidator(_dotted)]
 Varied = Annotated[Keys, AfterValidator(_lists_of_values)]
@@ -71,6 +74,7 @@ class FigureSettings(Section):
     where: Keys = Field(default_factory=dict)
     show: Literal["mean", "difference", "ratio", "max"] = "mean"
     log: Annotated[tuple[str, ...], _ONE_OR_MORE] = ()
+    targets: Annotated[tuple[float, ...], _ONE_NUMBER_OR_MORE] = Field(default=(), max_length=8)
     width_in: float | None = Field(default=None, ge=2, le=12)
     x_label: str = Field(default="", max_length=120)
     y_label: str = Field(default="", max_length=120)

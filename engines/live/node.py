@@ -74,7 +74,8 @@ class _Node:
         files = fetch_files(connection, welcome.file_bytes)
         self._world = world = build_world(unpack_scenario(files, folder))
         del files
-        warm_up(world.scenario.network.protocol, bool(world.layout.buildings))
+        features = (bool(world.layout.buildings), world.system.scores_demand)
+        warm_up(world.scenario.network.protocol, *features)
         sockets.trust(welcome.trusted)
         self._wire = TcpWire(sockets, welcome.inbox_host or connection.own_host())
         self._journal, self._faults = Journal(), Faults(world.scenario.faults, world.layout)

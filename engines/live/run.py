@@ -51,7 +51,8 @@ def run_live(
     processes = Processes(options, ground_names(world), recorder.traffic, say)
     try:
         # Before the workers, so that only one compiles.
-        warm_up(world.scenario.network.protocol, bool(world.layout.buildings))
+        features = (bool(world.layout.buildings), world.system.scores_demand)
+        warm_up(world.scenario.network.protocol, *features)
         engine = _LiveEngine(world, model, recorder, processes, options.speed)
         with keeping_work(lambda: engine.result(world.scenario)), closing(engine):
             return engine.play(trace, report)

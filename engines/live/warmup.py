@@ -18,7 +18,7 @@ _TINY = {
 }
 
 
-def warm_up(protocol: str, has_buildings: bool = False) -> None:
+def warm_up(protocol: str, has_buildings: bool = False, scores_demand: bool = False) -> None:
     """A user's own protocol is not run, since it may not suit a tiny network."""
     run_direct(build_world(load_scenario("stadium", _TINY)), None, lambda _: None)
     run_direct(build_world(load_scenario("stadium-3gpp", _TINY)), None, lambda _: None)
@@ -26,6 +26,9 @@ def warm_up(protocol: str, has_buildings: bool = False) -> None:
         town = load_scenario("downtown", _TINY | {"network.over_radio": True})
         with NetworkModel(town, protocol="central-local") as model:
             model.run_model()
+    if scores_demand:
+        wanting = load_scenario("stadium", _TINY | {"users.demand_mbps": 0.5})
+        run_direct(build_world(wanting), None, lambda _: None)
     if not is_plugin(protocol):
         with NetworkModel(
             load_scenario("stadium", _TINY | {"network.protocol": protocol})

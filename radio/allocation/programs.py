@@ -48,7 +48,9 @@ class Programs:
         cells = cells_of(rates_mbps, self.cell_start, len(self.host), system.alpha, floor_mbps)
         if not system.scores_demand:
             return cells
-        links = (rates_mbps, self.user_values.get(DEMAND), self.efficiency, self.cell_start)
+        if (demand_mbps := self.user_values.get(DEMAND)) is None:
+            demand_mbps = np.full(len(rates_mbps), np.inf)
+        links = (rates_mbps, demand_mbps, self.efficiency, self.cell_start)
         sums = demand_sums(*links, system.bands.min_user_mhz)
         return cells._replace(demand_sums=sums.reshape(len(sums), len(self.host), -1))
 

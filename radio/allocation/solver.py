@@ -448,7 +448,10 @@ def allocate(
     `demand_mbps` is by link, above 0, and infinite for a user with no limit.
     """
     alpha = 0.0 if alpha < _LINEAR_ALPHA else np.inf if alpha > _MAX_MIN_ALPHA else alpha
-    limits = None if demand_mbps is None else np.empty((2, len(efficiency)))
+    limits = None
+    if demand_mbps is not None:
+        by_probe = cell_start[:: len(backbone_mbps) + host.shape[1]]
+        limits = np.empty((2, (by_probe[1:] - by_probe[:-1]).max(initial=0)))
     links = (efficiency, demand_mbps, limits, cell_start, host, backhaul_efficiency)
     return _allocate(*links, sites, backbone_mbps, bands, alpha, alpha == 0 and not any_optimum)
 

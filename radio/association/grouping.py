@@ -33,3 +33,14 @@ def group_by_cell(station: np.ndarray, stations: int) -> tuple[np.ndarray, np.nd
         for user in range(len(row)):
             row[user] = probe * stations + served_by[user] if served_by[user] >= 0 else -1
     return group(cells.reshape(-1), len(station) * stations)
+
+
+@kernel
+def by_link(by_user: np.ndarray, links: np.ndarray) -> np.ndarray:
+    """The value of the user of each of `links`, flat indices into [probe, user], probe by probe."""
+    values, first = np.empty(len(links)), 0
+    for at in range(len(links)):
+        while links[at] >= first + len(by_user):  # several times as quick as a remainder
+            first += len(by_user)
+        values[at] = by_user[np.uint64(links[at] - first)]
+    return values

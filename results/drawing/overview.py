@@ -6,6 +6,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ...radio.allocation.satisfaction import are_satisfied
 from ...scenarios.flight.airspace import Airspace
 from ..comparison import SERVED_USERS, compare_with_ground, floor_text, leading_prefix, rate_key
 from ..run_data import RunData
@@ -16,6 +17,7 @@ from .colours import (
     DRONE,
     GROUND_IN_PRINT,
     RATE_SCALE,
+    UNSERVED,
     UNSERVED_IN_PRINT,
 )
 from .map_parts import (
@@ -69,8 +71,11 @@ def _tires(run: RunData) -> bool:
 def _title(run: RunData) -> str:
     summary, mean = run.summary, leading_prefix(run.summary)
     comparison = compare_with_ground(summary)
-    floor = f"\nThis rate {floor_text(summary['rate_floor_mbps'])}." if comparison.of_all else ""
-
+    remarks = [f"This rate {floor_text(summary['rate_floor_mbps'])}."] * comparison.of_all
+    if summary.get("users_with_demand") and summary[f"{mean}satisfied"] is not None:
+        own, ground = summary[f"{mean}satisfied"], summary[f"{mean}ground_satisfied"]
+        remarks.append(f"{own:.1%} of users are satisfied, against {ground:.1%}.")
+    second_line = f"\n{' '.join(remarks)}" if remarks else ""
     method = summary["strategy"] or summary["protocol"]
 
     def outcome(fair_mbps: float, network: str) -> str:
@@ -80,7 +85,8 @@ def _title(run: RunData) -> str:
     return (
         f"{method}, α = {float(summary['alpha']):g}:  "
         f"{'mean ' * bool(mean)}{comparison.name.lower()} {outcome(comparison.own_mbps, '')}, "
-        f"against {outcome(comparison.ground_mbps, 'ground_')} on the ground alone{floor}"
+        f"against {outcome(comparison.ground_mbps, 'ground_')} on the ground alone"
+        f"{second_line}"
     )
 
 
@@ -107,6 +113,11 @@ def _draw_map(figure: Figure, axes: Axes, run: RunData, airspace: Airspace) -> N
             bar.set_ticks(LogLocator(subs=(1, 2, 5)))
         bar.set_label("User's rate (Mbit/s)")
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    if "demand_mbps" in users:
+        demand_mbps = np.nan_to_num(np.asarray(served["demand_mbps"]), nan=np.inf)
+        short = served[~are_satisfied(np.asarray(served["rate_mbps"]), demand_mbps)]
+        style = {"edgecolors": UNSERVED, "lw": min(0.7, size / 10), "label": "short of demand"}
+        axes.scatter(short["x_m"], short["y_m"], 2.4 * size, "none", **style)
     if len(unserved):
         style = {"marker": "x", "lw": 0.8, "label": "unserved"}
         axes.scatter(unserved["x_m"], unserved["y_m"], size, UNSERVED_IN_PRINT, **style)

@@ -174,6 +174,8 @@ def _dress_y(axes: Axes, chart: Chart, metric: str, drawn: list[float]) -> None:
     statistic = chart.statistic(metric)
     if statistic in NEEDS_BASELINE:
         axes.axhline(int(statistic == "ratio"), color="0.5", linewidth=0.6, zorder=1)
+    for target in chart.settings.targets if metric == chart.settings.y[-1] else ():
+        axes.axhline(target, color="0.5", linewidth=0.6, zorder=1)
     if not drawn:
         axes.text(0.5, 0.5, "no values", ha="center", color="0.4", transform=axes.transAxes)
     elif metric in chart.settings.log and min(drawn) > 0:  # a log axis would hide a zero

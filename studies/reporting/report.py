@@ -15,6 +15,7 @@ from .all_users import comparison_note
 from .captions import caption_facts, figure_warnings, unknown_metric
 from .sheets import Sheet, chart_sheet, headline_sheet, own_metrics_note
 from .tables import Results
+from .targets import target_sheet, target_title
 from .wording import labels_text
 
 REPORT = "report.html"
@@ -57,6 +58,8 @@ def _figure(chart: Chart, study: Study, results: Results, folder: Path) -> dict[
         "width_in": figure.width_in,
         "facts": drawn and figure.for_paper and caption_facts(chart, study, results),
         "sheet": drawn and chart_sheet(chart, results),
+        "targets": drawn and target_sheet(chart, results),
+        "target_title": figure.targets and target_title(chart),
     }
 
 

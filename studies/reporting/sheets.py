@@ -27,6 +27,9 @@ def headline_sheet(study: Study, results: Results, timed: bool) -> Sheet:
     """Fair rates and own metrics of the points that run in time, or of those that do not."""
     points = [point for point in study.points if point.timed == timed]
     names = with_all_users(metrics.headline(timed), points, results)
+    of_points = results.runs.loc[[point.number for point in points]]
+    if of_points.reindex(columns=["users_with_demand"]).notna().to_numpy().any():
+        names.append("time_average_" * timed + "satisfied")
     own = _own_metrics(study, results, timed)[:_MOST_OWN_METRICS]
     columns = [(name, "mean") for name in (*names, *own)]
     if any(point in study.baselines for point in points):

@@ -21,6 +21,7 @@ _KEYS = {
     "drones.spares": ("spares", ""),
     "drones.battery_wh": ("battery", "Wh"),
     "network.bit_rate_mbps": ("rate of a link", "Mbit/s"),
+    "users.demand_mbps": ("demand", "Mbit/s"),
     "users.count": ("users", ""),
     "users.position_error_m": ("position error", "m"),
     "network.latency_ms": ("one-way latency", "ms"),

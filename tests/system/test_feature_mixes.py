@@ -56,6 +56,12 @@ FEATURES = [
         {"faults": [{"targets": ["d1"], "at_s": 0.3}]},
         {"faults": [{"kind": "partition", "targets": ["g0", "d2"], "at_s": 6, "until_s": 15}]},
     ],
+    [
+        {"users.demand_mbps": 1},
+        {"users.demand_mbps": [2, 20, np.inf]},
+        {"users.demand_mbps": [5, 30], "placement.objective": "satisfied"},
+        {"placement.objective": "satisfied"},
+    ],
 ]
 
 
@@ -110,6 +116,10 @@ def check_summary_follows_from_tables(run):
     assert summary["all_fair_rate_mbps"] == pytest.approx(power_mean(floored_mbps, alpha))
     if len(served_mbps):
         assert summary["fair_rate_mbps"] == pytest.approx(power_mean(served_mbps, alpha))
+    wanted_mbps = users.reindex(columns=["demand_mbps"])["demand_mbps"]
+    assert not (users["rate_mbps"] > wanted_mbps).any()
+    content = users["station"].notna() & ~(users["rate_mbps"] < 0.99 * wanted_mbps)
+    assert summary["satisfied"] == pytest.approx(content.mean())
     loads = run.stations.set_index("id")["users"]
     assert loads[loads > 0].to_dict() == users["station"].value_counts().to_dict()
     if run.timeline is not None:

@@ -144,6 +144,8 @@ class _Picture:
             ("least fit", "o", 230, hollow | {"edgecolors": DRONE, "lw": 1.8}),
             ("down", "x", 110, {"color": ALARM, "lw": 2.5}),
         )
+        if layout.demand_mbps is not None:
+            looks = (("short", "o", 26, hollow | {"edgecolors": UNSERVED, "lw": 0.6}), *looks)
         if depot := last.run_facts.depot:
             x_m, y_m = depot.xyz_m[:2]
             axes.scatter(x_m, y_m, 260, "none", marker="s", edgecolors=GREEN, label="depot")
@@ -232,6 +234,7 @@ class _Picture:
         down = np.isin(station_names(sites, len(drones_m)), snapshot.crashed)
         for name, points_m in {
             "unserved": snapshot.user_xy_m[~served],
+            "short": snapshot.user_xy_m[served & np.isin(snapshot.user_ids, snapshot.short_ids)],
             "refused": view.history.refused_m(view.moments),
             "probe out": view.tried_m,
             "taken": view.taken_m,

@@ -21,6 +21,7 @@ function userCard({ map }, name, ownNames) {
     ["Station", station < sites ? `g${station}` : `d${station - sites}`],
     ["Rate", `${threeDigits(map.user_mbps[row])} Mbit/s`],
   ];
+  if (map.has_demand) facts.push(["Demand", map.short_rows.includes(row) ? "short" : "satisfied"]);
   const unserved = map.unheard_rows.includes(row) ? "Unheard." : "Unserved.";
   const verdict = row < 0 ? "Not in the area now." : station < 0 ? unserved : "";
   const card = { name, kind: "user", own_name: ownNames?.[user], verdict };

@@ -68,6 +68,11 @@ def _words(view: View) -> dict[str, Any]:
     ]
     if view.supposition:
         rows = [("If so*", snapshot.figures), ("As it is*", view.supposition.baseline.figures)]
+    names, cells = words.figure_names(view.of_all), []
+    has_demand = view.run_facts.layout.demand_mbps is not None
+    for name, figures in rows:
+        satisfied = [f"{figures.satisfied:.1%}"] * has_demand
+        cells.append((name, *words.figure_texts(figures, view.of_all), *satisfied))
     surveyed = not np.isnan(snapshot.indicators).all()
     return {
         "phase": snapshot.phase,
@@ -76,8 +81,8 @@ def _words(view: View) -> dict[str, Any]:
         "trouble": words.trouble(view),
         "remark": words.remark(view),
         "setting": words.setting(view),
-        "figure_names": words.figure_names(view.of_all),
-        "figures": [(name, *words.figure_texts(figures, view.of_all)) for name, figures in rows],
+        "figure_names": (*names, "Satisfied") if has_demand else names,
+        "figures": cells,
         "footnote": words.footnote(view),
         "metrics": words.metrics(view),
         "rated": words.survey_age(view) if surveyed else "",
@@ -115,6 +120,8 @@ def _map(view: View, wishes: Wishes) -> dict[str, Any]:
         "user_y_m": _rounded(snapshot.user_xy_m[:, 1]),
         "user_station": snapshot.user_station.tolist(),
         "unheard_rows": np.flatnonzero(np.isin(snapshot.user_ids, snapshot.unheard_ids)).tolist(),
+        "short_rows": np.flatnonzero(np.isin(snapshot.user_ids, snapshot.short_ids)).tolist(),
+        "has_demand": run_facts.layout.demand_mbps is not None,
         "over_radio": run_facts.settings.network.over_radio,
         "user_mbps": significant(snapshot.user_rate_mbps),
         "drones_m": snapshot.drone_xyz_m.tolist(),

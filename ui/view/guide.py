@@ -36,7 +36,8 @@ def _search_steps(run_facts: RunFacts) -> list[tuple[str, str]]:
     )
     if run_facts.settings.placement.traits.on_lattice:
         rate = "The drone whose users lose most is the least fit."
-        probe = "It takes the first spot that raises the fair rate."
+        aim = "satisfies more users, or else " * run_facts.system.seeks_satisfied
+        probe = f"It takes the first spot that {aim}raises the fair rate."
     first = ("Report.", "Users tell their stations what they hear.")
     last = ("Settle.", "When the search ends, users hand over.")
     if run_facts.local_handovers:

@@ -193,6 +193,8 @@ def _user(view: View, name: str) -> Card:
         link = f"{run_facts.station_name(station)}, at {snapshot.user_sinr_db[row]:.1f} dB SINR"
         card.facts.append(("Station", link))
         card.facts.append(("Rate", f"{digits(rate_mbps)} Mbit/s on {digits(band_mhz)} MHz"))
+    if len(snapshot.user_demand_mbps):
+        _add_demand(view, card, row)
     ground_mbps = snapshot.ground_rate_mbps[row]
     card.facts.append(("No drones", f"{digits(ground_mbps)} Mbit/s" if ground_mbps else "unserved"))
     if not np.isnan(reported_s := snapshot.user_reported_s[row]):
@@ -200,6 +202,18 @@ def _user(view: View, name: str) -> Card:
         card.facts.append(("Knows", f"its own signals, {how} {age(view, reported_s)} ago"))
     _add_position(view, card, snapshot.user_xy_m[row])
     return card
+
+
+def _add_demand(view: View, card: Card, row: int) -> None:
+    snapshot = view.snapshot
+    demand_mbps, rate_mbps = snapshot.user_demand_mbps[row], snapshot.user_rate_mbps[row]
+    if np.isinf(demand_mbps):
+        return card.facts.append(("Wants", "as much as it can get"))
+    is_short = snapshot.user_ids[row] in snapshot.short_ids
+    state = f"is {digits(demand_mbps - rate_mbps)} short" if is_short else "is satisfied"
+    card.facts.append(("Wants", f"{digits(demand_mbps)} Mbit/s, and {state}"))
+    if rate_mbps >= demand_mbps:
+        card.verdict = "It gets all that it wants."
 
 
 def _station(view: View, card: Card, station: int) -> Card:
@@ -216,6 +230,10 @@ def _station(view: View, card: Card, station: int) -> Card:
         _add_gauges(view, card, station, Gains(0, 0, 0))
     if too_weak := int((snapshot.seats == station).sum()) - users:
         load += f"; {too_weak:,} more below the least SINR"
+    if short := int(
+        np.isin(snapshot.user_ids[snapshot.seats == station], snapshot.short_ids).sum()
+    ):
+        load += f"; {short:,} short of their demand"
     card.facts.append(("Users", load))
     return card
 

@@ -10,6 +10,7 @@ from ...radio.association.grouping import group_by_cell
 from ...radio.propagation.decibels import decibels, linear
 from ...radio.system import Batch, Participants, RadioSystem
 from ...radio.user_signals import UserSignals
+from ...radio.user_values import DEMAND
 from ...results.snapshot import Snapshot
 
 _MAP_SIDE = 96
@@ -62,6 +63,7 @@ def gains(system: RadioSystem, snapshot: Snapshot, station: int, user: int | Non
     sites, host = system.site_count, np.array(snapshot.drone_host, np.int32)
     serving = np.array(snapshot.user_station, np.int32)
     links, start = group_by_cell(serving[None], len(snapshot.on_air))
+    demand_mbps = snapshot.user_demand_mbps
     programs = Programs(
         system,
         np.array([station if station < sites else host[station - sites]], np.int64),
@@ -69,6 +71,7 @@ def gains(system: RadioSystem, snapshot: Snapshot, station: int, user: int | Non
         start,
         host[None],
         system.efficiency(linear(snapshot.backhaul_sinr_db.astype(float)))[None],
+        {DEMAND: demand_mbps[links].astype(float)} if len(demand_mbps) else {},
     )
 
     def rate_mbps(solved: Programs) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...messaging.names import COORDINATOR, drone_name
+from ...radio.allocation.satisfaction import SATISFYING_SHARE
 from ...radio.service import Figures
 from ...results.comparison import ALL_USERS, floor_text, rate_key
 from ...scenarios.errors import counted, listed
@@ -64,7 +65,9 @@ def footnote(view: View) -> str:
     outage_mbps = view.settings.radio.outage_mbps
     notes = ["* Once users have handed over."] * bool(view.anticipates or view.supposition)
     notes += [f"Outage is the share of users below {outage_mbps:g} Mbit/s.", floor_note(view)]
-    return " ".join(notes).strip()
+    if view.run_facts.layout.demand_mbps is not None:
+        notes.append(f"A satisfied user gets {SATISFYING_SHARE:.0%} of its demand.")
+    return " ".join(filter(None, notes))
 
 
 def setting(view: View) -> str:
@@ -171,6 +174,8 @@ def _supposing(view: View, supposition: Supposition) -> str:
     name = rate_key(view.of_all)
     then, now = (getattr(each.figures, name) for each in (view.snapshot, supposition.baseline))
     change = f" ({then / now - 1:+.1%})" if now else ""
+    if view.run_facts.layout.demand_mbps is not None:
+        change += f", with {view.snapshot.figures.satisfied:.1%} of users satisfied"
     return f"If {supposition.text}, the fair rate would be {digits(then)} Mbit/s{change}."
 
 
@@ -195,6 +200,8 @@ def _effort(view: View) -> str:
 def _surveying(view: View) -> str:
     snapshot = view.snapshot
     if snapshot.taken and len(snapshot.probed_drones) == 1:
+        if view.run_facts.system.scores_demand:  # a probe's answer is then no rate
+            return f"{drone_name(snapshot.probed_drones[0])} takes a position that scores better."
         return (
             f"{drone_name(snapshot.probed_drones[0])} takes a better position: the planned fair "
             f"rate rises to {digits(snapshot.answered_mbps[-1])} Mbit/s."

@@ -15,11 +15,12 @@ from padd.engines import simulate
 from padd.engines.live.warmup import warm_up
 
 common = {"network__protocol": sys.argv[1], "placement__max_probes": 60}
-warm_up(sys.argv[1], has_buildings=True)
+warm_up(sys.argv[1], has_buildings=True, scores_demand=True)
 with event.install_recorder("numba:compiler_lock") as compiler:
     simulate(town("event", time__duration_s=12, users__position_error_m=20, **common))
     simulate(town(alpha=2, placement__backhaul="gap-knap", placement__strategy="kmeans", **common))
     simulate(town(faults=[{"targets": ["g1", "d1"], "at_s": 0.1}], **common))
+    simulate(town(users__demand_mbps=[0.5, 5], placement__objective="satisfied", **common))
     on_radio = {"network__over_radio": True, "time__duration_s": 12, "radio__max_users": 30}
     simulate(town("downtown", users__movement="waypoint", **on_radio, **common))
 print(len(compiler.buffer))

@@ -2,7 +2,7 @@
 
 import { inspectedDroneAt } from "./buildings.js";
 import { SINR_RANGE_DB } from "./map.js";
-import { MARKS, backhaulLink, trailLine } from "./marks.js";
+import { MARKS, backhaulLink, disc, trailLine } from "./marks.js";
 import { blend, element, plain, rateColour, shape, surface } from "../paint.js";
 import { drawableThoughts } from "./thoughts.js";
 
@@ -21,6 +21,13 @@ const NETWORK_KEYS = [
   ["unserved", (on) => MARKS.unserved(on, CENTRE)],
 ];
 const UNHEARD = ["unheard", (on) => MARKS.unheard(on, CENTRE)];
+const SHORT = [
+  "short of its demand",
+  (on) => {
+    shape(on, { fill: on.theme.muted }, (pen) => disc(pen, ...CENTRE[0], 2));
+    MARKS.short(on, CENTRE);
+  },
+];
 const SEARCH_KEYS = [
   ["least fit", (on) => MARKS.leastFit(on, CENTRE, 7)],
   ["probe out", (on) => MARKS.tried(on, CENTRE)],
@@ -56,7 +63,7 @@ function ramp(name, colourAt, low, high) {
 
 export function drawLegend({ scales, keys }, frame, layers, theme, hasBuildings) {
   const showsSight = hasBuildings && !layers.sinr && Boolean(inspectedDroneAt(frame));
-  const { azimuths_deg, batteries, knows_signals, no_fly_m, over_radio } = frame.map;
+  const { azimuths_deg, batteries, has_demand, knows_signals, no_fly_m, over_radio } = frame.map;
   const thoughts = drawableThoughts(frame.trial ? null : frame.card, theme);
   const searches = Boolean(frame.indicators);
   const state = JSON.stringify([
@@ -69,6 +76,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme, hasBuildings)
     Boolean(azimuths_deg),
     Boolean(batteries),
     over_radio,
+    has_demand,
     hasBuildings,
     showsSight,
     devicePixelRatio,
@@ -100,6 +108,7 @@ export function drawLegend({ scales, keys }, frame, layers, theme, hasBuildings)
   };
   add(azimuths_deg ? SECTOR : SITE);
   NETWORK_KEYS.forEach(add);
+  if (has_demand) add(SHORT);
   if (over_radio) add(UNHEARD);
   if (batteries) BATTERY_KEYS.forEach(add);
   if (searches) SEARCH_KEYS.forEach(add);

@@ -175,6 +175,12 @@ export class NetworkMap {
       }
       shape(on, { fill }, (pen) => points.forEach(([x, y]) => disc(pen, x, y, radius)));
     }
+    const short = map.short_rows.filter((row) => map.user_station[row] >= 0);
+    MARKS.short(
+      on,
+      short.map((row) => this.users[row]),
+      radius + 1.2,
+    );
     MARKS.unserved(on, unserved);
     MARKS.unheard(on, [...unheard].map((row) => this.users[row]));
   }

@@ -76,6 +76,8 @@ export const MARKS = {
     each(on, points, { stroke: on.theme.taken, width: 2.5 }, diamond, radius);
   },
   unserved: (on, points) => each(on, points, { stroke: on.theme.unserved, width: 1.5 }, cross, 3.2),
+  short: (on, points, radius = 3.5) =>
+    each(on, points, { stroke: on.theme.unserved, width: 1 }, disc, radius),
   unheard: (on, points) => each(on, points, { stroke: on.theme.alarm, width: 1.5 }, disc, 3),
   down(on, points, arm = 8) {
     each(on, points, { stroke: on.theme.paper, width: 5.5 }, cross, arm);

@@ -9,7 +9,9 @@ function describe({ map }, name) {
   if (name[0] !== "u") return name;
   const row = map.user_ids.indexOf(Number(name.slice(1)));
   if (map.unheard_rows.includes(row)) return `${name}: unheard`;
-  return `${name}: ${map.user_station[row] < 0 ? "unserved" : `${plain(map.user_mbps[row])} Mbit/s`}`;
+  if (map.user_station[row] < 0) return `${name}: unserved`;
+  const short = map.short_rows.includes(row) ? ", short of its demand" : "";
+  return `${name}: ${plain(map.user_mbps[row])} Mbit/s${short}`;
 }
 
 /** The inspected drone goes before another in the same place. */
