@@ -21,7 +21,7 @@ class UserValue(NamedTuple):
 
 
 DEMAND = "demand_mbps"
-_BITS_OR_BYTES_A_SECOND = "[kmg]?_?(bps|(b|bits?|bytes?)(_per)?_(s|sec|second)|bitps|bits?)"
+_BITS_OR_BYTES_A_SECOND = "[kmg]?_?(bps|(b|bits?|bytes?)(_per)?_(s|sec|second)|bitps)"
 
 USER_VALUES = {
     # Both are in force if anybody is indoors. The loss is that on the drones' carrier.

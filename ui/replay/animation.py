@@ -234,7 +234,6 @@ class _Picture:
         down = np.isin(station_names(sites, len(drones_m)), snapshot.crashed)
         for name, points_m in {
             "unserved": snapshot.user_xy_m[~served],
-            "short": snapshot.user_xy_m[served & np.isin(snapshot.user_ids, snapshot.short_ids)],
             "refused": view.history.refused_m(view.moments),
             "probe out": view.tried_m,
             "taken": view.taken_m,
@@ -244,6 +243,9 @@ class _Picture:
             "down": np.vstack([self._sites_m, drones_m])[down],
         }.items():
             self._marks[name].set_offsets(points_m)
+        if "short" in self._marks:
+            short = served & np.isin(snapshot.user_ids, snapshot.short_ids)
+            self._marks["short"].set_offsets(snapshot.user_xy_m[short])
         if view.run_facts.depot:
             transit_m = np.array([(row.x_m, row.y_m) for row in in_transit(view)])
             self._marks["in transit"].set_offsets(transit_m.reshape(-1, 2))
