@@ -88,14 +88,19 @@ def test_no_array_by_user_reaches_the_coordinator(monkeypatch):
     )
 
 
-def test_renumbering_the_users_changes_nothing_that_the_coordinator_sees(monkeypatch, tmp_path):
+@pytest.mark.parametrize(
+    "settings", [{}, {"users__demand_mbps": [1, 4], "placement__objective": "satisfied"}]
+)
+def test_renumbering_the_users_changes_nothing_that_the_coordinator_sees(
+    settings, monkeypatch, tmp_path
+):
     """So no id reaches it, in whatever field."""
     xy_m = np.random.default_rng(0).uniform(0, 3162, (120, 2))
 
     def seen(order):
         file = tmp_path / f"users-{order[0]}.csv"
         np.savetxt(file, xy_m[order], "%.2f", ",", header="x_m,y_m", comments="")
-        scenario = town("ppp", users__file=str(file), radio__ground_shadowing_db=0)
+        scenario = town("ppp", users__file=str(file), radio__ground_shadowing_db=0, **settings)
         packets = [p for p in wire_tap(monkeypatch, scenario)[0] if p.receiver == "coordinator"]
         return np.concatenate([numbers(packet.message) for packet in packets])
 
