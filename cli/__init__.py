@@ -3,21 +3,37 @@
 Commands import what is slow (numba, Mesa, pandas) only once their input has passed its checks.
 """
 
+import atexit
+import gc
 import logging
 import sys
 
 from .app import app
 
+# Python's own 700 has the collector walk the libraries' objects again and again, which takes a
+# seventh of the time to import them and to compile.
+_ALLOCATIONS_PER_COLLECTION = 50_000
+
+
+class _ToStderr(logging.Handler):
+    """To whatever is standard error just now, since a progress bar takes its place."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr, flush=True)
+
 
 def main() -> None:
     """Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted, 143 terminated."""
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # a last collection would only delay the end
+
     from ..scenarios.errors import InputError
     from ..scenarios.user_code.tracebacks import described, own_traceback, place_of
 
     for output in (sys.stdout, sys.stderr):  # α and the like, on a console that lacks them
         if reconfigure := getattr(output, "reconfigure", None):
             reconfigure(errors="replace")
-    log, to_stderr = logging.getLogger("padd"), logging.StreamHandler()
+    log, to_stderr = logging.getLogger("padd"), _ToStderr()
     log.setLevel(logging.INFO)
     log.addHandler(to_stderr)
     try:

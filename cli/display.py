@@ -20,7 +20,6 @@ from ..scenarios.errors import counted
 if TYPE_CHECKING:
     from ..engines.recording.recorder import Progress
 
-_STARTING = "Starting (the first run compiles kernels, for up to a minute)"
 _LINE_EVERY_S = 5.0
 
 
@@ -30,7 +29,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
     console = Console(stderr=True, highlight=False, markup=False)
     columns = (bars.SpinnerColumn(), bars.TextColumn("{task.description}"), bars.BarColumn(20))
     bar = bars.Progress(*columns, console=console, transient=True, refresh_per_second=4)
-    task, next_s = bar.add_task(_STARTING, total=None), 0.0
+    task, next_s = bar.add_task("Starting", total=None), 0.0
     first: tuple[float, float] | None = None
 
     def show(state: Progress) -> None:

@@ -28,7 +28,14 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return _compiled(function, fastmath={"reassoc"})
 
 
+def inner(compiled: Any) -> Callable[..., Any]:
+    """Saves compiling a kernel's entry from Python. Then only other kernels may call it."""
+    compiled.targetoptions["no_cpython_wrapper"] = True
+    return compiled
+
+
 def _compiled(function: Callable[..., Any], fastmath: Any) -> Callable[..., Any]:
-    compiled: Any = njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = njit(fastmath=fastmath, **options)(function)
     keep_on_disk(compiled)
     return compiled

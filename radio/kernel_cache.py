@@ -49,7 +49,9 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):  # whatever cannot be loaded is compiled again
-            return super().load_overload(sig, target_context)
+            if (kept := super().load_overload(sig, target_context)) is not None:
+                return kept
+        _say_compiling()
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
@@ -105,6 +107,14 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         yield from _nested(constant) if isinstance(constant, CodeType) else ()
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger(__name__).info(
+        "Compiling the kernels that this run needs. That takes some seconds, and later runs reuse "
+        "them."
+    )
 
 
 @cache

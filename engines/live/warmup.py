@@ -21,7 +21,9 @@ _TINY = {
 def warm_up(protocol: str, has_buildings: bool = False, scores_demand: bool = False) -> None:
     """A user's own protocol is not run, since it may not suit a tiny network."""
     run_direct(build_world(load_scenario("stadium", _TINY)), None, lambda _: None)
-    run_direct(build_world(load_scenario("stadium-3gpp", _TINY)), None, lambda _: None)
+    run_direct(
+        build_world(load_scenario("stadium-3gpp", _TINY | {"alpha": 2})), None, lambda _: None
+    )
     if has_buildings:
         town = load_scenario("downtown", _TINY | {"network.over_radio": True})
         with NetworkModel(town, protocol="central-local") as model:

@@ -2,6 +2,8 @@
 
 A link's *key* is `station * users + user`, so sorted keys are in the order in which programs take
 them. Its *mask* has a bit for each probe.
+
+Sorting and searching stay outside the kernels, since numba takes seconds to compile them.
 """
 
 import numpy as np
@@ -10,7 +12,6 @@ from ...radio.jit import kernel
 from .. import Malformed
 
 
-@kernel
 def gather(
     station: np.ndarray, known: np.ndarray, receiver: np.ndarray, user_ids: np.ndarray, users: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -20,15 +21,40 @@ def gather(
     rows, masks and the count of probes, sorted by receiver and key.
     """
     probes, rows = known.shape
-    size, count = 2 * rows + 8, 0
+    size, probe, count = 2 * rows + 8, 0, 0
     # For each link: its receiver and key, its row, the row's link before it, and its probes.
     links, masks = np.empty((size, 4), np.int64), np.zeros((size, (probes + 7) // 8), np.uint8)
     latest = np.full(rows, -1, np.int64)
-    for probe in range(probes):
+    while True:
+        found = (links, masks, latest, probe, count)
+        probe, count = _gather(station, known, receiver, user_ids, users, *found)
+        if probe == probes:
+            break
+        links, masks = (np.concatenate((each, np.zeros_like(each))) for each in (links, masks))
+    order = links[:count, 0].argsort()
+    wanted, row, _, in_probes = links.T.take(order, axis=1)
+    return wanted >> 32, wanted.astype(np.int32), row, masks.take(order, axis=0), in_probes
+
+
+@kernel
+def _gather(
+    station: np.ndarray,
+    known: np.ndarray,
+    receiver: np.ndarray,
+    user_ids: np.ndarray,
+    users: int,
+    links: np.ndarray,
+    masks: np.ndarray,
+    latest: np.ndarray,
+    first_probe: int,
+    count: int,
+) -> tuple[int, int]:
+    """Goes on until `links` could overflow. Returns the next probe, and the count of links."""
+    probes, rows = known.shape
+    for probe in range(first_probe, probes):
         now, before, route = station[probe], known[probe], receiver[probe]
-        if count + rows > size:
-            links = np.concatenate((links, np.empty_like(links)))
-            masks, size = np.concatenate((masks, np.zeros_like(masks))), 2 * size
+        if count + rows > len(links):
+            return probe, count
         byte, bit = probe >> 3, np.uint8(1 << (probe & 7))
         for row in range(rows):
             server = now[row]
@@ -45,10 +71,7 @@ def gather(
                 count += 1
             masks[link, byte] |= bit
             links[link, 3] += 1
-    order = np.argsort(links[:count, 0])
-    links = links[order]
-    keys = (links[:, 0] & 0xFFFFFFFF).astype(np.int32)
-    return links[:, 0] >> 32, keys, links[:, 1].copy(), masks[order], links[:, 3].copy()
+    return probes, count
 
 
 @kernel
@@ -70,7 +93,9 @@ def spread(keys: np.ndarray, masks: np.ndarray, probes: int, users: int) -> np.n
     """station[probe, link], with -1 in the probes that lack the link."""
     if masks.shape != (len(keys), (probes + 7) // 8):
         raise Malformed("masks do not fit the batch")
-    station, servers = np.empty((probes, len(keys)), np.int32), keys // users
+    station, servers = np.empty((probes, len(keys)), np.int32), np.empty(len(keys), np.int32)
+    for link in range(len(keys)):
+        servers[link] = keys[link] // users
     for probe in range(probes):
         for link in range(len(keys)):
             station[probe, link] = (
@@ -79,7 +104,6 @@ def spread(keys: np.ndarray, masks: np.ndarray, probes: int, users: int) -> np.n
     return station
 
 
-@kernel
 def by_cell(
     steady: np.ndarray,
     keys: np.ndarray,
@@ -95,29 +119,47 @@ def by_cell(
     Returns station[probe, row], the links, where each cell starts, and the rows that drones serve.
     """
     every = np.concatenate((steady, keys))
-    order = np.argsort(every)
-    server, row = every[order] // users, np.searchsorted(user_ids, every[order] % users)
-    for link in range(len(order)):
-        if row[link] == len(user_ids) or server[link] >= stations:
-            raise Malformed("a link names no known user, or no station")
-    station, links = (
+    order = every.argsort()
+    station, start = (
         np.empty((probes, len(user_ids)), np.int32),
-        np.empty(probes * len(order), np.int32),
+        np.zeros(probes * stations + 1, np.int64),
     )
-    start, count = np.zeros(probes * stations + 1, np.int64), 0
+    of_drones = np.zeros(len(user_ids), np.bool_)
+    server, user = np.divmod(every.take(order), users)
+    rows = (server, user_ids.searchsorted(user), order - len(steady))
+    links = _by_cell(*rows, masks, sites, stations, station, start, of_drones)
+    return station, links, start, of_drones.nonzero()[0]
+
+
+@kernel
+def _by_cell(
+    server: np.ndarray,
+    row: np.ndarray,
+    mask_row: np.ndarray,
+    masks: np.ndarray,
+    sites: int,
+    stations: int,
+    station: np.ndarray,
+    start: np.ndarray,
+    of_drones: np.ndarray,
+) -> np.ndarray:
+    """Fills the last three. A link with a negative `mask_row` is in every probe."""
+    probes, rows = station.shape
+    for link in range(len(row)):
+        if row[link] == rows or server[link] >= stations:
+            raise Malformed("a link names no known user, or no station")
+        of_drones[row[link]] |= server[link] >= sites
+    links, count = np.empty(probes * len(row), np.int32), 0
     for probe in range(probes):
-        for link in range(len(order)):
-            some = order[link] - len(steady)
+        for link in range(len(row)):
+            some = mask_row[link]
             if some < 0 or masks[some, probe >> 3] >> (probe & 7) & 1:
-                station[probe, row[link]], links[count] = (
-                    server[link],
-                    probe * len(user_ids) + row[link],
-                )
+                station[probe, row[link]], links[count] = server[link], probe * rows + row[link]
                 start[probe * stations + server[link] + 1] += 1
                 count += 1
-    of_drones = np.zeros(len(user_ids), np.bool_)
-    of_drones[row[server >= sites]] = True
-    return station, links[:count], start.cumsum(), np.flatnonzero(of_drones)
+    for cell in range(probes * stations):
+        start[cell + 1] += start[cell]
+    return links[:count]
 
 
 @kernel
@@ -154,12 +196,13 @@ def new_cutoffs(
     cut_rank: np.ndarray, cut_user: np.ndarray, kept: np.ndarray, told_user: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cell, rank and user of the `kept` stations' untold cutoffs, which then count as told."""
-    cells, count = np.empty(len(cut_rank) * len(kept), np.int32), 0
+    most, count = len(cut_rank) * len(kept), 0
+    cells, rank, user = np.empty(most, np.int32), np.empty(most), np.empty(most, np.int32)
     for probe in range(len(cut_rank)):
         for station in kept:
             if cut_user[probe, station] != told_user[probe, station]:
                 told_user[probe, station] = cut_user[probe, station]
                 cells[count] = probe * cut_rank.shape[1] + station
+                rank[count], user[count] = cut_rank[probe, station], cut_user[probe, station]
                 count += 1
-    cells = cells[:count]
-    return cells, cut_rank.ravel()[cells], cut_user.ravel()[cells]
+    return cells[:count], rank[:count], user[:count]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel, summing_kernel
+from ..jit import inner, kernel, summing_kernel
 
 _LARGEST_EXPONENT = 690.0
 
@@ -31,6 +31,7 @@ def _power_mean(values: np.ndarray, weights: np.ndarray, alpha: float) -> float:
     return scale * np.exp(mean if order == 0 else np.log1p(mean) / order)
 
 
+@inner
 @summing_kernel
 def _cell_mean(rates: np.ndarray, ones: np.ndarray, alpha: float) -> float:
     """`_power_mean` of positive rates, without a logarithm for each where α allows it."""

@@ -6,11 +6,12 @@ infinite for a user with no limit. The arrays are by user, and the cell is first
 
 import numpy as np
 
-from ..jit import kernel, summing_kernel
+from ..jit import inner, kernel, summing_kernel
 
 ROUNDING = 1e-12
 
 
+@inner
 @summing_kernel
 def needs_fit(need_mhz: np.ndarray, first: int, last: int, band: float) -> bool:
     total = 0.0
@@ -19,6 +20,7 @@ def needs_fit(need_mhz: np.ndarray, first: int, last: int, band: float) -> bool:
     return total <= band * (1 + ROUNDING)
 
 
+@inner
 @summing_kernel
 def fill_to_needs(
     share: np.ndarray, need_mhz: np.ndarray, first: int, last: int, band: float, least: float
@@ -53,6 +55,7 @@ def fill_to_needs(
         met_at = scale
 
 
+@inner
 @kernel
 def marginal_efficiency(
     efficiency: np.ndarray, need_mhz: np.ndarray, first: int, last: int, spare: float, least: float

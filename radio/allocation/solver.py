@@ -11,7 +11,7 @@ run without demand, and numba then leaves out every branch that reads it.
 
 import numpy as np
 
-from ..jit import kernel, summing_kernel
+from ..jit import inner, kernel, summing_kernel
 from ..system import Bands
 from .needs import ROUNDING, fill_to_needs, marginal_efficiency, needs_fit
 
@@ -36,16 +36,20 @@ _STEEP_ALPHA = 0.25
 # From here a Newton step lands within rounding, so it need not be checked.
 _NEARLY = 1e-7
 _MAX_ROOT_STEPS = 400
+# For a plain False, numba would compile a second copy of the kernel that takes it.
+_BY_LEVEL = np.False_
 
 Search = tuple[float, float, float, float]
 """The bracket around a root, the last stride, and the steps so far."""
 
 
+@inner
 @kernel
 def _new_search(low: float) -> Search:
     return (low, np.inf, 0.5, 0.0)
 
 
+@inner
 @kernel
 def _next_guess(x: float, residual: float, slope: float, search: Search) -> tuple[float, Search]:
     """One step toward the root of a rising function; NaN once no better guess exists.
@@ -67,6 +71,7 @@ def _next_guess(x: float, residual: float, slope: float, search: Search) -> tupl
     return guess, (low, high, abs(guess - x), steps + 1)
 
 
+@inner
 @summing_kernel
 def _cut_to_total(rates: np.ndarray, target: float) -> None:
     """Cut the highest rates to a common water level, so that all sum to at most `target`."""
@@ -83,6 +88,7 @@ def _cut_to_total(rates: np.ndarray, target: float) -> None:
         rates[user] = min(rates[user], level)
 
 
+@inner
 @summing_kernel
 def _fill(share: np.ndarray, first: int, last: int, band: float, least: float) -> float:
     """The scale at which Σ max(least, scale · share) fills the band."""
@@ -98,6 +104,7 @@ def _fill(share: np.ndarray, first: int, last: int, band: float, least: float) -
         scale, above = (band - least * (last - first - count)) / weight, count
 
 
+@inner
 @summing_kernel
 def _tilted(
     program: np.ndarray,
@@ -157,6 +164,7 @@ def _tilted(
     return level, total, 1 + lift, lift * spread_mbps - drag_mbps + (1 + lift) * capped
 
 
+@inner
 @summing_kernel
 def _open_cell(
     program: np.ndarray,
@@ -214,6 +222,7 @@ def _open_cell(
     cell[WANTED], cell[WANTED_SLOPE] = total, 0.0
 
 
+@inner
 @summing_kernel
 def _cap(
     free_rates: np.ndarray, rates: np.ndarray, first: int, last: int, ceiling: float
@@ -227,6 +236,7 @@ def _cap(
     return total, capped
 
 
+@inner
 @kernel
 def _price_cell(
     program: np.ndarray,
@@ -282,6 +292,7 @@ def _price_cell(
             return total - residual * total_slope / level_slope, total_slope / level_slope
 
 
+@inner
 @kernel
 def _carry_greedily(cells: np.ndarray, bands: Bands) -> None:
     """α = 0: guaranteed backhaul first, then the rest by falling efficiency."""
@@ -302,6 +313,7 @@ def _carry_greedily(cells: np.ndarray, bands: Bands) -> None:
         cells[best, CARRIED] = min(cells[best, WANTED], possible)
 
 
+@inner
 @kernel
 def _carry(
     program: np.ndarray,
@@ -344,7 +356,7 @@ def _carry(
                     both = min(own, level) - np.log1p(np.exp(-alpha * abs(own - level))) / alpha
                     own, link_share = both, np.exp(alpha * (both - own))
                 bought, rise = _price_cell(
-                    program, limits, first, last, cell, least, alpha, own, False, _NEARLY
+                    program, limits, first, last, cell, least, alpha, own, _BY_LEVEL, _NEARLY
                 )
                 guaranteed = bands.min_backhaul_mhz * cell[BACKHAUL]
                 cell[CARRIED] = min(cell[WANTED], max(guaranteed, bought))
@@ -366,6 +378,7 @@ def _carry(
     return total, slope, link_level
 
 
+@inner
 @kernel
 def _solve(
     program: np.ndarray,
@@ -388,7 +401,7 @@ def _solve(
             for index in range(len(cells)):
                 cell, first, last = cells[index], start[index], start[index + 1]
                 wanted = _price_cell(
-                    program, limits, first, last, cell, least, alpha, level, False, _NEARLY
+                    program, limits, first, last, cell, least, alpha, level, _BY_LEVEL, _NEARLY
                 )
                 cell[WANTED], cell[WANTED_SLOPE] = wanted
             total, slope, link_level = _carry(
@@ -411,12 +424,14 @@ def _solve(
     return rationed or level < np.inf or total > backbone_mbps
 
 
+@inner
 @kernel
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 
 
+@inner
 @kernel
 def _set_limits(
     efficiency: np.ndarray, demand_mbps: np.ndarray, least: float, limits: np.ndarray, first: int

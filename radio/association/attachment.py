@@ -10,7 +10,7 @@ has room.
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import inner, kernel
 
 UNSERVED = -1
 
@@ -24,16 +24,19 @@ def open_cutoffs(probes: int, stations: int) -> tuple[np.ndarray, np.ndarray]:
     return np.zeros((probes, stations)), np.full((probes, stations), -1, np.int32)
 
 
+@inner
 @kernel
 def _beats(rank: float, number: int, other_rank: float, other_number: int) -> bool:
     return (rank > other_rank) | ((rank == other_rank) & (number < other_number))
 
 
+@inner
 @kernel
 def _clears(rank: float, user: int, cut_rank: float, cut_user: int) -> bool:
     return (rank > cut_rank) | ((rank == cut_rank) & (user <= cut_user))
 
 
+@inner
 @kernel
 def _select(rank: np.ndarray, user: np.ndarray, low: int, high: int, place: int) -> None:
     """Quickselect: move the links of low..high-1 so that those before `place` beat the rest."""

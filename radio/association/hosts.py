@@ -8,7 +8,7 @@ drones file can choose hosts instead, and the rule then seats only the other dro
 import numpy as np
 
 from .. import BY_RULE
-from ..jit import kernel
+from ..jit import inner, kernel
 
 # The heuristic adds up profits, so max-min needs a finite stand-in.
 _STEEPEST_KNAPSACK_ALPHA = 20.0
@@ -17,8 +17,10 @@ _HOPELESS_COST = 1e9
 # Beside a cost of 1, a smaller one than this keeps too few digits to be compared.
 _LEAST_CLEAR_COST = 1e-6
 _ROUNDING = 1e-14
+_STEEP_ALPHA = 1.5
 
 
+@inner
 @kernel
 def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarray) -> np.ndarray:
     """Least total cost, or least worst cost, by one shortest augmenting path for each drone.
@@ -65,6 +67,7 @@ def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarra
     return price
 
 
+@inner
 @kernel
 def _disutility(worth: float, alpha: float) -> float:
     """Falls as the α-fair utility rises, in the form that keeps most digits."""
@@ -72,11 +75,12 @@ def _disutility(worth: float, alpha: float) -> float:
         return -np.log(worth)
     if alpha == 0:
         return -worth
-    if alpha > 1.5:
+    if alpha > _STEEP_ALPHA:
         return worth ** (1 - alpha)
     return -np.expm1((1 - alpha) * np.log(worth)) / (1 - alpha)
 
 
+@inner
 @kernel
 def _assign_by_scales(
     worth: np.ndarray, seats: np.ndarray, alpha: float, floor: float, host: np.ndarray
@@ -113,25 +117,34 @@ def _assign_by_scales(
             surcharge[site] = 0.0 if price[site] > tolerance else drones + 1.0
 
 
+@inner
+@kernel
+def _assign_by_sum(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.ndarray) -> None:
+    """Up to `_STEEP_ALPHA`, all costs keep their digits in one sum."""
+    cost = np.empty(worth.shape)
+    for drone in range(len(worth)):
+        for site in range(worth.shape[1]):
+            cost[drone, site] = min(_disutility(worth[drone, site], alpha), _HOPELESS_COST)
+    _assign(cost, seats, False, host)
+
+
 @kernel
 def exact_hosts(worth: np.ndarray, seats: np.ndarray, alpha: float, host: np.ndarray) -> None:
     """The optimum. At α = ∞: the highest minimum, then the highest sum."""
+    if alpha <= _STEEP_ALPHA:
+        _assign_by_sum(worth, seats, alpha, host)
+        return
     drones, sites = worth.shape
-    cost = -worth
-    floor = 1.0
-    if alpha > 1.5:
-        _assign(cost, seats, True, host)
-        floor = np.inf
-        for drone in range(drones):
-            floor = min(floor, worth[drone, host[drone]])
-        if alpha < np.inf:
-            _assign_by_scales(worth, seats, alpha, floor, host)
-            return
+    cost, floor = -worth, np.inf
+    _assign(cost, seats, True, host)
+    for drone in range(drones):
+        floor = min(floor, worth[drone, host[drone]])
+    if alpha < np.inf:
+        _assign_by_scales(worth, seats, alpha, floor, host)
+        return
     for drone in range(drones):
         for site in range(sites):
-            if alpha < np.inf:
-                cost[drone, site] = min(_disutility(worth[drone, site], alpha), _HOPELESS_COST)
-            elif worth[drone, site] < floor:
+            if worth[drone, site] < floor:
                 cost[drone, site] = _HOPELESS_COST
     _assign(cost, seats, False, host)
 
@@ -170,7 +183,6 @@ def link_worths(link_efficiency: np.ndarray, load: np.ndarray, worth: np.ndarray
             worth[drone, site] = users / (users + load[site]) * link_efficiency[drone, site]
 
 
-@kernel
 def choose_hosts(
     base_efficiency: np.ndarray,
     moved_drones: np.ndarray,
@@ -185,6 +197,23 @@ def choose_hosts(
 
     The seats must suffice.
     """
+    # For None, numba leaves out the other rules, which take most of the compiling.
+    rule = None if exact and alpha <= _STEEP_ALPHA else exact
+    links = (base_efficiency, moved_drones, moved_efficiency)
+    return _choose_hosts(*links, load, seats, alpha, rule, chosen)
+
+
+@kernel
+def _choose_hosts(
+    base_efficiency: np.ndarray,
+    moved_drones: np.ndarray,
+    moved_efficiency: np.ndarray,
+    load: np.ndarray,
+    seats: np.ndarray,
+    alpha: float,
+    exact: bool | None,
+    chosen: np.ndarray,
+) -> np.ndarray:
     drones, sites = base_efficiency.shape
     host, free_seats = chosen.copy(), seats.copy()
     seekers, found = np.empty(drones, np.int64), np.empty(drones, np.int32)
@@ -205,9 +234,13 @@ def choose_hosts(
             for site in range(sites):
                 worth[count, site] = worth[drone, site]
             count += 1
-        if count and exact:
+        if count == 0:
+            continue
+        if exact is None:
+            _assign_by_sum(worth[:count], free_seats, alpha, found[:count])
+        elif exact:
             exact_hosts(worth[:count], free_seats, alpha, found[:count])
-        elif count:
+        else:
             gap_knap_hosts(worth[:count], free_seats, alpha, found[:count])
         for seeker in range(count):
             host[probe, seekers[seeker]] = found[seeker]
