@@ -1,7 +1,7 @@
 """What all agents share: a protocol's behaviour, local handovers beside it, and crashes."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, NoReturn
 
 import mesa
@@ -28,9 +28,16 @@ class NotOffered(NotImplementedError):
 
 
 class ReportTime(NamedTuple):
-    """The report interval of this number begins."""
+    """A report interval begins."""
 
-    number: int
+    t_s: float
+
+
+@lru_cache(maxsize=4)
+def _wait_for_report_time(after_s: float, report_s: float) -> Wait:
+    """Nearly every agent asks for the same."""
+    t_s = round((int(after_s / report_s + 1e-9) + 1) * report_s, 9)
+    return Wait(t_s - after_s, ReportTime(t_s))
 
 
 class Agent(mesa.Agent):
@@ -108,6 +115,9 @@ class Agent(mesa.Agent):
         try:
             if receiver := self._receivers.get(type(message)):
                 receiver[0].call(receiver[1].on_message, sender, message)
+            elif type(message) is ReportTime:
+                self._at_report_time(t_s := message.t_s)
+                self._await_report_time(max(now_s, t_s))
             elif callable(message):  # a timer
                 message()
             else:
@@ -138,9 +148,6 @@ class Agent(mesa.Agent):
 
     def _handle_event(self, sender: str, event: Any) -> None:
         match event:
-            case ReportTime(interval):
-                self._at_report_time(self._report_time_s(interval))
-                self._await_report_time(max(self.now_s, self._report_time_s(interval)))
             case Boot(restarts):
                 self._boot(restarts)
             case Silent(undelivered):
@@ -180,11 +187,7 @@ class Agent(mesa.Agent):
             runner.call(behaviour.on_report_time)
 
     def _await_report_time(self, after_s: float) -> None:
-        interval = int(after_s / self.context.public.report_s + 1e-9) + 1
-        self.effects.append(Wait(self._report_time_s(interval) - after_s, ReportTime(interval)))
-
-    def _report_time_s(self, interval: int) -> float:
-        return round(interval * self.context.public.report_s, 9)
+        self.effects.append(_wait_for_report_time(after_s, self.context.public.report_s))
 
     def _behaviour_clock_s(self) -> float:
         return self._running[-1][0].now_s if self._running else self.now_s

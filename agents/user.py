@@ -108,7 +108,8 @@ class UserAgent(Agent):
         self.effects.append(Wait(t_s - after_s, partial(self._measure_between_reports, t_s)))
 
     def _measure_between_reports(self, t_s: float) -> None:
-        if t_s != self._report_time_s(round(t_s / self.context.public.report_s)):
+        report_s = self.context.public.report_s
+        if t_s != round(round(t_s / report_s) * report_s, 9):
             self._measure_at(t_s)
             self._running[0][0].call(self.local.on_measurement)
         self._await_measurement(max(self.now_s, t_s))

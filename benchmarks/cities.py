@@ -26,3 +26,17 @@ def city(seed: int, size: int) -> dict[str, Any]:
             for centre_m in centres_m
         ],
     }
+
+
+def tiled(columns: int, rows: int) -> dict[str, Any]:
+    """Settings that repeat `ppp` side by side, so that the density of everything stays the same."""
+    from padd.scenarios import load_scenario
+
+    corners_m, count = _SIDE_M * np.indices((columns, rows)).reshape(2, -1).T, columns * rows
+    sites_m = corners_m[:, None] + np.array(load_scenario("ppp").sites.positions_m)
+    return {
+        "area.size_m": [_SIDE_M * columns, _SIDE_M * rows],
+        "sites.positions_m": sites_m.reshape(-1, 2).tolist(),
+        "users.count": 1000 * count,
+        "drones.count": 5 * count,
+    }

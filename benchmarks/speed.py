@@ -11,6 +11,7 @@ from typing import Any
 
 import CRRM
 import numpy as np
+from cities import tiled
 from measuring import PADD, report, run_child, side_by_side, timed
 
 from padd.engines import simulate
@@ -38,15 +39,6 @@ def probe_cost(
         return sum(s["search_wall_s"] for s in summaries) / sum(s["probes"] for s in summaries)
 
     return seconds
-
-
-def tiled(columns: int, rows: int) -> Scenario:
-    """`ppp` repeated side by side, so that the density of everything stays the same."""
-    tile, count = load_scenario("ppp"), columns * rows
-    corners_m = 3162 * np.indices((columns, rows)).reshape(2, -1).T
-    sites_m = (corners_m[:, None] + np.array(tile.sites.positions_m)).reshape(-1, 2)
-    settings = {"area.size_m": [3162 * columns, 3162 * rows], "sites.positions_m": sites_m.tolist()}
-    return load_scenario(tile, settings | {"users.count": 1000 * count, "drones.count": 5 * count})
 
 
 def against_cvxpy(name: str) -> None:
@@ -117,7 +109,7 @@ def cost_ratio(
 
 
 def ten_times() -> None:
-    large = tiled(5, 2)
+    large = load_scenario("ppp", tiled(5, 2))
     cost_ratio(
         "ten times the users, sites and drones: a direct probe",
         probe_cost(large),

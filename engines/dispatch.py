@@ -8,6 +8,7 @@ from ..results.run import Run, RunFailed
 from ..scenarios import InputError, Scenario, load_scenario
 from ..scenarios.layout.layout import build_layout
 from .direct import run_direct
+from .garbage import rare_collections
 from .interrupts import dependable_ctrl_c
 from .live.options import Live
 from .notes.caveats import idling_notes
@@ -79,4 +80,5 @@ def _run(
         return run_live(build_world(scenario), live or Live(), trace, report)
     from .mesa_model.model import NetworkModel
 
-    return NetworkModel(scenario, protocol=protocol, trace=trace)._run_to_end(report)
+    with rare_collections():
+        return NetworkModel(scenario, protocol=protocol, trace=trace)._run_to_end(report)

@@ -13,6 +13,7 @@ from ..messaging.exchange import Exchange
 from ..messaging.inproc import InprocWire
 from ..messaging.traffic import PacketRow
 from .agent_engine import AgentEngine
+from .garbage import rare_collections
 from .recording.recorder import Recorder
 from .setup.agents import build_context, ground_agent, ground_names
 from .setup.links import link_chance
@@ -37,7 +38,8 @@ class SimulatedEngine(AgentEngine):
     def advance(self, enough: Callable[[], bool], until_s: float = float("inf")) -> None:
         """Run instant by instant until `enough()`, the time `until_s`, or the end."""
         try:
-            self._advance(enough, until_s)
+            with rare_collections():
+                self._advance(enough, until_s)
         except ProtocolFailed as error:
             self.stop_for(error)
             raise

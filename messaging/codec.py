@@ -34,6 +34,7 @@ class Packet(NamedTuple):
     message: Any
 
 
+_AN_ACK = Ack()
 ACK = Packed(0, Ack.__name__, msgpack.Packer().pack(()))
 
 
@@ -80,17 +81,19 @@ class Codec:
             sound = type(plain) is tuple and tuple(map(type, header)) == _HEADER_TYPES
             sound = sound and number >= 0 and all(type(ack) is int for ack in acks)
             if sound and self._forms[number].fits(fields):
-                return self._packet(plain)
+                return Packet._make(self._fields(plain))
         except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
             raise Malformed(f"not a packet: {error}") from error
         raise Malformed("a field has the wrong type or shape")
 
-    def decode_own(self, payload: bytes) -> Packet:
-        """Without the checks, for bytes that this process encoded."""
-        return self._packet(msgpack.unpackb(payload, use_list=False))
+    def decode_own(self, payload: bytes) -> tuple:
+        """The fields of a `Packet`, without the checks, for bytes that this process encoded."""
+        return self._fields(msgpack.unpackb(payload, use_list=False))
 
-    def _packet(self, plain: tuple) -> Packet:
-        return tuple.__new__(Packet, (*plain[1:-1], self._forms[plain[0]].unpack(plain[-1])))
+    def _fields(self, plain: tuple) -> tuple:
+        number, sender, receiver, serial, floor, sent_s, acks, echo_s, fields = plain
+        message = self._forms[number].unpack(fields) if number else _AN_ACK
+        return sender, receiver, serial, floor, sent_s, acks, echo_s, message
 
 
 def unpack_whole(payload: bytes) -> Any:

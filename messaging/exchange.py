@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
-from itertools import count
+from itertools import chain, count
+from operator import itemgetter
 from random import Random
 from typing import Any, Protocol
 
@@ -11,7 +12,19 @@ from .effects import Handler, Packed
 from .links import Link, LinkPlan, link_class
 from .names import USER, kind_of
 from .port import Port
-from .traffic import ARRIVED_S, FATE, QUEUED_S, RECEIVER, SENDER, SENT_S, PacketRow, Traffic
+from .traffic import (
+    ARRIVED_S,
+    FATE,
+    MESSAGE_ID,
+    QUEUED_S,
+    RECEIVER,
+    SENDER,
+    SENT_S,
+    PacketRow,
+    Traffic,
+)
+
+Event = tuple[Callable[[Any], None], Any]
 
 
 class Wire(Protocol):
@@ -49,8 +62,11 @@ class Exchange:
         self._links: dict[tuple[str, ...], Link] = {}
         self.relay: Relaying | None = None
         """Without one, every packet takes a single link."""
-        self._events: list[tuple[float, int, Callable[[Any], None], Any]] = []
-        self._order = count()
+        # Thousands of events share an instant, so only the instants are sorted.
+        self._instants_s: list[float] = []
+        self._events: dict[float, list[Event]] = {}
+        self._now_due: list[Event] = []
+        """The rest of the instant that is being run, the next event last."""
         self.message_ids: Iterator[int] = count()
 
     def start(self, agent: Handler) -> None:
@@ -70,20 +86,27 @@ class Exchange:
         return self.plan.between(one, other).round_trip_s
 
     def schedule(self, t_s: float, action: Callable[[Any], None], argument: Any = None) -> None:
-        heappush(self._events, (t_s, next(self._order), action, argument))
+        if events := self._events.get(t_s):
+            events.append((action, argument))
+        else:
+            self._events[t_s] = [(action, argument)]
+            heappush(self._instants_s, t_s)
 
     def next_event_s(self) -> float:
-        return self._events[0][0] if self._events else float("inf")
+        return self._instants_s[0] if self._instants_s else float("inf")
 
     def run_instant(self) -> None:
         """Move the clock to the next event, and run all that is due then."""
-        self.run_due(self._events[0][0])
+        self.run_due(self._instants_s[0])
 
     def run_due(self, now_s: float) -> None:
-        events, self.now_s = self._events, now_s
-        while events and events[0][0] <= now_s:
-            _, _, action, argument = heappop(events)
-            action(argument)
+        instants_s, self.now_s = self._instants_s, now_s
+        while instants_s and instants_s[0] <= now_s:
+            due = self._now_due = self._events.pop(heappop(instants_s))
+            due.reverse()
+            while due:
+                action, argument = due.pop()
+                action(argument)
 
     def is_unheard(self, name: str) -> bool:
         return self.relay is not None and self.relay.is_unheard(name)
@@ -91,8 +114,9 @@ class Exchange:
     def in_flight(self) -> list[PacketRow]:
         """For a packet that has yet to be relayed, `arrived_s` is a forecast."""
         actions = (self.arrive, self.relay and self.relay.pass_on)
-        flying = [event for event in self._events if event[2] in actions]
-        return [event[3][0] for event in sorted(flying, key=lambda event: event[1])]
+        events = chain(self._now_due, *self._events.values())
+        flying = [argument[0] for action, argument in events if action in actions]
+        return sorted(flying, key=itemgetter(SENT_S, MESSAGE_ID))
 
     def link(self, ends: tuple[str, ...]) -> Link:
         link = self._links.get(ends)
@@ -102,29 +126,28 @@ class Exchange:
 
     def transmit(self, header: tuple, message: Packed, resent: bool, message_id: int) -> float:
         """Returns when the packet has left its sender."""
-        payload, ends, kind = self.codec.encode(header, message), header[:2], message.type_name
-        self.traffic.count(ends, kind, len(payload), resent)
-        record = [self.now_s, None, *ends, kind, len(payload), resent, "in flight", message_id]
-        record += (0.0, None, None)
+        payload, kind, now_s = self.codec.encode(header, message), message.type_name, self.now_s
+        (sender, receiver), size_bytes = (ends := header[:2]), len(payload)
+        self.traffic.count(ends, kind, size_bytes, resent)
+        record = [now_s, None, sender, receiver, kind, size_bytes, resent, "in flight", message_id,
+                  0.0, None, None]  # fmt: skip
         # Acknowledgements skip the queue, or a long transfer would look like a crash.
         queues = message is not ACK
         if self.relay:
             return self.relay.send(record, payload, queues)
         link = self._links.get(ends) or self.link(ends)
-        if queues and link.busy_until_s > self.now_s:
-            record[QUEUED_S] = link.busy_until_s - self.now_s
-        left_s, arrivals_s = link.carry(self.now_s, len(payload), queues)
+        if queues and link.busy_until_s > now_s:
+            record[QUEUED_S] = link.busy_until_s - now_s
+        left_s, arrivals_s = link.carry(now_s, size_bytes, queues)
         if self.islands and self.is_cut(*ends):
             self.close(record, "cut off")
-        elif self.out_of_range and self.out_of_range(ends[0], ends[1], self.now_s):
+        elif self.out_of_range and self.out_of_range(sender, receiver, now_s):
             self.close(record, "out of range")
         elif not arrivals_s:
             self.close(record, "lost")
         else:
             record[ARRIVED_S] = arrivals_s[0]
-            heappush(
-                self._events, (arrivals_s[0], next(self._order), self.arrive, (record, payload))
-            )
+            self.schedule(arrivals_s[0], self.arrive, (record, payload))
             for arrival_s in arrivals_s[1:]:
                 copy = [*record]
                 copy[ARRIVED_S], copy[FATE] = arrival_s, "duplicate"

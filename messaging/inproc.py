@@ -1,9 +1,12 @@
 """ZeroMQ sockets within one process."""
 
 import zmq
+import zmq.backend
 
 # Each socket costs a descriptor, and a process often has only 256 or 1,024.
 _MOST_INBOXES = 32
+# Socket.send takes as long again, to look for options that no packet has.
+_send = zmq.backend.Socket.send
 
 
 class InprocWire:
@@ -18,7 +21,7 @@ class InprocWire:
 
     def carry(self, sender: str, receiver: str, payload: bytes) -> bytes:
         push, pull = self._inbox_of.get(receiver) or self._inbox_of.get(sender) or self._shared
-        push.send(payload)
+        _send(push, payload)
         return pull.recv()
 
     def close(self) -> None:

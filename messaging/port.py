@@ -5,9 +5,10 @@ message that leaves for the same peer at the same instant.
 """
 
 from collections.abc import Callable, Iterator
+from math import inf
 from typing import Any, Protocol
 
-from .codec import ACK, MAX_ACKS, Ack, Codec, Packet
+from .codec import ACK, MAX_ACKS, Ack, Codec
 from .effects import Boot, Handler, Packed, Restarted, Send, Silent
 
 # At 30% loss each way a try fails with chance 0.51, and 0.51^45 is 7e-14: less than one false
@@ -70,7 +71,7 @@ class Port:
         self._owing: list[_Peer] = []
         self._waiting: dict[str, _Peer] = {}
         self._instant_timers = 0
-        self._resend_s = float("inf")
+        self._resend_s = inf
         self._set_timer(0.0, self.name, Boot(restarts))
 
     def round_trips(self) -> list[tuple[str, str, int, float]]:
@@ -84,7 +85,8 @@ class Port:
             if expected_s > peer.round_trip_s:
                 peer.round_trip_s, peer.variation_s = expected_s, expected_s / 4
 
-    def receive(self, packet: Packet) -> None:
+    def receive(self, packet: tuple) -> None:
+        """It has the fields of a `Packet`."""
         sender, _, serial, floor, sent_s, acks, echo_s, message = packet
         peer = self._peers.get(sender) or self._meet(sender)
         peer.silent_tries = 0
@@ -125,13 +127,15 @@ class Port:
         for effect in self.agent.handle(self._carrier.now_s, sender, message):
             if type(effect) is not Send:
                 self._set_timer(effect[0], self.name, effect[1])  # pyright: ignore[reportArgumentType]
-            elif effect.receiver == self.name:
-                self._set_timer(0.0, self.name, self._carrier.codec.unpack(effect.message))
+                continue
+            receiver, packed, reliable = effect
+            if receiver == self.name:
+                self._set_timer(0.0, self.name, self._carrier.codec.unpack(packed))
             else:
-                peer = self._peers.get(effect.receiver) or self._meet(effect.receiver)
-                serial = peer.next_serial if effect.reliable else -1
-                peer.next_serial += effect.reliable
-                self._transmit(peer, serial, effect.message, resends=0)
+                peer = self._peers.get(receiver) or self._meet(receiver)
+                serial = peer.next_serial if reliable else -1
+                peer.next_serial += reliable
+                self._transmit(peer, serial, packed, 0)
 
     def _set_timer(self, delay_s: float, sender: str, event: Any) -> None:
         instant = delay_s <= 0
@@ -149,7 +153,7 @@ class Port:
     def _acknowledge(self) -> None:
         for peer in self._owing:
             if peer.owed:
-                self._transmit(peer, -1, ACK, resends=0)
+                self._transmit(peer, -1, ACK, 0)
         self._owing.clear()
 
     def _transmit(self, peer: _Peer, serial: int, message: Packed, resends: int) -> None:
@@ -180,6 +184,9 @@ class Port:
         if not self.open or woken_for_s != self._resend_s:
             return
         self._waiting = {name: peer for name, peer in self._waiting.items() if peer.unacked}
+        if not self._waiting:
+            self._resend_s = inf
+            return
         for peer in self._waiting.values():
             for index, (serial, (due_s, resends, message, _)) in enumerate(
                 list(peer.unacked.items())
@@ -192,7 +199,7 @@ class Port:
                     self._give_up(peer)
                     break
                 self._transmit(peer, serial, message, resends + 1)
-        self._resend_s = float("inf")
+        self._resend_s = inf
         due = [sent[0] for peer in self._waiting.values() for sent in peer.unacked.values()]
         if due:
             self._wake_at(min(due))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +114,10 @@ class RadioSystem:
     def bands_overlap(self) -> bool:
         """If so, sites' users hear the drones, and drones' users the sites."""
         return self.band_overlap[0] > 0
+
+    @cached_property
+    def ranks_by_snr(self) -> bool:
+        return self.rule is None and self.drone_bias == self.hysteresis == 1
 
     def participants(
         self, sites: np.ndarray | list[int], drones: np.ndarray | list[int]

@@ -89,5 +89,7 @@ class PublicFacts:
 
     def rank(self, snr: np.ndarray, stations: np.ndarray, serving: int = -1) -> np.ndarray:
         """What users and stations order links by. Hysteresis favours the `serving` station."""
+        if self._system.ranks_by_snr:
+            return snr
         is_serving = stations == serving if self._system.hysteresis > 1 else None
         return self._system.rank(snr, stations >= self.sizes.sites, is_serving)

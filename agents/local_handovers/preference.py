@@ -36,7 +36,7 @@ class Preference:
         A station that leads the `seat`, but has not in every recent measurement, comes behind it.
         """
         rank = self._public.rank(self._recent[-1].snr, self._stations, seat)
-        order = np.argsort(-rank, kind="stable")[: np.count_nonzero(rank)].tolist()
+        order = (-rank).argsort(kind="stable")[: np.count_nonzero(rank)].tolist()
         if len(self._recent) > 1 and seat in order[1:]:
             snr = np.array([heard.snr for heard in self._recent])
             earlier = self._public.rank(snr[:-1], self._stations, seat)

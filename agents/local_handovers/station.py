@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from heapq import nlargest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -199,8 +198,12 @@ class LocalStation(Behaviour):
             self._on_served_changed()
 
     def _strongest(self, users: Iterable[int]) -> set[int]:
-        ranked = [(rank, -user) for user in users if (rank := self._applications[user].rank)]
-        return {-user for _, user in nlargest(self._room(), ranked)}
+        applications, room = self._applications, self._room()
+        users = [user for user in users if applications[user].rank]
+        if len(users) > room:  # the sort is stable, so of two alike the lower number wins
+            users.sort()
+            users.sort(key=lambda user: -applications[user].rank)
+        return set(users[:room])
 
     def _ask_for(self, user: int) -> None:
         """At the stations that it prefers to this one or, if its seat is not sure, at all named."""

@@ -94,7 +94,10 @@ class LocalUser(UserBehaviour):
             self._look()
 
     def _seat(self) -> int:
-        return next((station for station in self._preference if station in self._granted), -1)
+        for station in self._preference:
+            if station in self._granted:
+                return station
+        return -1
 
     def _follow_grants(self, must_report: bool) -> None:
         seat = self._seat()
@@ -105,7 +108,8 @@ class LocalUser(UserBehaviour):
             if self._seat() != seat:  # a granted station has long led the new one too
                 return self._follow_grants(must_report)
         if seat >= 0:
-            self.attach(station_name(seat, self._sites))
+            if seat != self._padd_agent.station:
+                self.attach(station_name(seat, self._sites))
             self._named = self._few
             if len(self._granted) > 1 and not self._will_release:
                 self._will_release = True
@@ -114,11 +118,11 @@ class LocalUser(UserBehaviour):
                 self._retry.cancel()
                 self._retry = None
             if must_report or seat != self._reported_to:
-                self._report()
+                self._report(seat)
             return
         # It stays on the station that dropped it while that one looks for another seat.
         if must_report:
-            self._report()
+            self._report(seat)
         if self._retry is None and self._heard is not None:
             self._retry = self.call_after(answer_wait_s(self.timeouts), self._widen)
 
@@ -131,8 +135,8 @@ class LocalUser(UserBehaviour):
         if more or self._reported_to >= self._sites:
             self._follow_grants(must_report=True)
 
-    def _report(self) -> None:
-        seat, sites = self._seat(), self._sites
+    def _report(self, seat: int) -> None:
+        sites = self._sites
         to = seat if seat >= 0 else next((s for s in self._preference if s < sites), -1)
         if self._reported_to not in (to, -1):
             self._release()
@@ -165,15 +169,16 @@ class LocalUser(UserBehaviour):
         sites, preference = self._sites, self._preference
         named = preference
         if len(preference) > self._named:
-            wanted = set(self._wanted() if seat >= 0 else ())
-            wanted.update([station for station in preference if station < sites][: self._named])
-            wanted.update([station for station in preference if station >= sites][: self._named])
-            named = [station for station in preference if station in wanted]
+            named, room, wanted = [], [self._named, self._named], self._reported_wishes
+            for station in preference:
+                room[is_drone := station >= sites] -= 1
+                if room[is_drone] >= 0 or (seat >= 0 and station in wanted):
+                    named.append(station)
         stations, rest = np.array(named, np.uint16), heard.snr.copy()
-        rest[stations] = 0
+        rest.put(stations, 0)
         x_m, y_m = heard.xy_m.tolist()
-        rests = (float(rest[:sites].sum()), float(rest[sites:].sum()))
-        signals = (stations, heard.snr[stations], *rests)
+        rests = (float(np.add.reduce(rest[:sites])), float(np.add.reduce(rest[sites:])))
+        signals = (stations, heard.snr.take(stations), *rests)
         return m.MeasurementReport(self._serial, heard.t_s, seat, x_m, y_m, *signals, self._values)
 
     def _news(self) -> tuple:

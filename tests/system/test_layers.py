@@ -34,7 +34,7 @@ INNER_ROWS = {
     "| metrics | environment errors handover_count reports",
     "coordinator": "agent followers | leadership | planning | messages strategies | seam terms",
     "engines": "dispatch | live | mesa_model | simulated | agent_engine | direct ending "
-    "| recording | notes | setup | interrupts world",
+    "| recording | notes | setup | garbage interrupts world",
     "results": "run | drawing trace | figure_table run_data snapshot tables "
     "| airframes comparison folder geojson note",
     "studies": "running | reporting | folder | upgrades | loading | charts | check points "
