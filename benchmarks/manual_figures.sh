@@ -26,6 +26,7 @@ paper() { # findings.md, as far as it is about placement
     study endurance 3 spares
     study hosts 30
     study buildings 20 gain map
+    study demand 6 fleet
 }
 
 protocols() { # findings.md, on decentralisation
@@ -63,7 +64,7 @@ checks() { # check.md
 }
 
 speed() { # performance.md and what it links to; best on an idle machine
-    for script in speed controls buildings placement_probe_cost studies live_clock frame readers; do
+    for script in speed controls buildings demand placement_probe_cost studies live_clock frame readers; do
         python "benchmarks/$script.py"
     done
     python benchmarks/long_runs.py --huge
