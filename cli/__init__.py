@@ -8,11 +8,8 @@ import gc
 import logging
 import sys
 
+from ..engines.garbage import rare_collections
 from .app import app
-
-# Python's own 700 has the collector walk the libraries' objects again and again, which takes a
-# seventh of the time to import them and to compile.
-_ALLOCATIONS_PER_COLLECTION = 50_000
 
 
 class _ToStderr(logging.Handler):
@@ -24,9 +21,12 @@ class _ToStderr(logging.Handler):
 
 def main() -> None:
     """Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted, 143 terminated."""
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     atexit.register(gc.freeze)  # a last collection would only delay the end
+    with rare_collections():  # the usual pace takes a seventh of the time to import and to compile
+        _run_command()
 
+
+def _run_command() -> None:
     from ..scenarios.errors import InputError
     from ..scenarios.user_code.tracebacks import described, own_traceback, place_of
 

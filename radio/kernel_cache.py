@@ -21,6 +21,7 @@ import numba
 import numpy as np
 from numba.core import config
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 # pip leaves the cache behind. Beside a kernel's file it would keep that folder alive, which then
@@ -49,7 +50,9 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):  # whatever cannot be loaded is compiled again
-            if (kept := super().load_overload(sig, target_context)) is not None:
+            # numba's own would first import all that it needs to compile, for a third of a second.
+            rtsys.initialize(target_context)
+            if (kept := self._load_overload(sig, target_context)) is not None:
                 return kept
         _say_compiling()
 

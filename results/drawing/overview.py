@@ -168,7 +168,8 @@ def _draw_search(axes: Axes, run: RunData) -> None:
         name, ground_mbps = SERVED_USERS, run.summary["ground_fair_rate_mbps"]
     if name != SERVED_USERS:  # or they would cover different users
         axes.axhline(ground_mbps, color=GROUND_IN_PRINT, ls="--", label="ground alone")
-    axes.set(title="The search", xlabel="Probes", ylabel=f"{name} (Mbit/s)")
+    aim = ", which seeks satisfied users first" * (run.scenario.placement.objective == "satisfied")
+    axes.set(title=f"The search{aim}", xlabel="Probes", ylabel=f"{name} (Mbit/s)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
 
 
