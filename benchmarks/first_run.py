@@ -9,12 +9,15 @@ import os
 import resource
 import sys
 from collections.abc import Sequence
+from compileall import compile_dir
 from pathlib import Path
+from shutil import copytree, ignore_patterns
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import NamedTuple
 
 from measuring import PADD, report, run_child
 
+NOT_INSTALLED = (".*", "__pycache__", "docs", "runs", "tests")
 IMPORTS = [sys.executable, "-c", "import mesa, numba, matplotlib.pyplot"]
 
 
@@ -33,7 +36,9 @@ def cost_of(command: Sequence[str]) -> Cost:
 def first_and_warm(checkout: Path, scratch: Path) -> tuple[Cost, Cost]:
     """With an empty cache of kernels, and then with the one that the first run has filled."""
     folder = Path(mkdtemp(dir=scratch))
-    (folder / "padd").symlink_to(checkout, target_is_directory=True)
+    # As pip would install it: a copy, with its bytecode.
+    copytree(checkout, folder / "padd", ignore=ignore_patterns(*NOT_INSTALLED))
+    compile_dir(folder / "padd", quiet=1)
     os.environ.update(PYTHONPATH=str(folder), NUMBA_CACHE_DIR=str(folder / "cache"))
     command = [*PADD, "run", "stadium", "--out", str(folder / "run"), "--overwrite"]
     return cost_of(command), least([cost_of(command) for _ in range(3)])

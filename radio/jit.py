@@ -1,4 +1,9 @@
-"""How kernels are compiled. numba checks their types, from the values that they are given."""
+"""How kernels are compiled. numba checks their types, from the values that they are given.
+
+A first run waits for this. A kernel is optimised again within each kernel that calls it, and every
+NumPy function in it is compiled too. So kernels nest no deeper than they must, and sorting, copying
+and filling whole arrays is best left to their callers in Python.
+"""
 
 from collections.abc import Callable
 from time import perf_counter

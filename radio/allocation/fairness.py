@@ -62,11 +62,14 @@ def _cell_mean(rates: np.ndarray, ones: np.ndarray, alpha: float) -> float:
 @kernel
 def cell_fair_rates(rates_mbps: np.ndarray, start: np.ndarray, alpha: float) -> np.ndarray:
     """The fair rate of each run start[i]..start[i+1]-1 of the rates; 0 if empty or unsolved."""
-    fair_mbps, longest = np.zeros(len(start) - 1), 0
+    fair_mbps, longest = np.empty(len(start) - 1), 0
     for cell in range(len(fair_mbps)):
         longest = max(longest, start[cell + 1] - start[cell])
-    ones = np.ones(longest)
+    ones = np.empty(longest)
+    for user in range(longest):
+        ones[user] = 1.0
     for cell in range(len(fair_mbps)):
+        fair_mbps[cell] = 0.0
         if start[cell + 1] > start[cell] and rates_mbps[start[cell]] > 0:
             fair_mbps[cell] = _cell_mean(rates_mbps[start[cell] : start[cell + 1]], ones, alpha)
     return fair_mbps

@@ -468,7 +468,9 @@ def allocate(
         by_probe = cell_start[:: len(backbone_mbps) + host.shape[1]]
         limits = np.empty((2, (by_probe[1:] - by_probe[:-1]).max(initial=0)))
     links = (efficiency, demand_mbps, limits, cell_start, host, backhaul_efficiency)
-    return _allocate(*links, sites, backbone_mbps, bands, alpha, alpha == 0 and not any_optimum)
+    rates, break_ties = np.zeros(len(efficiency)), alpha == 0 and not any_optimum
+    _allocate(*links, sites, backbone_mbps, bands, alpha, break_ties, rates)
+    return rates
 
 
 @kernel
@@ -484,15 +486,17 @@ def _allocate(
     bands: Bands,
     alpha: float,
     break_ties: bool,
-) -> np.ndarray:
+    rates: np.ndarray,
+) -> None:
     probes, drones = host.shape
     stations = len(backbone_mbps) + drones
-    rates, most_users = np.zeros(len(efficiency)), 0
+    most_users = 0
     for probe in range(probes):
         first, last = cell_start[probe * stations], cell_start[(probe + 1) * stations]
         most_users = max(most_users, last - first)
     program, cells = np.empty((6, most_users)), np.empty((drones + 1, 9))
-    start, source = np.zeros(drones + 2, np.int64), np.empty(drones + 1, np.int64)
+    start, source = np.empty(drones + 2, np.int64), np.empty(drones + 1, np.int64)
+    start[0] = 0
     for probe in range(probes):
         for site in sites:
             source[0], cells[0, BAND], count = probe * stations + site, bands.ground_mhz, 1
@@ -519,4 +523,3 @@ def _allocate(
             for index in range(count):
                 links = program[RATE, start[index] : start[index + 1]]
                 _copy(links, rates[cell_start[source[index]] :])
-    return rates

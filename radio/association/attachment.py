@@ -69,11 +69,12 @@ def admit(
     cut_user: np.ndarray,
 ) -> np.ndarray:
     """Raise the cutoffs of cells with more than `room` offers; return the offers turned back."""
-    load = np.zeros(len(cut_rank), np.int64)
+    load, end = np.empty(len(cut_rank), np.int64), np.empty(len(cut_rank), np.int64)
+    for each in range(len(load)):
+        load[each], end[each] = 0, -1
     for offer in range(len(cell)):
         if cell[offer] >= 0:
             load[np.uint32(cell[offer])] += 1
-    end = np.full(len(load), -1, np.int64)
     crowd = 0
     for crowded in range(len(load)):
         if load[crowded] > room:
@@ -104,12 +105,19 @@ def admit(
     return refused[:count]
 
 
-@kernel
 def favourites(
     rank: np.ndarray, first: int, last: int, so_far: np.ndarray, so_far_rank: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each user's first choice and its rank, once stations first..last-1 are considered too."""
     station, strength = so_far.copy(), so_far_rank.copy()
+    _favour(rank, first, last, station, strength)
+    return station, strength
+
+
+@kernel
+def _favour(
+    rank: np.ndarray, first: int, last: int, station: np.ndarray, strength: np.ndarray
+) -> None:
     for user in range(len(rank)):
         best, best_rank = station[user], strength[user]
         for candidate in range(np.uint64(first), np.uint64(last)):
@@ -117,7 +125,6 @@ def favourites(
             best = np.int32(candidate) if better else best
             best_rank = rank[user, candidate] if better else best_rank
         station[user], strength[user] = best, best_rank
-    return station, strength
 
 
 @kernel

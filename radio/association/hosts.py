@@ -28,9 +28,10 @@ def _assign(cost: np.ndarray, seats: np.ndarray, by_worst: bool, host: np.ndarra
     Returns the dual price of a seat at each site.
     """
     drones, sites = cost.shape
-    price, distance = np.zeros(sites), np.empty(sites)
+    price, distance, free = np.empty(sites), np.empty(sites), np.empty(sites, np.int64)
     mover, reached = np.empty(sites, np.int64), np.empty(sites, np.bool_)
-    free = seats.copy()
+    for site in range(sites):
+        price[site], free[site] = 0.0, seats[site]
     for drone in range(drones):
         for site in range(sites):
             distance[site] = cost[drone, site] + price[site]
@@ -199,25 +200,27 @@ def choose_hosts(
     """
     # For None, numba leaves out the other rules, which take most of the compiling.
     rule = None if exact and alpha <= _STEEP_ALPHA else exact
-    links = (base_efficiency, moved_drones, moved_efficiency)
-    return _choose_hosts(*links, load, seats, alpha, rule, chosen)
+    host = chosen.copy()
+    _choose_hosts(
+        base_efficiency.copy(), moved_drones, moved_efficiency, load, seats, alpha, rule, host
+    )
+    return host
 
 
 @kernel
 def _choose_hosts(
-    base_efficiency: np.ndarray,
+    link_efficiency: np.ndarray,
     moved_drones: np.ndarray,
     moved_efficiency: np.ndarray,
     load: np.ndarray,
     seats: np.ndarray,
     alpha: float,
     exact: bool | None,
-    chosen: np.ndarray,
-) -> np.ndarray:
-    drones, sites = base_efficiency.shape
-    host, free_seats = chosen.copy(), seats.copy()
+    host: np.ndarray,
+) -> None:
+    drones, sites = link_efficiency.shape
     seekers, found = np.empty(drones, np.int64), np.empty(drones, np.int32)
-    link_efficiency, worth = base_efficiency.copy(), np.empty((drones, sites))
+    free_seats, worth = np.empty(sites, np.int64), np.empty((drones, sites))
     for probe in range(len(load)):
         for mover in range(len(moved_drones)):
             for site in range(sites):
@@ -227,8 +230,8 @@ def _choose_hosts(
         for site in range(sites):
             free_seats[site] = seats[site]
         for drone in range(drones):
-            if chosen[probe, drone] != BY_RULE:
-                free_seats[chosen[probe, drone]] -= 1
+            if host[probe, drone] != BY_RULE:
+                free_seats[host[probe, drone]] -= 1
                 continue
             seekers[count] = drone
             for site in range(sites):
@@ -244,7 +247,6 @@ def _choose_hosts(
             gap_knap_hosts(worth[:count], free_seats, alpha, found[:count])
         for seeker in range(count):
             host[probe, seekers[seeker]] = found[seeker]
-    return host
 
 
 def standing_hosts(chosen: np.ndarray, sites: np.ndarray, max_drones: int) -> np.ndarray:
