@@ -6,7 +6,7 @@ infinite for a user with no limit. The arrays are by user, and the cell is first
 
 import numpy as np
 
-from ..jit import inner, kernel, summing_kernel
+from ..jit import inner, summing_kernel
 
 ROUNDING = 1e-12
 
@@ -36,10 +36,11 @@ def fill_to_needs(
         while True:
             held, weight, count = 0.0, 0.0, 0
             for user in users:
-                met = met_at * share[user] >= need_mhz[user]
-                over = (scale * share[user] > least) & (not met)
-                held += need_mhz[user] if met else 0.0 if over else least
-                weight += share[user] if over else 0.0
+                own, need = share[user], need_mhz[user]
+                met = met_at * own >= need
+                over = (scale * own > least) & ~met
+                held += need if met else 0.0 if over else least
+                weight += own if over else 0.0
                 count += over
             if count == 0 or count >= above:
                 break
@@ -48,15 +49,16 @@ def fill_to_needs(
             return met_at
         left_over = 0.0
         for user in users:
-            met = met_at * share[user] >= need_mhz[user]
-            left_over += 0.0 if met else max(scale * share[user] - need_mhz[user], 0.0)
+            own, need = share[user], need_mhz[user]
+            excess = scale * own - need
+            left_over += excess if (met_at * own < need) & (excess > 0) else 0.0
         if left_over <= ROUNDING * band:
             return scale
         met_at = scale
 
 
 @inner
-@kernel
+@summing_kernel
 def marginal_efficiency(
     efficiency: np.ndarray, need_mhz: np.ndarray, first: int, last: int, spare: float, least: float
 ) -> float:
@@ -64,17 +66,16 @@ def marginal_efficiency(
 
     It is a selection without a sort: each pass halves the candidates, on average.
     """
-    low, high, pivot = 0.0, np.inf, efficiency[first]
-    while True:
-        taken, better, worse = 0.0, np.nan, np.nan
+    low, high, at = 0.0, np.inf, first
+    while at >= 0:
+        pivot, taken, better, worse = efficiency[at], 0.0, -1, -1
         for user in range(np.uint64(first), np.uint64(last)):
-            own = efficiency[user]
-            taken += need_mhz[user] - least if own >= pivot else 0.0
-            better = own if pivot < own < high else better
-            worse = own if low < own < pivot else worse
+            own, extra_mhz = efficiency[user], need_mhz[user] - least
+            taken += extra_mhz if own >= pivot else 0.0
+            better = max(better, np.int64(user) if (pivot < own) & (own < high) else -1)
+            worse = max(worse, np.int64(user) if (low < own) & (own < pivot) else -1)
         if taken >= spare * (1 - ROUNDING):
-            low, pivot = pivot, better
+            low, at = pivot, better
         else:
-            high, pivot = pivot, worse
-        if np.isnan(pivot):
-            return low
+            high, at = pivot, worse
+    return low

@@ -149,9 +149,10 @@ def _tilted(
         mhz = scale * share[user]
         rate = min(ceiling, max(least, mhz) * program[EFFICIENCY, user])
         if limits is not None:  # no price moves a user who has its demand
-            met = rate >= limits[DEMAND, user]
-            rate, mhz = (limits[DEMAND, user], 0.0) if met else (rate, mhz)
-            program[DRAG, user] = 0.0 if met else program[DRAG, user]
+            demand, drag = limits[DEMAND, user], program[DRAG, user]
+            rate, mhz, program[DRAG, user] = (
+                (demand, 0.0, 0.0) if rate >= demand else (rate, mhz, drag)
+            )
         mhz, mbps = (mhz, rate) if mhz > least else (0.0, 0.0)
         total += rate
         capped += rate - mbps if rate == ceiling else 0.0
