@@ -28,27 +28,33 @@ class LocalSite(LocalStation):
                 self.send(sender, m.HostReply(serial, sender in self._guests))
             case m.HostRelease(serial):
                 if self._is_latest(sender, serial):
-                    self._guests.pop(sender, None)
+                    self._drop_guest(sender)
             case m.RelayedReports(serial):
                 guest = self._guests.get(sender)
                 if guest and (guest.relayed is None or guest.relayed.serial < serial):
                     guest.relayed = message
+                    self._tables.clear()
             case _:
                 super().on_message(sender, message)
 
     def on_report_time(self) -> None:
         oldest_s = self.now_s - renewal_wait_s(self.timeouts)
-        self._guests = {name: one for name, one in self._guests.items() if one.heard_s >= oldest_s}
+        for name in [name for name, guest in self._guests.items() if guest.heard_s < oldest_s]:
+            self._drop_guest(name)
         super().on_report_time()
 
     def on_silence(self, peer: str) -> None:
-        self._guests.pop(peer, None)
+        self._drop_guest(peer)
         super().on_silence(peer)
 
-    def table(self, served: bool) -> Reports:
+    def _new_table(self, served: bool) -> Reports:
         relayed = [guest.relayed.reports for guest in self._guests.values() if guest.relayed]
-        own = super().table(served)
+        own = super()._new_table(served)
         return Reports.join([*relayed, own]) if served and relayed else own
+
+    def _drop_guest(self, drone: str) -> None:
+        if self._guests.pop(drone, None):
+            self._tables.clear()
 
     def known_facts(self) -> dict[str, Any]:
         measured_s = self.table(served=True).measured_s.tolist()

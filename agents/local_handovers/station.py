@@ -1,9 +1,9 @@
 """A station's part in local handovers: grant seats, and find its users better ones."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -28,11 +28,8 @@ def renewal_wait_s(timeouts: Timeouts) -> float:
     return 2 * timeouts.report_s + timeouts.give_up_s
 
 
-class _Application(NamedTuple):
-    serials: tuple[int, int]
-    """Of the user's report, then of the request that passed it on."""
-    rank: float
-    expires_s: float
+_Application = tuple[tuple[int, int], float]
+"""The serials of the user's report and of the request that passed it on; and when it expires."""
 
 
 @dataclass
@@ -49,6 +46,8 @@ class LocalStation(Behaviour):
         self._index = station_number(self.name, self._sites)
         self._serial = self.restarts * _SERIALS_PER_LIFE
         self._applications: dict[int, _Application] = {}
+        self._ranks: dict[int, float] = {}
+        """Of those who have not withdrawn. Most have, and stay above only for their serials."""
         self._entitled: set[int] = set()
         """The strongest applicants."""
         self._granted: set[int] = set()
@@ -75,8 +74,10 @@ class LocalStation(Behaviour):
         self._decide_soon()
 
     def on_report_time(self) -> None:
-        for user in [u for u, each in self._applications.items() if each.expires_s < self.now_s]:
+        now_s = self.now_s
+        for user in [u for u, (_, expires_s) in self._applications.items() if expires_s < now_s]:
             del self._applications[user]
+            self._ranks.pop(user, None)
             self._let_go(user, ())
         if not self.timeouts.timed:  # otherwise each report renews its user's requests
             self._to_ask_for.update(self._held)
@@ -129,9 +130,13 @@ class LocalStation(Behaviour):
     def _apply(self, user: int, serials: tuple[int, int], rank: float, for_s: float) -> bool:
         """False if something newer is known."""
         known = self._applications.get(user)
-        if known and known.serials > serials:
+        if known and known[0] > serials:
             return False
-        self._applications[user] = _Application(serials, rank, self.now_s + for_s)
+        self._applications[user] = (serials, self.now_s + for_s)
+        if rank:
+            self._ranks[user] = rank
+        else:
+            self._ranks.pop(user, None)
         return True
 
     def _take_report(self, user: int, report: m.MeasurementReport) -> None:
@@ -143,6 +148,7 @@ class LocalStation(Behaviour):
             self._held[user] = _Held(report, ranks, before.asked if before else [])
             self._to_ask_for.add(user)
             self._served_changed = True
+            self._tables.clear()
             if (report.station == self._index) != (user in self._granted):
                 self._unsure.add(user)
 
@@ -156,8 +162,7 @@ class LocalStation(Behaviour):
                 )
 
     def _take_release(self, user: int, serial: int, wanted: list[int]) -> None:
-        known = self._applications.get(user)
-        rank = known.rank if known and self._index in wanted else 0.0
+        rank = self._ranks.get(user, 0.0) if self._index in wanted else 0.0
         if self._apply(user, (serial, 0), rank, renewal_wait_s(self.timeouts)):
             self._let_go(user, wanted)
 
@@ -165,24 +170,22 @@ class LocalStation(Behaviour):
         """The user reports here no longer, so all that was asked for it but the `wanted` goes."""
         if held := self._held.pop(user, None):
             self._served_changed = True
+            self._tables.clear()
             for station in held.asked:
                 if station not in wanted:
                     self._requests[station][user] = (held.report.serial, 0.0)
 
     def _decide_soon(self) -> None:
-        """Every change of its users or seats comes by here."""
-        self._tables.clear()
         if not self._will_decide:
             self._will_decide = True
             self.call_after(_HOLD_S, self._decide)
 
     def _decide(self) -> None:
         self._will_decide = False
-        self._tables.clear()
-        entitled = self._strongest(self._applications)
+        entitled = self._strongest(self._ranks)
         # Many a grant is never taken up, so nobody is dropped until its successor has come.
         seated = (self._granted | entitled) & self._held.keys()
-        granted = entitled | self._strongest(seated)
+        granted = entitled | self._strongest(seated & self._ranks.keys())
         self._to_ask_for |= entitled ^ self._entitled
         changed, self._entitled, self._granted = granted ^ self._granted, entitled, granted
         told, self._unsure, serial = sorted(changed | self._unsure), set(), self._next_serial()
@@ -195,15 +198,14 @@ class LocalStation(Behaviour):
         self._send_requests(serial)
         if self._served_changed or not changed.isdisjoint(self._held):
             self._served_changed = False
+            self._tables.clear()
             self._on_served_changed()
 
-    def _strongest(self, users: Iterable[int]) -> set[int]:
-        applications, room = self._applications, self._room()
-        users = [user for user in users if applications[user].rank]
-        if len(users) > room:  # the sort is stable, so of two alike the lower number wins
-            users.sort()
-            users.sort(key=lambda user: -applications[user].rank)
-        return set(users[:room])
+    def _strongest(self, users: Collection[int]) -> set[int]:
+        """Of two alike, the lower number wins."""
+        if len(users) <= (room := self._room()):
+            return set(users)
+        return set(sorted(sorted(users), key=self._ranks.__getitem__, reverse=True)[:room])
 
     def _ask_for(self, user: int) -> None:
         """At the stations that it prefers to this one or, if its seat is not sure, at all named."""
@@ -222,6 +224,7 @@ class LocalStation(Behaviour):
     def _send_requests(self, serial: int) -> None:
         for station, by_user in sorted(self._requests.items()):
             if receiver := self._next_hop(station):
-                columns = (list(by_user), *zip(*by_user.values(), strict=True))
-                self.send(receiver, m.HandoverRequest(station, serial, *map(np.array, columns)))
+                serials, ranks = zip(*by_user.values(), strict=True)
+                users = np.array([list(by_user), serials], np.int32)
+                self.send(receiver, m.HandoverRequest(station, serial, *users, np.array(ranks)))
         self._requests.clear()

@@ -28,6 +28,7 @@ class Solving:
         self._question: Hosts | None = None
         self._members: dict[int, Members] = {}
         self._solved: tuple[Hosts, np.ndarray, np.ndarray, np.ndarray] | None = None
+        self._untouched: tuple[tuple, Part] | None = None
 
     def receive(self, sender: int, message: Hosts | Members) -> Part | None:
         """None until every link is here: no part is ever worked out from some of them."""
@@ -53,7 +54,7 @@ class Solving:
             np.concatenate([_NO_KEYS, *(each.keys for each in members.values())]),
             np.concatenate([no_masks, *(each.masks for each in members.values())]),
         )
-        return self._solve(*self._solved)
+        return self._solve_unless_known(*self._solved)
 
     def review(self, review: Review) -> Part:
         """A survey of one probe of the last batch, whose matching is known."""
@@ -71,6 +72,19 @@ class Solving:
         )
         there = (masks[:, probe >> 3] >> (probe & 7) & 1).astype(bool)
         return self._solve(one, np.concatenate([steady, keys[there]]), _NO_KEYS, masks[:0])
+
+    def _solve_unless_known(
+        self, question: Hosts, steady: np.ndarray, keys: np.ndarray, masks: np.ndarray
+    ) -> Part:
+        """In a large network, most sites host no drone, and no probe changes their users."""
+        signals = self._signals_for(question)
+        is_touched = len(keys) or self._site in question.hosts or signals.system.bands_overlap
+        if is_touched or question.wanted >= DEMAND or len(question.backhaul_efficiency):
+            return self._solve(question, steady, keys, masks)
+        program = (signals, len(question.hosts), steady.tobytes())
+        if self._untouched is None or self._untouched[0] != program:
+            self._untouched = (program, self._solve(question, steady, keys, masks))
+        return self._untouched[1]._replace(round_id=question.round_id)
 
     def _solve(
         self, question: Hosts, steady: np.ndarray, keys: np.ndarray, masks: np.ndarray

@@ -53,7 +53,8 @@ class SwarmSite(SiteBehaviour):
         )
         if np.array_equal(told, rows):
             return len(told) == 0, np.empty(0, np.int32), self.public.no_reports()
-        known = set(map(tuple, told.tolist()))
-        news = reports[np.array([tuple(row) not in known for row in rows.tolist()], bool)]
+        at = told[:, 0].searchsorted(reports.ids).clip(max=len(told) - 1)
+        news = reports[(told[at] != rows).any(axis=1)] if len(told) else reports
         news.drone_snr[:] = 0  # the what-if predicts them, so they need not travel
-        return len(told) == 0, np.setdiff1d(told[:, 0], reports.ids).astype(np.int32), news
+        gone = np.array(sorted({*told[:, 0].tolist()}.difference(reports.ids.tolist())), np.int32)
+        return len(told) == 0, gone, news

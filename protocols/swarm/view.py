@@ -86,7 +86,11 @@ class Viewer(DroneBehaviour):
             return board.reports
         known = self.boards[site].reports
         if len(board.gone) or len(board.reports):
-            return known[~np.isin(known.ids, [*board.gone, *board.reports.ids])] + board.reports
+            outdated = {*board.gone.tolist(), *board.reports.ids.tolist()}
+            return (
+                known[[at for at, user in enumerate(known.ids.tolist()) if user not in outdated]]
+                + board.reports
+            )
         return known
 
     def on_silence(self, peer: str) -> None:
