@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...radio.propagation.antenna import Sectors
-from ...radio.propagation.buildings import Buildings
 from ...radio.user_values import DEMAND, FROM_FILES
 from ..errors import InputError, check_limit, counted
 from ..flight.airspace import ROOF_CLEARANCE_M, Airspace
@@ -33,6 +32,7 @@ from .users.in_the_open import Redrawing
 from .users.paths import Paths
 
 if TYPE_CHECKING:
+    from ...radio.propagation.buildings import Buildings
     from ..flight.footprints import Footprints
 
 
@@ -80,7 +80,7 @@ class Layout:
     """What the user should be told about the input, a sentence each."""
 
     @property
-    def buildings(self) -> Buildings | None:
+    def buildings(self) -> "Buildings | None":
         return self.footprints and self.footprints.buildings
 
     @property
@@ -312,7 +312,7 @@ def _drone_starts_m(
     map_area: MapArea,
     airspace: Airspace,
     zones: list[tuple[Zone, Any]],
-    buildings: Buildings | None,
+    buildings: "Buildings | None",
 ) -> np.ndarray:
     check_limit(len(file.points), MAX_DRONES, f"{file.file} gives {{}} drones")
     xy_m = map_area.metres(file.points, file.geographic)

@@ -80,6 +80,17 @@ def test_a_change_in_another_files_constant_or_kernel_is_noticed(job, tmp_path):
         assert job() == (value, False)
 
 
+def test_compiling_is_announced_and_loading_is_not(tmp_path):
+    (tmp_path / "job.py").write_text(
+        f"import logging\nlogging.basicConfig(level='INFO')\n{USES_ANOTHER_FILE}"
+    )
+    (tmp_path / "other.py").write_text(OTHER)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    options = {"cwd": tmp_path, "env": env, "stderr": subprocess.STDOUT, "text": True}
+    printed = [subprocess.check_output([sys.executable, "-B", "job.py"], **options) for _ in "12"]
+    assert [each.count("Compiling") for each in printed] == [1, 0]
+
+
 @pytest.mark.parametrize(
     "damage", [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:900] + bytes(64) + b[964:]]
 )

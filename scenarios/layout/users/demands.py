@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ....radio.propagation.shadowing import hashed_uniforms
 from ...settings.scenario import Scenario
 from ...streams import stream
 
@@ -16,6 +15,8 @@ def drawn_demands_mbps(scenario: Scenario, group: np.ndarray, keys: np.ndarray) 
     choices = [general, *(crowd.demand_mbps or general for crowd in scenario.crowds)]
     luck = np.zeros(len(keys))
     if any(np.size(each) > 1 for each in choices):
+        from ....radio.propagation.shadowing import hashed_uniforms  # numba is slow to import
+
         key = int(stream(scenario.seed, "demand").integers(2**63))
         luck = hashed_uniforms(key, keys, np.zeros(len(keys)), 1)[:, 0]
     demand_mbps = np.empty(len(keys))

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....radio.propagation.buildings import Buildings
-from ....radio.propagation.walls import are_indoors
 from ...streams import WALLS, shadowing_key, stream
+
+if TYPE_CHECKING:
+    from ....radio.propagation.buildings import Buildings
 
 Draw = Callable[[np.ndarray, np.random.Generator], np.ndarray]
 """A new position for each of the given members of a group."""
@@ -20,7 +22,7 @@ class Redrawing:
     """Only those who stand wrongly are drawn again, so the rest stand as they would without."""
 
     seed: int
-    buildings: Buildings | None
+    buildings: "Buildings | None"
 
     def settled(
         self, xy_m: np.ndarray, keys: np.ndarray, indoor_share: float, group: int, draw: Draw
@@ -28,6 +30,8 @@ class Redrawing:
         """A user for whom no draw finds a right place stays where it was."""
         if self.buildings is None:
             return xy_m
+        from ....radio.propagation.walls import are_indoors  # numba is slow to import
+
         indoors = are_indoors(shadowing_key(self.seed, WALLS), keys, indoor_share)
         chance, xy_m = stream(self.seed, "town", group), xy_m.copy()
         wrong = np.flatnonzero((self.buildings.roof_m(xy_m) > 0) != indoors)
