@@ -25,6 +25,7 @@ _SUSPECT = (
     ("radio.noise_dbm_per_hz", -140, inf, "It is the noise in 1 Hz, not in the whole band."),
     ("radio.beam_width_deg", 0, 1, "Angles are in degrees, not radians."),
     ("radio.outage_mbps", 99, inf, "Rates are in Mbit/s: 100 kbit/s is 0.1."),
+    ("users.demand_mbps", 199, inf, "Rates are in Mbit/s: 500 kbit/s is 0.5."),
     ("radio.decorrelation_m", 0, 1, _IN_KM),
     ("sites.backbone_mbps", 0, 3, "Rates are in Mbit/s: 1 Gbit/s is 1000."),
     ("sites.power_dbm", 70, inf, _IN_WATTS),
