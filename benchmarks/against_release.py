@@ -67,9 +67,10 @@ def compare(name: str, release: Path, work: Work, rounds: int) -> None:
 
 
 def walking(release: Path) -> None:
-    for protocol in ("peer", "hover", "swarm"):
+    hover = f"{release}/examples/my_protocol.py:hover"  # it was not always built in
+    for name, protocol in (("peer", "peer"), ("hover", hover), ("swarm", "swarm")):
         work = ("simulated", [_WALKING | {"network.protocol": protocol}])
-        compare(f"five minutes of 1,000 who walk, under {protocol}", release, work, rounds=2)
+        compare(f"five minutes of 1,000 who walk, under {name}", release, work, rounds=2)
 
 
 def large_city(release: Path) -> None:

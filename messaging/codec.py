@@ -8,7 +8,7 @@ import msgpack
 from .effects import Malformed, Packed, Unpackable
 from .fields import Form, form_of
 
-WIRE_VERSION = 3
+WIRE_VERSION = 4
 """Any change to a packet, or to a built-in message, needs a new one."""
 MAX_PACKET_BYTES = 256 << 20
 MAX_ACKS = 1 << 10

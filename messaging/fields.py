@@ -102,7 +102,7 @@ class Repeated:
         self._plain_types = {item.kind} if isinstance(item, Scalar) else set()
 
     def pack(self, value: Any) -> Any:
-        if type(value) is tuple and self._plain_types.issuperset(map(type, value)):
+        if type(value) is tuple and (not value or self._plain_types.issuperset(map(type, value))):
             return value
         if not isinstance(value, tuple | list | np.ndarray):
             raise _refusal(value, "a tuple")
@@ -132,7 +132,11 @@ class TupleForm:
                 raise _refusal(value, f"a tuple of {len(self._forms)}")
         elif self._types and tuple(map(type, value)) == self._types:
             return value
-        plain, at = list(value), 0
+        return self.pack_fields(list(value))
+
+    def pack_fields(self, plain: list[Any]) -> list[Any]:
+        """In place."""
+        at = 0
         try:
             for at, kind in self._scalars:
                 if type(plain[at]) is not kind:
@@ -169,8 +173,8 @@ class Shortened:
         )
 
     def pack(self, value: Any) -> Any:
-        if type(value) is self._kind and np.size(value[-1]) == 0:
-            return self._short.pack(value[:-1])
+        if type(value) is self._kind and np.asarray(value[-1]).size == 0:
+            return self._short.pack_fields(list(value[:-1]))
         return self._whole.pack(value)
 
     def fits(self, plain: Any) -> bool:

@@ -166,9 +166,10 @@ class UserBehaviour(Behaviour):
         latest = self._padd_agent.measure()
         if self is not self._padd_agent.local:  # local handovers go by signals alone
             self.public._read.add("users.position_error_m")
-        return latest and Measurement(
-            latest.t_s, latest.xy_m.copy(), latest.snr.copy(), latest.outages
-        )
+        if latest is None:
+            return None
+        t_s, xy_m, snr, outages = latest
+        return Measurement(t_s, xy_m.copy(), snr.copy(), outages)
 
     def attach(self, station: str | None) -> None:
         """Join a station without asking. An overbooked one serves only its strongest users."""

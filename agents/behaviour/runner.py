@@ -90,6 +90,7 @@ class Runner:
         except Unpackable as error:
             raise Misuse(str(error)) from None
         is_one = isinstance(to, str) or not isinstance(to, Iterable)
+        weight = 1 + len(packed.fields) // _BYTES_PER_EVENT
         for receiver in (to,) if is_one else in_fixed_order(to):
             if not isinstance(receiver, str) or receiver not in context.names:
                 raise Misuse(f"there is no agent {shown(receiver)} to send to")
@@ -98,7 +99,7 @@ class Runner:
                 self._when_computed(lambda send=send: self.body.effects.append(send))
             else:
                 self.body.effects.append(send)
-            guard.left -= 1 + len(packed.fields) // _BYTES_PER_EVENT
+            guard.left -= weight
             if guard.left < 0 and self._guarded:
                 guard.renew(self.body.now_s)
 

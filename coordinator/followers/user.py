@@ -111,7 +111,8 @@ class FollowingUser(UserBehaviour):
             self._join(station := UNSERVED)
         home = int(heard.snr[: self._sites].argmax())
         if heard.snr[home] > 0:
-            self._sent_to = self._responsive(self.station or site_name(home), heard.snr)
+            usual = station_name(station, self._sites) if station >= 0 else site_name(home)
+            self._sent_to = self._responsive(usual, heard.snr)
             self._send(self._sent_to, heard, max(heard.t_s, not_before_s), station)
 
     def _responsive(self, usual: str, snr: np.ndarray) -> str:
