@@ -43,6 +43,7 @@ class DroneAgent(Agent):
 
     @property
     def altitude_m(self) -> float:
+        """Its height above the ground. `pos` has its x and y."""
         return self._observed().fleet_m[self.index, 2].item()
 
     def fly_to(self, target_m: np.ndarray) -> None:

@@ -120,6 +120,7 @@ class JournalWriter:
         self._moves = self._unlisted_probes = 0
 
     def probes(self, count: int, speculative: int = 0) -> None:
+        """Count probes that were evaluated without `what_if`."""
         self._journal.probes += int(count)
         self._journal.speculative_probes += int(speculative)
         self._unlisted_probes += int(count)

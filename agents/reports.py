@@ -21,12 +21,15 @@ class Reports:
     """A row for each user, in rising order of id. An SNR is linear, and 0 if it is not named."""
 
     ids: np.ndarray
+    """The users' numbers."""
     serials: np.ndarray
     """Of two reports from one user, the higher is the newer."""
     measured_s: np.ndarray
+    """When each user measured."""
     station: np.ndarray
     """Where the user was attached: sites first, then drones, and -1 for none."""
     xy_m: np.ndarray
+    """[user, 2]: where each user believes that it is."""
     site_snr: np.ndarray
     """[user, site]."""
     drone_snr: np.ndarray
@@ -36,6 +39,7 @@ class Reports:
     user_values: np.ndarray
     """[user, value], for those that are in force."""
     value_names: tuple[str, ...] = ()
+    """The names of the columns of `user_values`."""
 
     @property
     def indoors(self) -> np.ndarray:

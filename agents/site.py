@@ -5,4 +5,6 @@ from .local_handovers.site import LocalSite
 
 
 class SiteAgent(Agent):
+    """A base station on the ground. It learns everything from messages."""
+
     local_kind = LocalSite

@@ -58,16 +58,23 @@ class Beacon(NamedTuple):
     """Drone to its host, or to the nearest site."""
 
     drone: int
+    """The number of the drone that sent it."""
     serial: int
+    """Of two beacons from one drone, the higher is the newer."""
     host: int
+    """The number of its host, or -1."""
     placed: bool
+    """False while it waits at its launch point."""
     changes: int
     """Rises whenever what users hear from it has changed."""
     term: Term
+    """The term of the leader whom it obeys."""
     order_serial: int
     """With `term`, the last order that it obeyed."""
     position_m: Point
+    """Where it is."""
     target_m: Point
+    """Where it is heading."""
     chosen_host: int = BY_RULE
     """The drone keeps it, so that the next leader learns of it."""
 
@@ -90,14 +97,18 @@ class Open(NamedTuple):
     """Coordinator to sites: a census begins, on the reports that you hold now."""
 
     round_id: RoundId
+    """The round that it begins."""
     sites: Ints
+    """The numbers of the sites that take part."""
 
 
 class Refresh(NamedTuple):
     """Coordinator to sites: page the users whose reports are older."""
 
     round_id: RoundId
+    """The round that it belongs to."""
     since_s: float
+    """A report from before this time is too old."""
 
 
 class Heartbeat(NamedTuple):
@@ -157,6 +168,7 @@ def _is_round(round_id: RoundId, sizes: Sizes) -> bool:
 
 LEADERS = {COORDINATOR, SITE}
 FROM_LEADER, TO_LEADER = (LEADERS, {SITE}), ({SITE}, LEADERS)
+"""Routes for `Rules`: from a leader to a site, and from a site to a leader."""
 COORDINATION_RULES = Rules(
     routes={
         Report: ({USER, DRONE}, {SITE, DRONE}),

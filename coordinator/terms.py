@@ -38,11 +38,17 @@ class RoundId(NamedTuple):
     """Of two with one purpose, the greater is the newer. The term is spelt out, for speed."""
 
     epoch: int
+    """The first part of the leader's term. It rises when an agent takes the lead."""
     seniority: int
+    """The second part of the term, which decides between leaders of one epoch."""
     restarts: int
+    """The third part of the term: how often the leader has crashed."""
     purpose: int
+    """`PLAN` or `HANDOVER`."""
     census: int
+    """The number of the census that the round rests on."""
     batch: int
+    """The number of the round since that census."""
 
     @property
     def term(self) -> Term:

@@ -15,12 +15,20 @@ from .effects import Unpackable
 
 Shorts = Annotated[np.ndarray, np.dtype("<u2"), 1]
 Ints = Annotated[np.ndarray, np.dtype("<i4"), 1]
+"""Annotates a message's field as an array of 32-bit integers with one dimension."""
 IntTable = Annotated[np.ndarray, np.dtype("<i4"), 2]
+"""Annotates a message's field as an array of 32-bit integers with two dimensions."""
 LongTable = Annotated[np.ndarray, np.dtype("<i8"), 2]
+"""Annotates a message's field as an array of 64-bit integers with two dimensions."""
 Floats = Annotated[np.ndarray, np.dtype("<f8"), 1]
+"""Annotates a message's field as an array of 64-bit floats with one dimension."""
 FloatTable = Annotated[np.ndarray, np.dtype("<f8"), 2]
+"""Annotates a message's field as an array of 64-bit floats with two dimensions."""
 FloatCube = Annotated[np.ndarray, np.dtype("<f8"), 3]
-"""An array annotated with its dtype and its dimensions travels without them."""
+"""Annotates a message's field as an array of 64-bit floats with three dimensions.
+
+Like the other such annotations, it lets an array travel without its dtype and its dimensions.
+"""
 OMITTED = np.empty(0)
 """As the default of a last field of `Floats`: while that field is empty, it takes no bytes."""
 

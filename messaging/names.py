@@ -10,14 +10,17 @@ _LETTER_BY_KIND = {kind: letter for letter, kind in _KIND_BY_LETTER.items()}
 
 
 def site_name(site: int) -> str:
+    """The name of the site with this number: g3 for 3."""
     return f"g{site}"
 
 
 def drone_name(drone: int) -> str:
+    """The name of the drone with this number: d3 for 3."""
     return f"d{drone}"
 
 
 def user_name(user: int) -> str:
+    """The name of the user with this number: u3 for 3."""
     return f"u{user}"
 
 

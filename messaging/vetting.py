@@ -16,15 +16,22 @@ from .names import kind_of
 
 
 class Sizes(NamedTuple):
+    """The counts of a run, against which a rule checks a message's indices and shapes."""
+
     sites: int
+    """How many sites there are."""
     drones: int
+    """How many drones there are."""
     users: int
+    """How many users there are, present or not."""
     batch: int
+    """The setting `placement.batch`: how many probes travel together."""
     user_values: tuple[str, ...] = ()
     """The names of the numbers that a user's report has beside its position."""
 
     @property
     def stations(self) -> int:
+        """How many sites and drones there are together."""
         return self.sites + self.drones
 
 
@@ -64,15 +71,18 @@ class Rules:
 
 
 def within(values: Any, low: float, above: float) -> bool:
+    """Whether every value is at least `low` and less than `above`."""
     values = np.asarray(values)
     return values.size == 0 or low <= values.min().item() <= values.max().item() < above
 
 
 def finite(values: Any, _: Sizes | None = None) -> bool:
+    """A rule for a field: no value is infinite or NaN."""
     return within(values, -1e300, 1e300)
 
 
 def not_negative(values: Any, _: Sizes | None = None) -> bool:
+    """A rule for a field: every value is finite, and at least 0."""
     return within(values, 0, 1e300)
 
 

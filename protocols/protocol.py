@@ -27,14 +27,21 @@ _BASES = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Protocol:
-    """With nothing in it, it is a working ground network with hovering drones."""
+    """How each kind of agent behaves, and which messages the agents send.
+
+    With nothing in it, it is a working ground network with hovering drones.
+    """
 
     drone: type[DroneBehaviour] = DroneBehaviour
+    """The class of every drone's behaviour."""
     site: type[SiteBehaviour] = SiteBehaviour
+    """The class of every site's behaviour."""
     user: type[UserBehaviour] = UserBehaviour
+    """The class of every user's behaviour."""
     coordinator: type[CoordinatorBehaviour] | None = None
     """Without one there is no such agent."""
     messages: Sequence[type] = ()
+    """The named tuples that the behaviours send."""
     about: str = ""
     """How it works, in a sentence or two, for the page."""
 
@@ -45,6 +52,7 @@ class Protocol:
     says_done: bool = False
     """Whether, with no duration, its leaders end the run by `record.done()`."""
     rules: Rules = field(default_factory=Rules)
+    """What the `live` engine requires of a packet, beyond its types."""
 
     def __post_init__(self) -> None:
         for role, base in _BASES.items():

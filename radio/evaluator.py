@@ -21,15 +21,20 @@ class Findings:
     """What a survey tells of one fleet."""
 
     fair_rate_mbps: float
+    """The fleet's fair rate."""
     indicators: np.ndarray
     """[drone, 2]: the share that its users lose to its backhaul, and to interference."""
     demand: UserMap | None
+    """The map of the users, if it was asked for."""
     hosts: np.ndarray
     """Of each drone, whether they were chosen or the rule gave them."""
 
 
 class Evaluator:
-    """Keeps the matching of the drones that stand still, so a probe pays only for its movers."""
+    """Scores fleets for one set of users.
+
+    It keeps the matching of the drones that stand still, so a probe pays only for its movers.
+    """
 
     def __init__(self, signals: UserSignals) -> None:
         self.signals = signals

@@ -32,8 +32,11 @@ class Batch:
     """Fleets to evaluate: `base_m` with the drones in `movers` put at moved_m[probe, mover]."""
 
     base_m: np.ndarray
+    """[drone, 3]: the fleet from which all probes start."""
     movers: np.ndarray
+    """The rows of `base_m` that the probes change."""
     moved_m: np.ndarray
+    """[probe, mover, 3]: where each probe puts those drones."""
     until: Callable[[np.ndarray], np.ndarray] | None = None
     """Which scores would make the probes behind them needless."""
     host: np.ndarray | None = None
@@ -63,6 +66,7 @@ class Batch:
         return Batch(self.base_m, self.movers, self.moved_m[first:last], self.until, host)
 
     def fleets_m(self) -> np.ndarray:
+        """[probe, drone, 3]: the whole fleet of each probe."""
         fleets_m = np.repeat(self.base_m[None], len(self), axis=0)
         fleets_m[:, self.movers] = self.moved_m
         return fleets_m
@@ -73,7 +77,9 @@ class Participants:
     """Who takes part. A fleet has a row for each of `drones`, and only for them."""
 
     sites: np.ndarray
+    """The numbers of the sites."""
     drones: np.ndarray
+    """The numbers of the drones."""
 
 
 @dataclass(frozen=True, eq=False)

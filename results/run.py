@@ -24,6 +24,8 @@ _TABLES += ("metrics",)
 
 @dataclass(frozen=True, eq=False)
 class Run(RunData):
+    """The result of a run: its `summary`, its scenario, and its tables as pandas frames."""
+
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         """Write the run's folder, whole or not at all. Only `overwrite` replaces an earlier run."""
         with new_folder(Path(folder), overwrite) as draft:

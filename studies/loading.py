@@ -30,6 +30,8 @@ MAX_RUNS = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """A checked study, with all its points and seeds. Make one with `load_study`."""
+
     name: str
     settings: StudySettings
     seeds: range

@@ -39,7 +39,10 @@ def run_study(
     progress: Callable[[Progress], None] = lambda _: None,
     tell: Callable[[str], None] = lambda _: None,
 ) -> Results:
-    """`progress` hears of the start and of every run, and `tell` of anything else worth saying."""
+    """Make the runs that the folder lacks, write the tables and figures, and return the tables.
+
+    `progress` hears of the start and of every run, and `tell` of anything else worth saying.
+    """
     if workers is not None and scheduler is not None:
         raise InputError("A cluster has its own workers; give workers or a scheduler, not both.")
     if workers is not None and workers < 1:

@@ -27,16 +27,25 @@ from .handovers import Given, GivenHandovers
 
 
 class Sent(NamedTuple):
+    """An entry of `Bench.sent`: one message to one receiver."""
+
     t_s: float
+    """When it was sent."""
     to: str
+    """The name of its receiver."""
     message: Any
     """As its receiver would get it."""
     reliable: bool
+    """Whether it would be sent again until it arrives."""
 
 
 class Flown(NamedTuple):
+    """An entry of `Bench.flown`: the drone took a new target."""
+
     t_s: float
+    """When it did so."""
     target_m: tuple[float, float, float]
+    """The target's x, y and altitude."""
 
 
 class Bench:
@@ -72,10 +81,12 @@ class Bench:
 
     @property
     def shown(self) -> dict[str, Any]:
+        """The facts that the behaviour has given to `show`."""
         return dict(self._context.journal.shown.get(self.name, {}))
 
     @property
     def metrics(self) -> dict[str, float]:
+        """Each metric that the behaviour has recorded, reduced over its values so far."""
         return self._context.journal.metrics.reduced()
 
     @property

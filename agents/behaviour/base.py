@@ -31,7 +31,10 @@ class optional_property(Generic[Value]):
 
 
 class Behaviour:
-    """Callbacks run one at a time and never block. After a crash a new behaviour starts."""
+    """The base of a protocol's code for one agent, with all that any agent can do.
+
+    Callbacks run one at a time and never block. After a crash a new behaviour starts.
+    """
 
     _padd_agent: Any
     _padd_runner: Runner
@@ -52,10 +55,12 @@ class Behaviour:
 
     @property
     def name(self) -> str:
+        """This agent's name, such as "d0". Others send to it by that name."""
         return self._padd_agent.name
 
     @property
     def now_s(self) -> float:
+        """The time on this agent's clock."""
         return self._padd_runner.now_s
 
     @property
@@ -70,11 +75,12 @@ class Behaviour:
 
     @property
     def public(self) -> PublicFacts:
+        """What every agent knows from the start, such as the positions of the sites."""
         return self._padd_agent.public
 
     @property
     def stable(self) -> dict[Any, Any]:
-        """It outlives a crash."""
+        """A dictionary that outlives a crash."""
         return self._padd_agent.stable
 
     @property
@@ -151,6 +157,7 @@ class Behaviour:
 
     @optional_property
     def record(self) -> JournalWriter:
+        """Writes to the run's results, as in `self.record.metric("wait_s", 0.2)`."""
         return self._padd_agent.record
 
     @optional_property

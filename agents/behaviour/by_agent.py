@@ -22,6 +22,8 @@ class CoordinatorBehaviour(Behaviour):
 
 
 class SiteBehaviour(Behaviour):
+    """Subclass it to say how a site behaves. A site is a base station on the ground."""
+
     def solve(
         self,
         efficiency: np.ndarray,
@@ -50,8 +52,11 @@ class SiteBehaviour(Behaviour):
 
 
 class DroneBehaviour(Behaviour):
+    """Subclass it to say how a drone behaves. Beside all else, a drone can fly and broadcast."""
+
     @property
     def position_m(self) -> np.ndarray:
+        """Where this drone is now: x, y and altitude."""
         return self._padd_agent.flight.position_m(self.now_s).copy()
 
     @property
@@ -94,6 +99,7 @@ class DroneBehaviour(Behaviour):
 
     @optional_property
     def target_m(self) -> np.ndarray:
+        """Where this drone is heading: x, y and altitude."""
         return self._padd_agent.flight.target_m.copy()
 
     def audible_sites(self) -> list[str]:
@@ -101,6 +107,7 @@ class DroneBehaviour(Behaviour):
         return [*map(site_name, self._padd_agent.environment.audible_sites(self.position_m))]
 
     def hears_site(self, site: str) -> bool:
+        """Whether this drone hears that site's pilot signal."""
         return self._padd_agent.environment.hears_site(number_among(self.public.sites, site))
 
     def leave_host(self) -> None:
@@ -132,11 +139,14 @@ class DroneBehaviour(Behaviour):
 
 
 class UserBehaviour(Behaviour):
+    """Subclass it to say how a user behaves. Most protocols leave users to local handovers."""
+
     def on_arrival(self) -> None:
         """The user has come into the network after the start."""
 
     @optional_property
     def station(self) -> str | None:
+        """The name of the site or drone that this user is attached to, or None."""
         station = self._padd_agent.station
         return station_name(station, self.public.sizes.sites) if station >= 0 else None
 

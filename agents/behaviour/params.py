@@ -11,6 +11,8 @@ from ...scenarios.loading.file_keys import is_data_file
 
 
 class Params(Mapping[str, Any]):
+    """The table `network.params`, as a mapping that cannot be changed."""
+
     def __init__(self, values: Mapping[str, Any], read: set[str]) -> None:
         self._values, self._read = deepcopy(dict(values)), read
 
@@ -25,6 +27,7 @@ class Params(Mapping[str, Any]):
         return len(self._values)
 
     def whole(self, key: str, default: int, least: int = 0, most: float = inf) -> int:
+        """A whole number from `least` to `most`. Any other value is refused by its name."""
         value = self.get(key, default)
         if type(value) is not int or value < least:
             raise _refusal(key, value, f"a whole number of at least {least}")
@@ -33,6 +36,7 @@ class Params(Mapping[str, Any]):
         return value
 
     def number(self, key: str, default: float, least: float = 0, most: float = inf) -> float:
+        """A finite number from `least` to `most`. Any other value is refused by its name."""
         value = self.get(key, default)
         if type(value) not in (int, float) or not least <= value <= most or value == inf:
             limit = f"of at least {least:g}" if most == inf else f"from {least:g} to {most:g}"
@@ -40,6 +44,7 @@ class Params(Mapping[str, Any]):
         return float(value)
 
     def choice(self, key: str, default: str, *others: str) -> str:
+        """One of the given words. Any other value is refused by its name."""
         value = self.get(key, default)
         if value not in (default, *others):
             raise _refusal(key, value, " or ".join((default, *others)))

@@ -21,17 +21,29 @@ class PublicFacts:
     """Each agent has its own, with its own copy of every array that it asks for."""
 
     alpha: float
+    """The α of the fair rate."""
     seed: int
+    """The run's seed."""
     sizes: Sizes
+    """How many sites, drones and users there are."""
     users_at_start: int
+    """How many users are present at 0 s, and can be heard."""
     radio: Radio
+    """The settings of the table `[radio]`."""
     placement: Placement
+    """The settings of the table `[placement]`."""
     time: Time
+    """The settings of the table `[time]`."""
     max_drones: int
+    """How many drones one site can host."""
     speed_mps: float
+    """The speed of a drone."""
     report_s: float
+    """The time between two reports of a user."""
     measure_s: float
+    """The time between two measurements of a user."""
     reported_stations: int
+    """The setting `network.reported_stations`, which limits the stations that a report names."""
     drones_placed: bool
     """False if the drones wait at launch points, not at positions from a file."""
     named_hosts: tuple[int, ...]
@@ -52,22 +64,27 @@ class PublicFacts:
 
     @property
     def sites(self) -> tuple[str, ...]:
+        """The names of all sites."""
         return names_of(SITE, self.sizes.sites)
 
     @property
     def drones(self) -> tuple[str, ...]:
+        """The names of all drones."""
         return names_of(DRONE, self.sizes.drones)
 
     @property
     def users(self) -> tuple[str, ...]:
+        """The names of all users, present or not."""
         return names_of(USER, self.sizes.users)
 
     @property
     def site_xyz_m(self) -> np.ndarray:
+        """[site, 3]: the x, y and height of each site."""
         return self._system.site_xyz_m.copy()
 
     @cached_property
     def airspace(self) -> Airspace:
+        """Where drones may fly, between the corners `low_m` and `high_m`."""
         own = copy(self._airspace)
         own.low_m, own.high_m, own.no_fly = deepcopy((own.low_m, own.high_m, own.no_fly))
         return own

@@ -7,6 +7,8 @@ from ...messaging.port import give_up_s
 
 @dataclass(frozen=True)
 class Timeouts:
+    """How long to wait for things, worked out from the settings of the links."""
+
     timed: bool
     report_s: float
     backbone_trip_s: float

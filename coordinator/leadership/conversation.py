@@ -17,6 +17,7 @@ from ..terms import RoundId, Term
 
 Result = TypeVar("Result")
 Round = Generator[None, tuple[int, Any], Result]
+"""The type of a leader's generator, which is sent the sites' replies and returns a result."""
 
 
 class Conversation:

@@ -18,27 +18,37 @@ class Count(NamedTuple):
     """All that a leader must know of some users' reports."""
 
     users: int
+    """How many reports there are."""
     measured_sum_s: float
+    """The sum of the times at which they were measured."""
     oldest_s: float
+    """The earliest of those times."""
 
     @classmethod
     def of(cls, reports: Reports) -> "Count":
+        """Count these reports."""
         measured_s = reports.measured_s
         return cls(len(reports), float(measured_s.sum()), float(measured_s.min(initial=np.inf)))
 
 
 @dataclass(frozen=True, eq=False)
 class Census:
+    """What a leader knows once the sites have frozen and counted their reports."""
+
     users: int
+    """How many users have a report."""
     measured_s: float
     """The mean time of the reports."""
     oldest_s: float
+    """The time of the oldest report."""
     beacons: dict[int, tuple[Beacon, ...]]
     """By the site that heard them."""
     opened_s: float = 0.0
+    """When the census began."""
 
     @classmethod
     def of(cls, counts: list[Count], beacons: dict[int, tuple[Beacon, ...]]) -> "Census":
+        """Add up the sites' counts."""
         users = sum(count.users for count in counts)
         measured_s = sum(count.measured_sum_s for count in counts) / max(users, 1)
         oldest_s = min((count.oldest_s for count in counts), default=np.inf)
@@ -60,6 +70,7 @@ class Rounds(ABC):
         self.agent, self.conversation = agent, conversation
 
     def batch_size(self) -> int:
+        """How many probes travel together at first."""
         return self.agent.public.placement.batch
 
     def largest_batch(self) -> int:

@@ -32,9 +32,13 @@ class Probe:
     """
 
     fleets_m: np.ndarray
+    """[probe, drone, 3]: the fleets to score."""
     base_m: np.ndarray | None = None
+    """The fleet from which they differ. By default it is the accepted one."""
     until: Callable[[np.ndarray], np.ndarray] | None = None
+    """Given fair rates, it says which of them would end the batch."""
     hosts: np.ndarray | None = None
+    """The chosen hosts. Where they are left out, or -1, the paper's rule chooses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +46,11 @@ class Survey:
     """Ask for a fleet's `fair_rate_mbps`, `indicators`, `hosts` and, if wanted, `demand` map."""
 
     fleet_m: np.ndarray
+    """[drone, 3]: the fleet to survey."""
     demand: bool = False
+    """Whether the answer is to have the map of the users."""
     hosts: np.ndarray | None = None
+    """The chosen hosts. Where they are left out, or -1, the paper's rule chooses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +58,13 @@ class Move:
     """Accept a fleet: the drones are sent there. The last one accepted is the plan's result."""
 
     fleet_m: np.ndarray
+    """[drone, 3]: where the drones go."""
     hosts: np.ndarray | None = None
     """They stand until the next move."""
 
 
 Steps = Generator[Probe | Survey | Move, Any, None]
+"""What a strategy returns: a generator that yields requests and is sent their answers."""
 Strategy = Callable[["Problem"], Steps]
 
 
@@ -70,11 +79,15 @@ class Problem:
     ground: Findings
     """The survey of the ground network alone, with the demand map."""
     site_xyz_m: np.ndarray
+    """[site, 3]: the positions of the sites that are up."""
     alpha: float
+    """The α of the fair rate."""
     max_users: int
+    """The seats for users at each station."""
     max_drones: int
     """The seats for drones at each site."""
     settings: Placement
+    """The settings of the table `[placement]`."""
     rng: np.random.Generator
     """The only source of chance that keeps a run repeatable."""
     probes_left: float
@@ -97,6 +110,7 @@ class Problem:
 
     @property
     def high_m(self) -> np.ndarray:
+        """The greatest x, y and altitude of the air space."""
         return self._reach.airspace.high_m
 
     def bounds_m(self) -> tuple[np.ndarray, np.ndarray]:

@@ -27,6 +27,7 @@ class Live:
     speed: float = 1.0
     """Seconds of the scenario for each second of the wall clock."""
     join_timeout_s: float = 120.0
+    """A node that has not joined by then, or has been silent that long, fails the run."""
 
     def __post_init__(self) -> None:
         processes = self.nodes + (1 if self.workers is None else self.workers)

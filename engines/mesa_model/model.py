@@ -108,14 +108,17 @@ class NetworkModel(MesaBase):
 
     @cached_property
     def space(self) -> NetworkSpace:
+        """Mesa's continuous space of the ground in metres, with the agents who are present."""
         return NetworkSpace(self._engine.world.layout, self.random, lambda: self.observation)
 
     @property
     def clock_s(self) -> float:
+        """The time on the network's clock. Mesa's own `time` counts steps."""
         return self._engine.exchange.now_s
 
     @property
     def step_size(self) -> StepSize:
+        """One message "hop", one probe "round", or a number of seconds."""
         return self._step_size
 
     @step_size.setter
@@ -217,6 +220,7 @@ class NetworkModel(MesaBase):
             return self._engine.result(self.settings)
 
     def close(self) -> None:
+        """Free the sockets now, and finish the trace. A `with` block does this for you."""
         with self._lock:
             if not self._closed:
                 self._closed, self.running = True, False

@@ -56,6 +56,7 @@ class Airspace:
         return footprints.polygons[is_tower]
 
     def allows(self, xyz_m: np.ndarray) -> np.ndarray:
+        """Whether a drone may be at each of these points."""
         xyz_m = np.asarray(xyz_m, float)
         inside = np.asarray(((xyz_m >= self.low_m) & (xyz_m <= self.high_m)).all(axis=-1))
         if self._roofs is not None:

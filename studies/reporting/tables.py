@@ -25,11 +25,15 @@ class Results:
     """The tables of docs/studies.md, each indexed by the number of the point."""
 
     runs: pd.DataFrame
+    """A row for each run, as in runs.csv."""
     summary: pd.DataFrame
+    """Each point's mean and interval of each metric, as in summary.csv."""
     timeline: pd.DataFrame | None
+    """The means over time, as in timeline.csv. None if no point runs in time."""
 
     @property
     def failures(self) -> pd.DataFrame:
+        """The rows of the runs that failed."""
         return self.runs.loc[self.runs["failure"].notna()]
 
     @property
