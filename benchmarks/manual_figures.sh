@@ -43,8 +43,12 @@ maps() { # README.md and own-network.md
         --set area.no_fly_file=examples/city/no-fly.geojson --out "$images/show.png" --overwrite
 }
 
-page() { # README.md and ui.md
+page() { # README.md, ui.md and the third tutorial
     python benchmarks/page_pictures.py
+}
+
+tutorials() { # their outputs and pictures; then read whether the text still describes them
+    PADD_WRITE_TUTORIALS=1 pytest -q tests/system/test_tutorials.py
 }
 
 quality() { # strategies.md and swarm.md
@@ -69,5 +73,5 @@ speed() { # performance.md and what it links to; best on an idle machine
     python benchmarks/long_runs.py --huge
 }
 
-[ $# -gt 0 ] || set -- paper protocols maps page quality checks speed
+[ $# -gt 0 ] || set -- paper protocols maps page tutorials quality checks speed
 for part in "$@"; do "$part"; done

@@ -1,7 +1,8 @@
 """Make the manual's pictures of the page, by driving the real command in Chromium.
 
 Run: python benchmarks/page_pictures.py
-It needs the dev extra, and replaces ui.png, ui-swarm.png and ui.gif in docs/images.
+It needs the dev extra, and replaces ui.png, ui-swarm.png and ui.gif in docs/images, and the third
+tutorial's takeover.png.
 """
 
 import os
@@ -87,6 +88,19 @@ def write_stills(page: Page) -> None:
     picture(page).save(IMAGES / "ui.png", optimize=True)
 
 
+def write_takeover(page: Page) -> None:
+    """The third tutorial's steps, from where `write_stills` leaves the page."""
+    choose(page, "Agent", "coordinator")
+    page.get_by_role("button", name="Fail", exact=True).click()
+    page.wait_for_timeout(500)
+    while not (
+        re.match(r"g\d", "".join(read(page, "frame.map.leaders")))
+        and read(page, "frame.words.phase") == "probing"
+    ):
+        press(page, "Step")
+    picture(page).save(IMAGES.parent / "tutorials" / "images" / "takeover.png", optimize=True)
+
+
 def main() -> None:
     command = [sys.executable, "-c", "from padd.cli import main; main()", "ui", "stadium"]
     server = subprocess.Popen([*command, "--port", "0", "--no-browser"], stdout=subprocess.PIPE)
@@ -103,6 +117,7 @@ def main() -> None:
             expect(page.locator("[data-part=clock]")).to_have_text("0.000 s", timeout=60_000)
             write_gif(page)
             write_stills(page)
+            write_takeover(page)
     finally:
         server.kill()
         server.communicate()
