@@ -14,6 +14,7 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))  # they are run by other tests
 # Importing takes longer than most examples, so bash only notes each run's words for this process.
 NOTE_RUNS = r"""
 padd() {
@@ -50,11 +51,20 @@ def test_examples_run(page, tmp_path, padd):
     succeed(sys.executable, "-c", python)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *TUTORIALS, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name
+)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)[^)]*\)", page.read_text()):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("contents", ["README.md", "docs/index.md"])
+def test_the_contents_name_every_page(contents):
+    file = ROOT / contents
+    linked = {file.parent / target for target in re.findall(r"\]\(([^)#]*)", file.read_text())}
+    assert {*PAGES[1:], *TUTORIALS} - linked - {file} == set()
