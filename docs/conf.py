@@ -41,7 +41,11 @@ html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 html_sidebars = {"**": ["menu.html"]}
 html_show_sourcelink = False
+html_show_search_summary = False  # a page that is opened as a file may not fetch the excerpts
 html_theme_options = {"navbar_center": [], "footer_start": ["copyright"], "footer_end": []}
+
+# Their constructors are internal, so the reference leaves the arguments out.
+_MADE_BY_PADD = {"Scenario", "Run", "Problem", "Reports", "DroneAgent", "SiteAgent", "UserAgent"}
 
 
 def write_reference(_: Sphinx) -> None:
@@ -63,11 +67,13 @@ def write_reference(_: Sphinx) -> None:
 
 def _entry(public: PublicName, imported: bool = True) -> Iterator[str]:
     if inspect.isclass(public.value):
-        yield f".. autoclass:: {public.name}{'' if imported else '()'}"
+        is_made_by_padd = not imported or public.name in _MADE_BY_PADD
+        yield f".. autoclass:: {public.name}{'()' if is_made_by_padd else ''}"
+        if public.name.endswith("Behaviour") and public.name != "Behaviour":
+            yield "   It also has every member of :class:`Behaviour`."
         for name, docstring in public.members.items():
-            if inspect.isroutine(getattr(public.value, name, None)) and callable(
-                getattr(public.value, name)
-            ):
+            member = getattr(public.value, name, None)
+            if inspect.isfunction(member) or inspect.ismethod(member):
                 yield f"   .. automethod:: {name}"
             else:
                 yield f"   .. py:attribute:: {name}\n\n{indent(docstring or '', ' ' * 6)}"
@@ -86,8 +92,6 @@ def adapt_page(_: Sphinx, name: str, source: list[str]) -> None:
     elif name == "api":
         text = re.sub(r"^\| (`(padd[\w.]*)`)", r"| [\1](api/\2.rst)", text, flags=re.M)
         text += _toctree([f"api/{module}" for module in MODULES], "")
-    elif name.startswith("api/"):
-        return
     source[0] = text
 
 
