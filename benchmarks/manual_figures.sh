@@ -36,14 +36,14 @@ protocols() { # findings.md, on decentralisation
     python benchmarks/protocols_figure.py "$out"/study-{decentralisation,latency} "$images/protocols.png"
 }
 
-maps() { # README.md and own-network.md
+maps() { # README.md, index.md and own-network.md
     padd run stadium --out "$out/stadium" --overwrite
     cp "$out/stadium/overview.png" "$images/overview.png"
     padd show --sites examples/city/antennas.csv --users examples/city/population.csv \
         --set area.no_fly_file=examples/city/no-fly.geojson --out "$images/show.png" --overwrite
 }
 
-page() { # README.md, ui.md and the third tutorial
+page() { # ui.md and the third tutorial
     python benchmarks/page_pictures.py
 }
 
