@@ -21,11 +21,11 @@ class Findings:
     """What a survey tells of one fleet."""
 
     fair_rate_mbps: float
-    """The fleet's fair rate."""
+    """The fleet's score, as a probe would give it."""
     indicators: np.ndarray
     """[drone, 2]: the share that its users lose to its backhaul, and to interference."""
     demand: UserMap | None
-    """The map of the users, if it was asked for."""
+    """The map of where users are, which knows nothing of the rates that they want."""
     hosts: np.ndarray
     """Of each drone, whether they were chosen or the rule gave them."""
 
