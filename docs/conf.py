@@ -46,6 +46,7 @@ html_theme_options = {"navbar_center": [], "footer_start": ["copyright"], "foote
 
 # Their constructors are internal, so the reference leaves the arguments out.
 _MADE_BY_PADD = {"Scenario", "Run", "Problem", "Reports", "DroneAgent", "SiteAgent", "UserAgent"}
+_MADE_BY_PADD |= {"Knowledge", "Truth"}
 
 
 def write_reference(_: Sphinx) -> None:

@@ -22,6 +22,7 @@ MODULES = (
     "padd.protocols.coordinated",
     "padd.coordinator.strategies",
     "padd.testing",
+    "padd.learning",
     "padd.radio.evaluator",
     "padd.radio.system",
 )
