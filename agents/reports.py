@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..messaging.effects import Unpackable
 from ..messaging.fields import OMITTED, Floats, FloatTable, Ints, Shorts, form_of
 from ..messaging.vetting import Sizes, finite, not_negative, within
-from ..radio.user_values import INDOORS, USER_VALUES
+from ..radio.user_values import DEMAND, INDOORS, USER_VALUES
 
 GONE = -2
 """The station of a user who has left."""
@@ -49,6 +50,13 @@ class Reports:
     @indoors.setter
     def indoors(self, values: np.ndarray) -> None:
         self.indoors[:] = values
+
+    @property
+    def demand_mbps(self) -> np.ndarray:
+        """The rate that each user wants; infinite for one with no limit."""
+        if DEMAND not in self.value_names:
+            return np.full(len(self), np.inf)
+        return self.user_values[:, self.value_names.index(DEMAND)]
 
     @property
     def spots(self) -> np.ndarray:
@@ -105,11 +113,16 @@ class Reports:
 
     def __getitem__(self, rows: Any) -> "Reports":
         """A copy of the rows that a mask, a slice or numbers pick."""
-        rows = np.atleast_1d(np.arange(len(self))[rows])
-        return Reports(*(column[rows] for column in self.columns()), value_names=self.value_names)
+        rows = np.arange(len(self.ids))[rows].reshape(-1)
+        return Reports(
+            *[column.take(rows, 0) for column in self.columns()], value_names=self.value_names
+        )
 
     def columns(self) -> list[np.ndarray]:
-        return [getattr(self, column.name) for column in fields(self)[:-1]]
+        return list(_COLUMNS(self))
+
+
+_COLUMNS = attrgetter(*(column.name for column in fields(Reports)[:-1]))
 
 
 class _Sent(NamedTuple):

@@ -1,4 +1,9 @@
-"""How kernels are compiled. numba checks their types, from the values that they are given."""
+"""How kernels are compiled. numba checks their types, from the values that they are given.
+
+A first run waits for this. A kernel is optimised again within each kernel that calls it, and every
+NumPy function in it is compiled too. So kernels nest no deeper than they must, and sorting, copying
+and filling whole arrays is best left to their callers in Python.
+"""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -28,7 +33,14 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return _compiled(function, fastmath={"reassoc"})
 
 
+def inner(compiled: Any) -> Callable[..., Any]:
+    """Saves compiling a kernel's entry from Python. Then only other kernels may call it."""
+    compiled.targetoptions["no_cpython_wrapper"] = True
+    return compiled
+
+
 def _compiled(function: Callable[..., Any], fastmath: Any) -> Callable[..., Any]:
-    compiled: Any = njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = njit(fastmath=fastmath, **options)(function)
     keep_on_disk(compiled)
     return compiled

@@ -21,6 +21,7 @@ import numba
 import numpy as np
 from numba.core import config
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 # pip leaves the cache behind. Beside a kernel's file it would keep that folder alive, which then
@@ -49,7 +50,11 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):  # whatever cannot be loaded is compiled again
-            return super().load_overload(sig, target_context)
+            # numba's own would first import all that it needs to compile, for a third of a second.
+            rtsys.initialize(target_context)
+            if (kept := self._load_overload(sig, target_context)) is not None:
+                return kept
+        _say_compiling()
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
@@ -105,6 +110,14 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         yield from _nested(constant) if isinstance(constant, CodeType) else ()
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger(__name__).info(
+        "Compiling the kernels that this run needs. That takes some seconds, and later runs reuse "
+        "them."
+    )
 
 
 @cache

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .association.attachment import UNSERVED, favourites, first_choices, open_cutoffs, settle
+from .association.grouping import by_link
 from .association.interference import DRONES, HEARD_COLUMNS, SITES, link_signals, listen
 from .system import Batch, Participants, RadioSystem
 from .user_values import USER_VALUES
@@ -74,7 +75,7 @@ class UserSignals:
     def link_values(self, links: np.ndarray) -> dict[str, np.ndarray]:
         """What the allocation needs of the users of `links`, flat indices into [probe, user]."""
         return {
-            name: self.spots[links % len(self.spots), column]
+            name: by_link(self.spots[:, column].copy(), links)
             for column, name in enumerate(self.system.user_values, start=2)
             if USER_VALUES[name].for_allocation
         }

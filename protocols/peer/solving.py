@@ -28,6 +28,7 @@ class Solving:
         self._question: Hosts | None = None
         self._members: dict[int, Members] = {}
         self._solved: tuple[Hosts, np.ndarray, np.ndarray, np.ndarray] | None = None
+        self._untouched: tuple[tuple, Part] | None = None
 
     def receive(self, sender: int, message: Hosts | Members) -> Part | None:
         """None until every link is here: no part is ever worked out from some of them."""
@@ -53,7 +54,7 @@ class Solving:
             np.concatenate([_NO_KEYS, *(each.keys for each in members.values())]),
             np.concatenate([no_masks, *(each.masks for each in members.values())]),
         )
-        return self._solve(*self._solved)
+        return self._solve_unless_known(*self._solved)
 
     def review(self, review: Review) -> Part:
         """A survey of one probe of the last batch, whose matching is known."""
@@ -71,6 +72,19 @@ class Solving:
         )
         there = (masks[:, probe >> 3] >> (probe & 7) & 1).astype(bool)
         return self._solve(one, np.concatenate([steady, keys[there]]), _NO_KEYS, masks[:0])
+
+    def _solve_unless_known(
+        self, question: Hosts, steady: np.ndarray, keys: np.ndarray, masks: np.ndarray
+    ) -> Part:
+        """In a large network, most sites host no drone, and no probe changes their users."""
+        signals = self._signals_for(question)
+        is_touched = len(keys) or self._site in question.hosts or signals.system.bands_overlap
+        if is_touched or question.wanted >= DEMAND or len(question.backhaul_efficiency):
+            return self._solve(question, steady, keys, masks)
+        program = (signals, len(question.hosts), steady.tobytes())
+        if self._untouched is None or self._untouched[0] != program:
+            self._untouched = (program, self._solve(question, steady, keys, masks))
+        return self._untouched[1]._replace(round_id=question.round_id)
 
     def _solve(
         self, question: Hosts, steady: np.ndarray, keys: np.ndarray, masks: np.ndarray
@@ -92,18 +106,18 @@ class Solving:
         efficiency = signals.system.efficiency
         values = signals.link_values(links)
         programs = self._agent.solve(efficiency(sinr), start, question.hosts, backhaul, values)
-        (fair_mbps, at_floor), indicators, demand = programs.cells(), _NO_INDICATORS, _NO_DEMAND
+        fair_mbps, at_floor, demand_sums = programs.cells()
+        indicators, demand = _NO_INDICATORS, _NO_DEMAND
         if question.wanted >= INDICATORS and len(question.backhaul_efficiency):
             indicators = programs.indicators(efficiency(snr))[mine[0]]
         if question.wanted >= DEMAND:
             demand = tally(signals.squares[:0], signals.squares[links], programs.rates_mbps)
         hosted_mbps = fair_mbps[:, sizes.sites :][mine]
         part = Part(question.round_id, fair_mbps[:, self._site], hosted_mbps, indicators, demand)
-        if at_floor is None:
-            return part
-        return part._replace(
-            at_floor=np.r_[at_floor[:, self._site], at_floor[:, sizes.sites :][mine]]
-        )
+        rows = [*(() if at_floor is None else [at_floor])]
+        rows += () if demand_sums is None else [*demand_sums]
+        sums = [each for row in rows for each in (row[:, self._site], row[:, sizes.sites :][mine])]
+        return part._replace(sums=np.concatenate(sums, dtype=float)) if sums else part
 
     def _signals_for(self, question: Hosts) -> UserSignals:
         signals = self._signals

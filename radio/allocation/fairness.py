@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel, summing_kernel
+from ..jit import inner, kernel, summing_kernel
 
 _LARGEST_EXPONENT = 690.0
 
@@ -31,6 +31,7 @@ def _power_mean(values: np.ndarray, weights: np.ndarray, alpha: float) -> float:
     return scale * np.exp(mean if order == 0 else np.log1p(mean) / order)
 
 
+@inner
 @summing_kernel
 def _cell_mean(rates: np.ndarray, ones: np.ndarray, alpha: float) -> float:
     """`_power_mean` of positive rates, without a logarithm for each where α allows it."""
@@ -61,11 +62,14 @@ def _cell_mean(rates: np.ndarray, ones: np.ndarray, alpha: float) -> float:
 @kernel
 def cell_fair_rates(rates_mbps: np.ndarray, start: np.ndarray, alpha: float) -> np.ndarray:
     """The fair rate of each run start[i]..start[i+1]-1 of the rates; 0 if empty or unsolved."""
-    fair_mbps, longest = np.zeros(len(start) - 1), 0
+    fair_mbps, longest = np.empty(len(start) - 1), 0
     for cell in range(len(fair_mbps)):
         longest = max(longest, start[cell + 1] - start[cell])
-    ones = np.ones(longest)
+    ones = np.empty(longest)
+    for user in range(longest):
+        ones[user] = 1.0
     for cell in range(len(fair_mbps)):
+        fair_mbps[cell] = 0.0
         if start[cell + 1] > start[cell] and rates_mbps[start[cell]] > 0:
             fair_mbps[cell] = _cell_mean(rates_mbps[start[cell] : start[cell + 1]], ones, alpha)
     return fair_mbps

@@ -10,7 +10,7 @@ has room.
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import inner, kernel
 
 UNSERVED = -1
 
@@ -24,16 +24,19 @@ def open_cutoffs(probes: int, stations: int) -> tuple[np.ndarray, np.ndarray]:
     return np.zeros((probes, stations)), np.full((probes, stations), -1, np.int32)
 
 
+@inner
 @kernel
 def _beats(rank: float, number: int, other_rank: float, other_number: int) -> bool:
     return (rank > other_rank) | ((rank == other_rank) & (number < other_number))
 
 
+@inner
 @kernel
 def _clears(rank: float, user: int, cut_rank: float, cut_user: int) -> bool:
     return (rank > cut_rank) | ((rank == cut_rank) & (user <= cut_user))
 
 
+@inner
 @kernel
 def _select(rank: np.ndarray, user: np.ndarray, low: int, high: int, place: int) -> None:
     """Quickselect: move the links of low..high-1 so that those before `place` beat the rest."""
@@ -66,11 +69,12 @@ def admit(
     cut_user: np.ndarray,
 ) -> np.ndarray:
     """Raise the cutoffs of cells with more than `room` offers; return the offers turned back."""
-    load = np.zeros(len(cut_rank), np.int64)
+    load, end = np.empty(len(cut_rank), np.int64), np.empty(len(cut_rank), np.int64)
+    for each in range(len(load)):
+        load[each], end[each] = 0, -1
     for offer in range(len(cell)):
         if cell[offer] >= 0:
             load[np.uint32(cell[offer])] += 1
-    end = np.full(len(load), -1, np.int64)
     crowd = 0
     for crowded in range(len(load)):
         if load[crowded] > room:
@@ -101,12 +105,19 @@ def admit(
     return refused[:count]
 
 
-@kernel
 def favourites(
     rank: np.ndarray, first: int, last: int, so_far: np.ndarray, so_far_rank: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each user's first choice and its rank, once stations first..last-1 are considered too."""
     station, strength = so_far.copy(), so_far_rank.copy()
+    _favour(rank, first, last, station, strength)
+    return station, strength
+
+
+@kernel
+def _favour(
+    rank: np.ndarray, first: int, last: int, station: np.ndarray, strength: np.ndarray
+) -> None:
     for user in range(len(rank)):
         best, best_rank = station[user], strength[user]
         for candidate in range(np.uint64(first), np.uint64(last)):
@@ -114,7 +125,6 @@ def favourites(
             best = np.int32(candidate) if better else best
             best_rank = rank[user, candidate] if better else best_rank
         station[user], strength[user] = best, best_rank
-    return station, strength
 
 
 @kernel

@@ -144,6 +144,8 @@ class _Picture:
             ("least fit", "o", 230, hollow | {"edgecolors": DRONE, "lw": 1.8}),
             ("down", "x", 110, {"color": ALARM, "lw": 2.5}),
         )
+        if layout.demand_mbps is not None:
+            looks = (("short", "o", 26, hollow | {"edgecolors": UNSERVED, "lw": 0.6}), *looks)
         if depot := last.run_facts.depot:
             x_m, y_m = depot.xyz_m[:2]
             axes.scatter(x_m, y_m, 260, "none", marker="s", edgecolors=GREEN, label="depot")
@@ -241,6 +243,9 @@ class _Picture:
             "down": np.vstack([self._sites_m, drones_m])[down],
         }.items():
             self._marks[name].set_offsets(points_m)
+        if "short" in self._marks:
+            short = served & np.isin(snapshot.user_ids, snapshot.short_ids)
+            self._marks["short"].set_offsets(snapshot.user_xy_m[short])
         if view.run_facts.depot:
             transit_m = np.array([(row.x_m, row.y_m) for row in in_transit(view)])
             self._marks["in transit"].set_offsets(transit_m.reshape(-1, 2))
