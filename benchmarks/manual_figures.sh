@@ -49,7 +49,7 @@ page() { # ui.md and the third tutorial
 }
 
 tutorials() { # their outputs and pictures; then read whether the text still describes them
-    PADD_WRITE_TUTORIALS=1 pytest -q tests/system/test_tutorials.py
+    PADD_WRITE_TUTORIALS=1 pytest -q tests/system/test_tutorials.py tests/learning/test_tutorial.py
 }
 
 quality() { # strategies.md and swarm.md

@@ -64,6 +64,7 @@ _GIVEN = {
         "padd.agents.journal.JournalWriter",
         "padd.scenarios.flight.airspace.Airspace",
     ),
+    "padd.learning": ("padd.learning.parallel.DronesEnv", "padd.learning.single.FleetEnv"),
     "padd.studies": ("padd.studies.loading.Study", "padd.studies.reporting.tables.Results"),
 }
 
