@@ -52,6 +52,7 @@ _INTERNAL = {
     "ProtocolFailed": "of",
     "Batch": "of_one of_many part",
     "PublicFacts": "rank",
+    "DronesEnv": "metadata",
 }
 
 # Users get objects of these classes, as in `self.public`, and never import them.
