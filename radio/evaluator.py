@@ -43,7 +43,10 @@ def score_and_rate(
 
 
 class Evaluator:
-    """Keeps the matching of the drones that stand still, so a probe pays only for its movers."""
+    """Scores fleets for one set of users.
+
+    It keeps the matching of the drones that stand still, so a probe pays only for its movers.
+    """
 
     def __init__(self, signals: UserSignals) -> None:
         self.signals = signals
