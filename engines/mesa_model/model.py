@@ -238,6 +238,14 @@ class NetworkModel(MesaBase):
                 report(engine.recorder.progress(self.clock_s))
         return self.result()
 
+    def _keep_no_records(self) -> None:
+        """For a run whose result nobody will read. What the agents do stays the same."""
+        engine = self._engine
+        engine.sampler.samples_s.clear()
+        engine.recorder.time_average.skip()
+        for flight in engine.world.flights:
+            flight.before_turn = lambda _: None  # it measures the drones' separation
+
     def _advance(self, extent: tuple[Callable[[], bool], float]) -> None:
         self._begun = True
         try:

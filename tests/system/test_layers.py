@@ -12,7 +12,7 @@ from padd.scenarios.settings.strategy_traits import TRAITS
 
 ROWS = [
     "cli",
-    "ui studies testing",
+    "ui studies testing learning",
     "engines",
     "protocols",
     "coordinator",
@@ -35,6 +35,8 @@ INNER_ROWS = {
     "coordinator": "agent followers | leadership | planning | messages strategies | seam terms",
     "engines": "dispatch | live | mesa_model | simulated | agent_engine | direct ending "
     "| recording | notes | setup | interrupts world",
+    "learning": "single | parallel | episode truth | protocol | drone observation site "
+    "| knowledge | actions messages",
     "results": "run | drawing trace | figure_table run_data snapshot tables "
     "| airframes comparison folder geojson note",
     "studies": "running | reporting | folder | upgrades | loading | charts | check points "
