@@ -18,8 +18,12 @@ class FreshReports(NamedTuple):
     """By drone; -1 for one that carries nothing."""
 
     def at_station(self, station: int, served: bool) -> Reports:
-        seat = self.reports.station
-        if not served:
-            return self.reports[(seat < 0) & (self.strongest_site == station)]
-        drones = self.reports.site_snr.shape[1] + np.flatnonzero(self.host == station)
-        return self.reports[np.isin(seat, [station, *drones])]
+        reports, seat = self.reports, self.reports.station
+        if served:
+            sites = reports.site_snr.shape[1]
+            is_here = [each == station for each in (*range(sites), *self.host.tolist(), -1)]
+            is_here[station] = True
+            rows = np.array(is_here).take(seat).nonzero()[0]
+        else:
+            rows = ((seat < 0) & (self.strongest_site == station)).nonzero()[0]
+        return reports._take(rows)

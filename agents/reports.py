@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,11 +102,17 @@ class Reports:
 
     def __getitem__(self, rows: Any) -> "Reports":
         """A copy of the rows that a mask, a slice or numbers pick."""
-        rows = np.atleast_1d(np.arange(len(self))[rows])
-        return Reports(*(column[rows] for column in self.columns()), value_names=self.value_names)
+        return self._take(np.atleast_1d(np.arange(len(self))[rows]))
+
+    def _take(self, rows: np.ndarray) -> "Reports":
+        columns = [column.take(rows, 0) for column in _columns_of(self)]
+        return Reports(*columns, value_names=self.value_names)
 
     def columns(self) -> list[np.ndarray]:
-        return [getattr(self, column.name) for column in fields(self)[:-1]]
+        return [*_columns_of(self)]
+
+
+_columns_of = attrgetter(*(column.name for column in fields(Reports)[:-1]))
 
 
 class _Sent(NamedTuple):

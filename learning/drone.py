@@ -44,7 +44,7 @@ class SteeredDrone(DroneBehaviour):
 
     def on_start(self) -> None:
         public = self.public
-        self._view_masts = self.params.whole("view_sites", 4, least=1)
+        self._view_masts = self.params.whole("view_sites", 3, least=1)
         self._square_m = self.params.number("square_m", 250, least=1, most=1e5)
         self._station = len(public.sites) + number(self.name)
         self._site_m = dict(zip(public.sites, public.site_xyz_m[:, :2].tolist(), strict=True))
