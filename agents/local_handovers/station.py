@@ -173,7 +173,7 @@ class LocalStation(Behaviour):
     def _decide_soon(self) -> None:
         """Every change of its users or seats comes by here."""
         self._tables.clear()
-        if not self._will_decide:
+        if not (self._will_decide or self._padd_agent.context.fresh_reports):
             self._will_decide = True
             self.call_after(_HOLD_S, self._decide)
 
