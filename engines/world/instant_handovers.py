@@ -75,15 +75,9 @@ class InstantHandovers:
         self._publish(staying + self._measure(t_s, rows, seats))
 
     def _measure(self, t_s: float, rows: np.ndarray, seat: np.ndarray) -> Reports:
-        """Each names what a user's own report would: a few stations, and all that it prefers."""
         world, sites = self._world, self._world.site_count
-        snr, stations = self._heard(t_s)[rows], np.arange(len(world.on_air))
-        rank = world.system.rank(snr, stations >= sites, seat[:, None] == stations)
-        named = (rank >= rank[np.arange(len(rows)), seat, None]) | (seat < 0)[:, None]
-        for band in (slice(sites), slice(sites, None)):
-            order = np.argsort(-rank[:, band], axis=1, kind="stable")
-            np.put_along_axis(named[:, band], order[:, : world.public.reported_stations], True, 1)
-        rest, snr, ids = snr * ~named, snr * named, self._present(t_s)[rows]
+        snr, rest_snr = self._named(self._heard(t_s)[rows], seat)
+        ids = self._present(t_s)[rows]
         self._serial += 1
         return Reports(
             ids=ids.astype(np.int32),
@@ -93,10 +87,25 @@ class InstantHandovers:
             xy_m=world.reported_xy_m(t_s)[rows],
             site_snr=snr[:, :sites],
             drone_snr=snr[:, sites:],
-            rest_snr=np.column_stack([rest[:, :sites].sum(axis=1), rest[:, sites:].sum(axis=1)]),
+            rest_snr=rest_snr,
             user_values=world.user_values[ids],
             value_names=world.system.user_values,
         )
+
+    def _named(self, snr: np.ndarray, seat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A report names a few stations and all that its user prefers, and sums up the rest."""
+        world, sites = self._world, self._world.site_count
+        if world.public.reported_stations >= max(sites, world.drone_count):
+            return snr, np.zeros((len(snr), 2))
+        stations = np.arange(len(world.on_air))
+        rank = world.system.rank(snr, stations >= sites, seat[:, None] == stations)
+        named = (rank >= rank[np.arange(len(snr)), seat, None]) | (seat < 0)[:, None]
+        for band in (slice(sites), slice(sites, None)):
+            order = np.argsort(-rank[:, band], axis=1, kind="stable")
+            np.put_along_axis(named[:, band], order[:, : world.public.reported_stations], True, 1)
+        rest = snr * ~named
+        sums = [rest[:, :sites].sum(axis=1), rest[:, sites:].sum(axis=1)]
+        return snr * named, np.column_stack(sums)
 
     def _publish(self, reports: Reports) -> None:
         self._reports, sites = reports, np.arange(self._world.site_count)
