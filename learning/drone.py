@@ -60,8 +60,10 @@ class SteeredDrone(DroneBehaviour):
         self._awaits_host = False
         self._keeps_named_host = public.named_hosts[number(self.name)] >= 0 and not self.restarts
         self._lead_s, self._lead_of = 0.0, None
-        # One that starts on a multiple of the step decides at once. On `live` it starts late.
-        self._await_decision(self.now_s - REACTION_S if self.restarts else -self.step_s / 2)
+        # A drone that starts on a multiple of the step decides at once. On `live` all start late.
+        last_s = next_time_s(self.now_s - self.step_s, self.step_s)
+        is_due = last_s >= self.now_s or not self.restarts
+        self._await_decision(self.now_s - self.step_s * is_due)
         if len(public.drones) > 1:
             self._await_beacon()
 

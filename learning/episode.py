@@ -76,7 +76,7 @@ class Episode:
             while replay.steps < run.steps:
                 replay.step()
             result = replay.model.result()
-            if not (run.is_torn or np.array_equal(replay.seats(), run.seats())):
+            if not (run.is_torn or np.array_equal(replay.outcome(), run.outcome())):
                 raise RuntimeError(
                     "The episode's actions gave another run the second time. Has one of the "
                     "scenario's files changed, or does a plug-in draw chance of its own?"
@@ -111,9 +111,9 @@ class _PausedRun:
         self._advance_to(next_time_s(self.model.clock_s, self._step_s))
         self.steps, self.is_torn = self.steps + 1, False
 
-    def seats(self) -> np.ndarray:
-        physical = self.model._engine.physical
-        return np.r_[physical.stations(), physical.hosts()]
+    def outcome(self) -> np.ndarray:
+        physical, t_s = self.model._engine.physical, self.model.clock_s
+        return np.append(physical.world.fleet_m(t_s), physical.delivered(t_s).rate_mbps)
 
     def _advance_to(self, t_s: float) -> None:
         model, self.knowledge = self.model, {}

@@ -13,7 +13,6 @@ from gymnasium.error import ResetNeeded
 from gymnasium.utils import EzPickle
 from pettingzoo import ParallelEnv
 
-from ..engines.interrupts import dependable_ctrl_c
 from ..messaging.names import drone_name
 from ..protocols.registry import AN_OBJECT
 from ..results.run import Run
@@ -139,10 +138,9 @@ class DronesEnv(ParallelEnv, EzPickle):
         episode = self._last_episode()
         velocities, names = self._velocities(actions, episode), self.possible_agents
         self.agents = []  # an error would leave the run between two steps
-        with dependable_ctrl_c(patient=False):
-            if not episode.is_over:
-                episode.step(velocities)
-            observations, rewards = self._observations(episode), self._rewards(episode)
+        if not episode.is_over:
+            episode.step(velocities)
+        observations, rewards = self._observations(episode), self._rewards(episode)
         self.agents = [] if episode.is_over else names[:]
         failed = episode.failure is not None
         ends = (dict.fromkeys(names, failed), dict.fromkeys(names, episode.is_over and not failed))

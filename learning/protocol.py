@@ -62,6 +62,8 @@ def as_protocol(
         def chosen_velocity(self) -> Velocity:
             return self._chosen
 
+    # An error names its file and line only within the modules of the behaviour's classes.
+    PolicyDrone.__module__ = getattr(getattr(given, "func", given), "__module__", None) or __name__
     return protocol_of(PolicyDrone, checked_step_s(step_s))
 
 
