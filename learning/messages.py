@@ -46,7 +46,7 @@ def table_of(reports: Reports) -> np.ndarray:
     table = np.empty((len(reports.ids), len(COLUMNS)))
     table[:, ID], table[:, X_M : Y_M + 1] = reports.ids, reports.xy_m
     table[:, MEASURED_S], table[:, STATION] = reports.measured_s, reports.station
-    table[:, DEMAND_MBPS] = np.inf
+    table[:, DEMAND_MBPS] = reports.demand_mbps if reports.value_names else np.inf
     return table
 
 

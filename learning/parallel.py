@@ -225,7 +225,7 @@ class DronesEnv(ParallelEnv, EzPickle):
             return _by_drone(self._reward(truth_of(physical, t_s)), names)
         if self._reward == "difference":
             return dict(zip(names, contributions(physical, t_s), strict=True))
-        return dict.fromkeys(names, score_of(physical.world, t_s, physical.delivered(t_s)))
+        return dict.fromkeys(names, score_of(physical.world, physical.delivered(t_s)))
 
     def _infos(self, episode: Episode) -> dict[str, dict[str, Any]]:
         infos, failure = {}, {"failure": episode.failure} if episode.failure else {}

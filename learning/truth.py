@@ -8,6 +8,7 @@ import numpy as np
 from ..engines.world.physical_layer import PhysicalLayer
 from ..engines.world.world import World
 from ..radio.allocation.objective import cells_of, network_scores
+from ..radio.allocation.satisfaction import demand_sums
 from ..radio.service import Figures, Service
 from ..radio.system import Participants
 
@@ -23,11 +24,13 @@ class Truth:
     figures: Figures
     """`fair_rate_mbps`, `all_fair_rate_mbps`, `total_mbps`, `unserved` and so on, as in a timeline."""
     user_ids: np.ndarray
-    """The numbers of the users who are present. The next three have a row for each of them."""
+    """The numbers of the users who are present. The next four have a row for each of them."""
     user_xy_m: np.ndarray
     """Where they are."""
     rate_mbps: np.ndarray
     """Their rates, which are 0 for the unserved."""
+    demand_mbps: np.ndarray
+    """The rates that they want, or inf for no limit."""
     station: np.ndarray
     """The numbers of their stations: sites first, then drones, and -1 for none."""
     fleet_m: np.ndarray
@@ -47,11 +50,12 @@ def truth_of(physical: PhysicalLayer, t_s: float) -> Truth:
     people = world.population(t_s)
     return Truth(
         t_s=t_s,
-        score=score_of(world, t_s, service),
+        score=score_of(world, service),
         figures=world.figures(service),
         user_ids=people.ids.copy(),
         user_xy_m=people.xy_m.copy(),
         rate_mbps=service.rate_mbps,
+        demand_mbps=_demand_mbps(service),
         station=service.station,
         fleet_m=world.fleet_m(t_s),
         host=service.host,
@@ -61,13 +65,24 @@ def truth_of(physical: PhysicalLayer, t_s: float) -> Truth:
     )
 
 
-def score_of(world: World, t_s: float, service: Service) -> float:
+def score_of(world: World, service: Service) -> float:
     """A probe's score, but always with the floor, or a policy would gain by shedding users."""
-    system, users = world.system, len(service.rate_mbps)
+    system, rate_mbps, users = world.system, service.rate_mbps, len(service.rate_mbps)
     if not users:
         return 0.0
-    cells = cells_of(service.rate_mbps, np.array([0, users]), 1, system.alpha, system.floor_mbps)
-    return network_scores(system, cells, np.array([[users]]), users).item()
+    # All users count as one cell. The others stand empty, since a score counts their bands.
+    start = np.full(1 + system.site_count + np.count_nonzero(service.host >= 0), users)
+    start[0] = 0
+    cells = cells_of(rate_mbps, start, 1, system.alpha, system.floor_mbps)
+    if system.scores_demand:
+        links = (rate_mbps, _demand_mbps(service), system.efficiency(service.sinr), start)
+        cells = cells._replace(demand_sums=demand_sums(*links, system.bands.min_user_mhz)[:, None])
+    return network_scores(system, cells, (start[1:] - start[:-1])[None], users).item()
+
+
+def _demand_mbps(service: Service) -> np.ndarray:
+    demand_mbps = service.demand_mbps
+    return np.full(len(service.rate_mbps), inf) if demand_mbps is None else demand_mbps
 
 
 def contributions(physical: PhysicalLayer, t_s: float) -> list[float]:
@@ -76,7 +91,7 @@ def contributions(physical: PhysicalLayer, t_s: float) -> list[float]:
     sites, working = world.participants().sites, np.flatnonzero(host >= 0)
 
     def score(drones: np.ndarray) -> float:
-        return score_of(world, t_s, world.ideal(t_s, Participants(sites, drones), seats, host))
+        return score_of(world, world.ideal(t_s, Participants(sites, drones), seats, host))
 
     gains = [0.0] * len(host)
     if len(working):
@@ -103,12 +118,13 @@ def state_of(physical: PhysicalLayer, t_s: float) -> np.ndarray:
     drones = np.column_stack([truth.is_up, fleet, charge, (truth.host + 1) / sites, load[sites:]])
     site_xy = (world.layout.site_xyz_m[:, :2] - middle_m[:2]) / half_m[:2]
     users = np.zeros((world.user_count, 6))
-    users[truth.user_ids, :5] = np.column_stack(
+    users[truth.user_ids] = np.column_stack(
         [
             np.ones(len(truth.user_ids)),
             (truth.user_xy_m - middle_m[:2]) / half_m[:2],
             (truth.station + 1) / stations,
             np.log10(1 + truth.rate_mbps) / 3,
+            np.log10(1 + np.nan_to_num(truth.demand_mbps, posinf=0)) / 3,
         ]
     )
     parts = (drones, np.column_stack([world.on_air[:sites], site_xy, load[:sites]]), users)
