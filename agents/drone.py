@@ -46,7 +46,7 @@ class DroneAgent(Agent):
         return self._observed().fleet_m[self.index, 2].item()
 
     def fly_to(self, target_m: np.ndarray) -> None:
-        if np.abs(target_m - self.flight.target_m).max() >= _LEAST_MOVE_M:
+        if max(map(abs, (target_m - self.flight.target_m).tolist())) >= _LEAST_MOVE_M:
             self.moves += 1
             self.changed_s = self.moved_s = self.now_s
         self.environment.head_for(self.index, target_m, self.now_s)

@@ -102,10 +102,12 @@ def serve(
     """
     system, sites = signals.system, signals.system.site_count
     probe_signals = signals.in_probes(Batch.of_one(fleet_m))
-    host = np.where(np.isin(host, signals.participants.sites), host, -1).astype(np.int32)
-    for site in np.flatnonzero(np.bincount(host + 1)[1:] > system.max_drones):
-        host[np.flatnonzero(host == site)[system.max_drones :]] = -1
-    working = np.concatenate([np.ones(sites, bool), host >= 0, [False]])
+    seats, hosts = dict.fromkeys(signals.participants.sites.tolist(), system.max_drones), []
+    for site in host.tolist():
+        seats[site] = seats.get(site, 0) - 1
+        hosts.append(site if seats[site] >= 0 else -1)
+    host = np.array(hosts, np.int32)
+    working = np.array([True] * sites + [site >= 0 for site in hosts] + [False])
     strength = signals.rank[np.arange(len(station)), station]
     station = np.where(working[station] & (strength > 0), station, UNSERVED).astype(np.int32)
     cut_rank, cut_user = open_cutoffs(1, signals.stations)
@@ -115,14 +117,16 @@ def serve(
     links, start = group_by_cell(station[None], signals.stations)
     sinr, loss_db, rate_mbps, bandwidth_mhz = np.zeros((4, len(station)))
     snr, sinr[links] = probe_signals.link_signals(links, station[None])
-    power = np.r_[system.site_power_over_noise, np.full(len(host), system.drone_power_over_noise)]
+    power = np.array(
+        system.site_power_over_noise.tolist() + [system.drone_power_over_noise] * len(host)
+    )
     loss_db[links] = decibels(power[station[links]]) - decibels(snr)
     link_efficiency = system.efficiency(sinr[links])
     backhaul_sinr = system.backhaul.sinr(signals.participants.drones, fleet_m[None], host[None])
     backhaul = system.efficiency(backhaul_sinr)
     cells = (link_efficiency, start, host[None], backhaul, signals.link_values(links))
     rate_mbps[links] = Programs(system, signals.participants.sites, *cells).rates_mbps
-    seat, carries = station.copy(), np.r_[np.ones(sites, bool), backhaul[0] > 0]
+    seat, carries = station.copy(), np.array([True] * sites + (backhaul[0] > 0).tolist())
     usable = (link_efficiency > 0) & carries[station[links]]
     station[links[~usable]] = UNSERVED
     links, link_efficiency = links[usable], link_efficiency[usable]

@@ -96,6 +96,8 @@ class UserSignals:
         if not self._measured:
             self._place_still_drones(batch)
         shape = (len(batch), len(batch.movers), len(self.spots))
+        if len(batch.movers) == 0:
+            return ProbeSignals(self, batch.movers, np.empty(shape), np.empty(shape))
         moved_snr = self.system.drone_snr(batch.moved_m.reshape(-1, 3), self.spots).reshape(shape)
         movers = batch.movers + self.system.site_count
         return ProbeSignals(self, movers, moved_snr, self.system.rank(moved_snr, True))

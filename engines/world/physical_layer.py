@@ -81,11 +81,12 @@ class PhysicalLayer:
         return order[self.world.on_air[order]].tolist()
 
     def drones_in_range(self, drone: int, t_s: float) -> list[int]:
-        hearers = np.arange(len(self.drones)) != drone
+        hearers = range(len(self.drones))
         if self._range_m is not None:
             fleet_m = self.world.fleet_m(t_s)
-            hearers &= np.linalg.norm(fleet_m - fleet_m[drone], axis=1) <= self._range_m
-        return np.flatnonzero(hearers).tolist()
+            gaps_m = np.linalg.norm(fleet_m - fleet_m[drone], axis=1)
+            hearers = np.flatnonzero(gaps_m <= self._range_m).tolist()
+        return [other for other in hearers if other != drone]
 
     def out_of_range(self, one: str, other: str, t_s: float) -> bool:
         if self._range_m is None or not kind_of(one) == kind_of(other) == DRONE:
@@ -95,7 +96,7 @@ class PhysicalLayer:
 
     def head_for(self, drone: int, target_m: np.ndarray, t_s: float) -> None:
         flight = self.world.flights[drone]
-        if is_new := not np.array_equal(target_m, flight.target_m):
+        if is_new := target_m.tolist() != flight.target_m.tolist():
             self.before_change(t_s)
         flight.head_for(target_m, t_s)
         if is_new and not self.world.timed:
@@ -127,11 +128,11 @@ class PhysicalLayer:
 
     def hosts(self) -> np.ndarray:
         """By drone; -1 if its backhaul carries nothing. A partition cuts backhaul too."""
-        on_air, drones = self.world.on_air, self.drones
-        host = np.array(
-            [d.host if self.is_linked(d.name, d.host) else -1 for d in drones], np.int32
-        )
-        return np.where(on_air[self.world.site_count :] & on_air[host], host, np.int32(-1))
+        on_air, hosts = self.world.on_air.tolist(), []
+        for drone, is_on in zip(self.drones, on_air[self.world.site_count :], strict=True):
+            is_cut = self.islands and not self.is_linked(drone.name, drone.host)
+            hosts.append(drone.host if is_on and on_air[drone.host] and not is_cut else -1)
+        return np.array(hosts, np.int32)
 
     def is_linked(self, drone: str, site: int) -> bool:
         return all((drone in island) == (site_name(site) in island) for island in self.islands)

@@ -1,6 +1,8 @@
 """A drone's way through the air."""
 
 from collections.abc import Callable
+from itertools import accumulate
+from math import sqrt
 
 import numpy as np
 
@@ -15,7 +17,8 @@ class Flight:
         self._airspace, self._speed_mps = airspace, speed_mps
         self._route_m = np.array([start_m], float)
         self._along_m = np.zeros(1)
-        self._left_s = self._flown_before_m = 0.0
+        self._left_s = self._flown_before_m = self._length_m = 0.0
+        self._last: tuple[float, list] = (-1.0, [])
         self.before_turn: Callable[[float], None] = lambda _: None
         """Told of the time, while the route is still the old one."""
 
@@ -25,9 +28,12 @@ class Flight:
 
     def position_m(self, t_s: float) -> np.ndarray:
         covered_m = self._covered_m(t_s)
-        if covered_m == self._along_m[-1]:
-            return self.target_m
-        return np.array([np.interp(covered_m, self._along_m, axis) for axis in self._route_m.T])
+        if covered_m == self._length_m:
+            return self._route_m[-1]
+        if covered_m != self._last[0]:  # the same moment is asked for many times
+            xyz_m = [np.interp(covered_m, self._along_m, axis) for axis in self._route_m.T]
+            self._last = (covered_m, xyz_m)
+        return np.array(self._last[1])
 
     def way_m(self, t_s: float) -> np.ndarray:
         """Its position, and the waypoints that lie ahead."""
@@ -46,7 +52,7 @@ class Flight:
         return self._flown_before_m + self._covered_m(t_s)
 
     def head_for(self, target_m: np.ndarray, t_s: float) -> None:
-        if np.array_equal(target_m, self.target_m):
+        if np.asarray(target_m).tolist() == self.target_m.tolist():
             return
         self.before_turn(t_s)
         here_m = self._airspace.confine(self.position_m(t_s))
@@ -54,13 +60,14 @@ class Flight:
         if route_m is None:
             raise RuntimeError(f"No way leads from {here_m} to {target_m}.")
         self._flown_before_m, self._left_s, self._route_m = self.flown_m(t_s), t_s, route_m
-        legs_m = np.linalg.norm(np.diff(route_m, axis=0), axis=1)
-        self._along_m = np.concatenate([[0.0], np.cumsum(legs_m)])
+        legs_m = (route_m[1:] - route_m[:-1]).tolist()
+        along_m = [0.0, *accumulate(sqrt(x * x + y * y + z * z) for x, y, z in legs_m)]
+        self._along_m, self._length_m, self._last = np.array(along_m), along_m[-1], (-1.0, [])
 
     def stop(self, t_s: float) -> None:
         self.head_for(self._airspace.confine(self.position_m(t_s)), t_s)
 
     def _covered_m(self, t_s: float) -> float:
         if self._speed_mps == np.inf:
-            return float(self._along_m[-1])
-        return float(min(max(t_s - self._left_s, 0) * self._speed_mps, self._along_m[-1]))
+            return self._length_m
+        return float(min(max(t_s - self._left_s, 0) * self._speed_mps, self._length_m))
