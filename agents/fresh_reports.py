@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..messaging.fields import Ints
+from ..radio.jit import kernel
 from .reports import Reports
 
 
@@ -18,12 +19,30 @@ class FreshReports(NamedTuple):
     """By drone; -1 for one that carries nothing."""
 
     def at_station(self, station: int, served: bool) -> Reports:
-        reports, seat = self.reports, self.reports.station
-        if served:
-            sites = reports.site_snr.shape[1]
-            is_here = [each == station for each in (*range(sites), *self.host.tolist(), -1)]
-            is_here[station] = True
-            rows = np.array(is_here).take(seat).nonzero()[0]
+        return self.reports._take(self.rows_at(station, served, not served))
+
+    def rows_at(self, station: int, served: bool, unserved: bool) -> np.ndarray:
+        """Those whom it or its drones serve, and those without a seat who report there."""
+        users = (self.reports.station, self.strongest_site)
+        return _rows(*users, self.host, self.reports.site_snr.shape[1], station, served, unserved)
+
+
+@kernel
+def _rows(
+    seat: np.ndarray,
+    strongest_site: np.ndarray,
+    host: np.ndarray,
+    sites: int,
+    station: int,
+    served: bool,
+    unserved: bool,
+) -> np.ndarray:
+    rows, count = np.empty(len(seat), np.int64), 0
+    for row, own in enumerate(seat):
+        if own < 0:
+            is_here = unserved and strongest_site[row] == station
         else:
-            rows = ((seat < 0) & (self.strongest_site == station)).nonzero()[0]
-        return reports._take(rows)
+            is_here = served and (own == station or (own >= sites and host[own - sites] == station))
+        rows[count] = row
+        count += is_here
+    return rows[:count]

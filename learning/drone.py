@@ -1,4 +1,4 @@
-"""A drone under a learnt protocol: once a step it gathers what it knows, and flies as it is told."""
+"""A drone under a learnt protocol: once a step it gathers what it knows, and flies as told."""
 
 from collections.abc import Callable
 from math import dist, inf
@@ -17,8 +17,8 @@ from .messages import (
     delay_s,
     lead_s,
     next_time_s,
-    table_of,
 )
+from .user_table import users_at
 
 REACTION_S = 1e-6
 """From an observation to its action. An environment pauses in between, and since a policy's
@@ -46,7 +46,7 @@ class SteeredDrone(DroneBehaviour):
         public = self.public
         self._view_masts = self.params.whole("view_sites", 3, least=1)
         self._square_m = self.params.number("square_m", 250, least=1, most=1e5)
-        self._station = len(public.sites) + number(self.name)
+        self._station = public.sizes.sites + number(self.name)
         self._site_m = dict(zip(public.sites, public.site_xyz_m[:, :2].tolist(), strict=True))
         self._mast = dict(zip(public.sites, public.site_masts, strict=True))
         self._velocity_mps, self._users = STILL, 0
@@ -114,7 +114,7 @@ class SteeredDrone(DroneBehaviour):
             for site, (came_s, message) in sorted(self._site_users.items())
             if came_s > since_s
         }
-        own = table_of(self.reports)
+        own = users_at(self, self._station)
         self._users = len(own)
         return Knowledge(
             name=self.name,

@@ -9,7 +9,7 @@ import numpy as np
 from ..agents.behaviour.public import PublicFacts
 from ..radio.jit import kernel
 from .actions import Velocity
-from .messages import DEMAND_MBPS, ID, MEASURED_S, STATION, X_M, Y_M
+from .user_table import DEMAND_MBPS, ID, MEASURED_S, STATION, X_M, Y_M
 
 
 class Neighbour(NamedTuple):
@@ -90,11 +90,11 @@ class Knowledge:
         )
 
     def _table(self) -> np.ndarray:
-        return _newest(np.concatenate([self._own, *self._told]), len(self._own), self._station)
+        return newest_rows(np.concatenate([self._own, *self._told]), len(self._own), self._station)
 
 
 @kernel
-def _newest(table: np.ndarray, own: int, station: int) -> np.ndarray:
+def newest_rows(table: np.ndarray, own: int, station: int) -> np.ndarray:
     """The first `own` rows are the drone's. It knows better than a site whom it serves."""
     kept, count = np.empty(len(table), np.int64), 0
     for row in np.argsort(table[:, ID], kind="mergesort"):

@@ -3,13 +3,10 @@
 from math import floor, nextafter
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..messaging.vetting import Sizes, finite, within
-from ..protocols import FloatTable, Reports, Rules
+from ..protocols import FloatTable, Rules
+from .user_table import COLUMNS, DEMAND_MBPS, ID, STATION
 
-ID, X_M, Y_M, MEASURED_S, STATION, DEMAND_MBPS = COLUMNS = range(6)
-"""Of a table of users."""
 WATCH_STEPS = 20
 """A site sends its users for so many steps after it was asked to."""
 _SPARE_S = 0.1
@@ -39,15 +36,6 @@ class SiteUsers(NamedTuple):
 
     sent_s: float
     users: FloatTable
-
-
-def table_of(reports: Reports) -> np.ndarray:
-    """[user, `COLUMNS`]. Signals are left out, since they would treble the message."""
-    table = np.empty((len(reports.ids), len(COLUMNS)))
-    table[:, ID], table[:, X_M : Y_M + 1] = reports.ids, reports.xy_m
-    table[:, MEASURED_S], table[:, STATION] = reports.measured_s, reports.station
-    table[:, DEMAND_MBPS] = reports.demand_mbps if reports.value_names else np.inf
-    return table
 
 
 def lead_s(round_trip_s: float, step_s: float) -> float:

@@ -1,15 +1,17 @@
 """The standard observation: what a drone knows, as one flat array of numbers from -1 to 1."""
 
 from collections.abc import Callable
+from functools import cache
 from math import inf, log10
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..protocols import Reports
 from ..radio.jit import kernel
 from ..scenarios.errors import InputError, shown
-from .knowledge import Knowledge
-from .messages import DEMAND_MBPS, MEASURED_S, STATION, X_M, Y_M
+from .knowledge import Knowledge, newest_rows
+from .user_table import DEMAND_MBPS, MEASURED_S, STATION, X_M, Y_M, table_of
 
 SIDE, LAYERS, NEIGHBOURS = 6, 4, 4
 _OWN, _VIEW, _OF_NEIGHBOUR = 17, 4, 9
@@ -29,7 +31,7 @@ class Parts(NamedTuple):
     view: np.ndarray
     """[4]: the mask of the map, how complete it is, and its two ages."""
     map: np.ndarray
-    """[4, 6, 6]: the users around the drone, by layer, by row to the north and column to the east."""
+    """[4, 6, 6]: the users around it, by layer, row to the north and column to the east."""
     neighbours: np.ndarray
     """[4, 9]: the nearest drones that it has heard from."""
 
@@ -99,6 +101,13 @@ def observer(function: Any) -> Callable[[Knowledge], np.ndarray]:
         return values
 
     return checked
+
+
+@cache
+def load_kernels() -> None:
+    """Before a run starts, since on `live` an agent that compiles would be taken for dead."""
+    nobody = newest_rows(table_of(Reports.join([]), np.arange(0)), 0, 0)
+    _with_users(np.zeros(_MAP_AT), nobody, 0, 0.0, 0.0, 1.0, 0.0)
 
 
 def _amount(count: float) -> float:

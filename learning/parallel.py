@@ -105,7 +105,7 @@ class DronesEnv(ParallelEnv, EzPickle):
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> spaces.Space:
-        """A `Box` of the velocity to the east, north and up in shares of the top speed, or 7 moves."""
+        """A `Box` of the velocity east, north and up in shares of the top speed, or 7 moves."""
         return self.action_spaces[agent]
 
     def reset(
@@ -203,7 +203,9 @@ class DronesEnv(ParallelEnv, EzPickle):
                 raise InputError(f"For {name}, {error}.") from None
         for name in episode.knowledge:
             if name not in velocities:
-                raise InputError(f"There is no action for {name}; every drone that is up needs one.")
+                raise InputError(
+                    f"There is no action for {name}; every drone that is up needs one."
+                )
         return velocities
 
     def _observations(self, episode: Episode) -> dict[str, np.ndarray]:

@@ -15,7 +15,7 @@ from .actions import Velocity, velocity_reader
 from .drone import SteeredDrone
 from .knowledge import Knowledge
 from .messages import MESSAGES, RULES
-from .observation import observer
+from .observation import load_kernels, observer
 from .site import ReportingSite
 
 Policy = Callable[[np.ndarray], Any]
@@ -37,11 +37,14 @@ def as_protocol(
     the drones fly exactly as they do there under the same policy.
     """
     if (policy is None) == (load is None):
-        raise InputError("Give as_protocol either a policy, or load= with a function that gives one.")
+        raise InputError(
+            "Give as_protocol either a policy, or load= with a function that gives one."
+        )
     if not callable(given := policy if load is None else load):
         name = "policy" if load is None else "load"
         raise InputError(f"{name} must be a function, not {shown(given)}.")
     velocity_of, observe = velocity_reader(actions), observer(observation)
+    load_kernels()
 
     class PolicyDrone(SteeredDrone):
         def on_start(self) -> None:

@@ -52,7 +52,7 @@ class FleetEnv(gymnasium.Env):
         return _in_a_row(observations), infos
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        """Fly for one step. Gives the observation, the reward, terminated, truncated and the info."""
+        """Fly for one step. Gives observation, reward, terminated, truncated and info."""
         (size,), count = self.action_space.shape or (0,), len(self._names)
         if np.shape(action) not in ((size,), (count, size // count)):
             raise InputError(

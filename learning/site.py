@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
-from ..protocols import SiteBehaviour
-from .messages import WATCH_STEPS, SiteUsers, Watch, lead_s, next_time_s, table_of
+from ..protocols import SiteBehaviour, number
+from .messages import WATCH_STEPS, SiteUsers, Watch, lead_s, next_time_s
+from .user_table import users_at
 
 
 class ReportingSite(SiteBehaviour):
@@ -13,7 +12,7 @@ class ReportingSite(SiteBehaviour):
 
     def on_start(self) -> None:
         self._watched_until_s: dict[str, float] = {}
-        self._will_send = False
+        self._station, self._will_send = number(self.name), False
         self._leads_s: dict[str, float] = {}
         self._leads_of: object = None
 
@@ -26,10 +25,7 @@ class ReportingSite(SiteBehaviour):
         now_s, self._will_send = self.now_s, False
         watchers = [drone for drone, until_s in self._watched_until_s.items() if until_s > now_s]
         if watchers:
-            users, unserved = table_of(self.reports), self.unserved_reports
-            if len(unserved):
-                users = np.vstack([users, table_of(unserved)])
-            self.send(watchers, SiteUsers(now_s, users), reliable=False)
+            self.send(watchers, SiteUsers(now_s, users_at(self, self._station)), reliable=False)
             self._await_sending(watchers)
 
     def _await_sending(self, watchers: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""What really holds at the end of a step. Rewards and a central critic see it, and no drone does."""
+"""What really holds at the end of a step. Rewards and a central critic see it, but no drone."""
 
 from dataclasses import dataclass
 from math import inf
@@ -22,7 +22,7 @@ class Truth:
     score: float
     """The run's objective over all users, which is the standard reward."""
     figures: Figures
-    """`fair_rate_mbps`, `all_fair_rate_mbps`, `total_mbps`, `unserved` and so on, as in a timeline."""
+    """`all_fair_rate_mbps`, `total_mbps`, `satisfied`, `unserved` and so on, as in a timeline."""
     user_ids: np.ndarray
     """The numbers of the users who are present. The next four have a row for each of them."""
     user_xy_m: np.ndarray

@@ -16,6 +16,7 @@ _TINY = {
     "placement.max_probes": 4,
     "network.quiet_s": 1,
 }
+_INSTANT = {"network.handovers": "instant"}
 
 
 def warm_up(protocol: str, has_buildings: bool = False, scores_demand: bool = False) -> None:
@@ -34,5 +35,8 @@ def warm_up(protocol: str, has_buildings: bool = False, scores_demand: bool = Fa
             load_scenario("stadium", _TINY | {"network.protocol": protocol})
         ) as model:
             model.run_model()
+    with NetworkModel("stadium", protocol="hover", overrides=_TINY | _INSTANT) as model:
+        model.step()
+        model.sites[0].known_facts()  # it picks the site's fresh reports
     # Its users stand still, and a walker's shadowing has a kernel of its own.
     Shadowing(key=0, users=1, sites=1).at(np.arange(1), walked=np.ones(1))

@@ -75,7 +75,10 @@ def layers_of(model: PPO) -> list[dict[str, list]]:
     """The actor's linear layers, as plain lists."""
     modules = [*model.policy.mlp_extractor.policy_net, model.policy.action_net]
     return [
-        {name: values.double().numpy().round(4).tolist() for name, values in each.state_dict().items()}
+        {
+            name: values.double().numpy().round(4).tolist()
+            for name, values in each.state_dict().items()
+        }
         for each in modules
         if isinstance(each, torch.nn.Linear)
     ]

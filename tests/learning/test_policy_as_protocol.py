@@ -35,7 +35,11 @@ MIXES = {
     "odd steps": ("event", {"time.duration_s": 7.5, "users.report_s": 0.9}, {"step_s": 0.7}),
     "discrete": ("event", {"time.sample_users": True}, {"actions": "discrete"}),
     "own observation": ("event", {}, {"observation": lambda known: observe(known)[::2]}),
-    "batteries": ("event", {"drones.battery_wh": 20, "drones.spares": 1, "time.duration_s": 500, "time.sample_s": 50}, {}),
+    "batteries": (
+        "event",
+        {"drones.battery_wh": 20, "drones.spares": 1, "time.duration_s": 500, "time.sample_s": 50},
+        {},
+    ),
     "radio": ("blackout", {}, {}),
     "buildings": ("downtown", {"time.duration_s": 20}, {}),
     "sectors": ("stadium-3gpp", {"time.duration_s": 20, "radio.hysteresis_db": 3}, {}),
@@ -48,7 +52,9 @@ def test_simulate_repeats_the_episode(mix):
     policy = restless_move if options.get("actions") else restless
     env, seen = small_env(overrides, scenario, **options), []
     steps = play(env, policy, seed=3)
-    mine = as_protocol(lambda observation: seen.append(observation) or policy(observation), **options)
+    mine = as_protocol(
+        lambda observation: seen.append(observation) or policy(observation), **options
+    )
     run = simulate(env.result().scenario, protocol=mine)
     assert_same_run(env.result(), run)
     assert run.scenario.seed == 3 and run.summary["flown_m"] > 100
@@ -108,7 +114,10 @@ def test_the_shipped_weights_beat_hovering_on_a_seed_that_they_never_met():
 
 def test_it_runs_on_live():
     scenario = load_scenario("event", LEARNT | SMALL | {"time.duration_s": 30})
-    live, simulated = simulate(scenario, "live", live=Live(speed=15, processes=1)), simulate(scenario)
+    live, simulated = (
+        simulate(scenario, "live", live=Live(speed=15, processes=1)),
+        simulate(scenario),
+    )
     assert live.summary["messages"]["malformed"] == 0
     assert live.summary["messages"]["by_type"].keys() >= {"Beacon", "SiteUsers"}
     assert live.summary["flown_m"] == pytest.approx(simulated.summary["flown_m"], rel=0.5)

@@ -36,7 +36,7 @@ INNER_ROWS = {
     "engines": "dispatch | live | mesa_model | simulated | agent_engine | direct ending "
     "| recording | notes | setup | interrupts world",
     "learning": "single | parallel | episode truth | protocol | drone observation site "
-    "| knowledge | actions messages",
+    "| knowledge messages | actions user_table",
     "results": "run | drawing trace | figure_table run_data snapshot tables "
     "| airframes comparison folder geojson note",
     "studies": "running | reporting | folder | upgrades | loading | charts | check points "
