@@ -113,7 +113,9 @@ class _PausedRun:
 
     def outcome(self) -> np.ndarray:
         physical, t_s = self.model._engine.physical, self.model.clock_s
-        return np.append(physical.world.fleet_m(t_s), physical.delivered(t_s).rate_mbps)
+        world, service = physical.world, physical.delivered(t_s)
+        parts = (world.fleet_m(t_s), world.population(t_s).xy_m, service.sinr, service.rate_mbps)
+        return np.concatenate(parts, axis=None)
 
     def _advance_to(self, t_s: float) -> None:
         model, self.knowledge = self.model, {}

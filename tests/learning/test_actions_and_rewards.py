@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from learning_support import play, small_env, still
 
+from padd.engines import simulate
+from padd.protocols import Protocol, SiteBehaviour
 from padd.scenarios import InputError
 
 
@@ -53,6 +55,40 @@ def test_the_shared_reward_is_the_fair_rate_of_all_users(alpha, seats):
     assert timeline["unserved"].any() == (seats == 2)
     for (_, rewards, _), rate_mbps in zip(steps, timeline["all_fair_rate_mbps"], strict=True):
         assert rewards == pytest.approx(dict.fromkeys(["d0", "d1", "d2"], rate_mbps), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"alpha": np.inf},
+        {"users.demand_mbps": [1, 8], "placement.objective": "satisfied"},
+        {"users.demand_mbps": 0.01},  # all get it, so the free band counts
+        {"users.demand_mbps": 0.01, "placement.objective": "satisfied"},
+    ],
+)
+def test_the_shared_reward_is_the_score_of_a_probe(settings):
+    env = small_env(settings | {"users.movement": "still", "crowds": []})
+    reward, scores = play(env)[-1][1]["d0"], []
+    drones = env.result().stations.query("kind == 'drone'")
+
+    class Collector(SiteBehaviour):
+        def on_start(self):
+            scores.append(self.reports)
+            if self.name == "g9":
+                fleet_m, hosts = drones[["x_m", "y_m", "altitude_m"]].to_numpy(), [*drones["host"]]
+                scores.append(self.what_if(sum(scores), fleet_m, hosts=hosts))
+
+    simulate(env.result().scenario, protocol=Protocol(site=Collector))
+    assert reward == pytest.approx(scores[-1], rel=1e-9)
+    if "placement.objective" in settings:
+        assert int(reward) == round(60 * env.result().summary["satisfied"])
+
+
+def test_with_nobody_there_the_reward_is_zero():
+    env = small_env({"crowds.0.share": 1, "crowds.0.first_s": 25})
+    assert [rewards["d0"] > 0 for _, rewards, _ in play(env)[1:]] == [0, 0, 1, 1]
+    env = small_env({"crowds.0.share": 1, "crowds.0.first_s": 25}, reward="difference")
+    assert play(env)[1][1]["d0"] == 0 and env.state_space.contains(env.state())
 
 
 def test_a_contribution_is_what_a_crash_would_cost():

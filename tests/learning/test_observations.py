@@ -93,9 +93,10 @@ def test_the_nearest_neighbours_come_first():
     assert 2000 * np.hypot(*offsets.T) == pytest.approx(np.sort(gaps_m)[1:5], abs=0.01)
 
 
-@pytest.mark.parametrize("square_m", [250, 400])
-def test_the_map_is_a_histogram_of_the_true_users(square_m):
+@pytest.mark.parametrize(("square_m", "handovers"), [(250, "instant"), (400, "messages")])
+def test_the_map_is_a_histogram_of_the_true_users(square_m, handovers):
     settings = {"users.movement": "still", "crowds": [], "users.count": 300, "radio.max_users": 15}
+    settings |= {"users.demand_mbps": [0.5, 3], "network.handovers": handovers}
     params = {"view_sites": 10, "square_m": square_m}
     known, env = knowledge_of(settings | {"network.params": params})
     users, drones = env.result().users, env.result().stations.set_index("id")
@@ -107,6 +108,10 @@ def test_the_map_is_a_histogram_of_the_true_users(square_m):
         for layer, who in enumerate((is_own, ~is_own & ~is_unserved, is_unserved)):
             wanted, _, _ = np.histogram2d(*offsets_m[who].to_numpy().T, [edges_m, edges_m])
             assert wanted.any() and np.array_equal(counts(parts.map[layer]), wanted)
+        wanted, _, _ = np.histogram2d(
+            *offsets_m.to_numpy().T, [edges_m, edges_m], weights=users["demand_mbps"]
+        )
+        assert 1000.0 ** parts.map[3] - 1 == pytest.approx(wanted, abs=1e-3)
         assert counts(parts.own[12]) == is_own.sum() == 15 * parts.own[13]
         middle_m = offsets_m[is_own].mean().tolist()[::-1]
         assert parts.own[15:17] * 8 * square_m == pytest.approx(middle_m, abs=0.01)

@@ -40,6 +40,7 @@ MIXES = {
         {"drones.battery_wh": 20, "drones.spares": 1, "time.duration_s": 500, "time.sample_s": 50},
         {},
     ),
+    "demand": ("event", {"users.demand_mbps": [1, 9], "placement.objective": "satisfied"}, {}),
     "radio": ("blackout", {}, {}),
     "buildings": ("downtown", {"time.duration_s": 20}, {}),
     "sectors": ("stadium-3gpp", {"time.duration_s": 20, "radio.hysteresis_db": 3}, {}),
