@@ -19,7 +19,7 @@ class FreshReports(NamedTuple):
     """By drone; -1 for one that carries nothing."""
 
     def at_station(self, station: int, served: bool) -> Reports:
-        return self.reports._take(self.rows_at(station, served, not served))
+        return self.reports[self.rows_at(station, served, not served)]
 
     def rows_at(self, station: int, served: bool, unserved: bool) -> np.ndarray:
         """Those whom it or its drones serve, and those without a seat who report there."""

@@ -109,17 +109,16 @@ class Reports:
 
     def __getitem__(self, rows: Any) -> "Reports":
         """A copy of the rows that a mask, a slice or numbers pick."""
-        return self._take(np.atleast_1d(np.arange(len(self))[rows]))
-
-    def _take(self, rows: np.ndarray) -> "Reports":
-        columns = [column.take(rows, 0) for column in _columns_of(self)]
-        return Reports(*columns, value_names=self.value_names)
+        rows = np.arange(len(self.ids))[rows].reshape(-1)
+        return Reports(
+            *[column.take(rows, 0) for column in self.columns()], value_names=self.value_names
+        )
 
     def columns(self) -> list[np.ndarray]:
-        return [*_columns_of(self)]
+        return list(_COLUMNS(self))
 
 
-_columns_of = attrgetter(*(column.name for column in fields(Reports)[:-1]))
+_COLUMNS = attrgetter(*(column.name for column in fields(Reports)[:-1]))
 
 
 class _Sent(NamedTuple):
