@@ -21,6 +21,8 @@ from .world.world import World
 
 
 class SimulatedEngine(AgentEngine):
+    judged_every_s = 1.0
+
     def __init__(self, world: World, model: mesa.Model, trace: Path | None) -> None:
         world.check_handovers()
         scenario, recorder = world.scenario, Recorder(world, "simulated")
@@ -48,7 +50,9 @@ class SimulatedEngine(AgentEngine):
         exchange, journal = self.exchange, self.recorder.journal
         while self.ending is None:
             # The end is judged at each whole second, even if no agent has anything to do.
-            stop_s = min(until_s, floor(exchange.now_s) + 1.0, self._next_appointment_s())
+            stop_s = min(
+                until_s, floor(exchange.now_s) + self.judged_every_s, self._next_appointment_s()
+            )
             completions, due = dict(journal.completions), False
             while not due and exchange.next_event_s() < stop_s:
                 exchange.run_instant()

@@ -1,6 +1,7 @@
 """The rates that users get from the attachments and hosts that they really have."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,9 +93,23 @@ class Service:
         )
 
 
-def serve(
+class Allocation(NamedTuple):
+    """The rates by user, and what led to them. `snr` and `efficiency` are by link."""
+
+    rate_mbps: np.ndarray
+    seat: np.ndarray
+    host: np.ndarray
+    links: np.ndarray
+    snr: np.ndarray
+    sinr: np.ndarray
+    efficiency: np.ndarray
+    backhaul_sinr: np.ndarray
+    backhaul_efficiency: np.ndarray
+
+
+def allocation_of(
     signals: UserSignals, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
-) -> Service:
+) -> Allocation:
     """Allocate for whoever camps on each station; -1 is no station, or no host.
 
     Orders that are late can overbook a station or a host. It then keeps its strongest users, or
@@ -115,17 +130,31 @@ def serve(
     station[refused] = UNSERVED
 
     links, start = group_by_cell(station[None], signals.stations)
-    sinr, loss_db, rate_mbps, bandwidth_mhz = np.zeros((4, len(station)))
+    sinr, rate_mbps = np.zeros((2, len(station)))
     snr, sinr[links] = probe_signals.link_signals(links, station[None])
-    power = np.array(
-        system.site_power_over_noise.tolist() + [system.drone_power_over_noise] * len(host)
-    )
-    loss_db[links] = decibels(power[station[links]]) - decibels(snr)
     link_efficiency = system.efficiency(sinr[links])
     backhaul_sinr = system.backhaul.sinr(signals.participants.drones, fleet_m[None], host[None])
     backhaul = system.efficiency(backhaul_sinr)
     cells = (link_efficiency, start, host[None], backhaul, signals.link_values(links))
     rate_mbps[links] = Programs(system, signals.participants.sites, *cells).rates_mbps
+    of_users = (links, snr, sinr, link_efficiency)
+    return Allocation(rate_mbps, station, host, *of_users, backhaul_sinr, backhaul)
+
+
+def serve(
+    signals: UserSignals, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
+) -> Service:
+    """That allocation, with all else that a run records of it."""
+    system, sites = signals.system, signals.system.site_count
+    allocation = allocation_of(signals, fleet_m, station, host)
+    rate_mbps, station, host, links, snr, sinr, link_efficiency, backhaul_sinr, backhaul = (
+        allocation
+    )
+    loss_db, bandwidth_mhz = np.zeros((2, len(station)))
+    power = np.array(
+        system.site_power_over_noise.tolist() + [system.drone_power_over_noise] * len(host)
+    )
+    loss_db[links] = decibels(power[station[links]]) - decibels(snr)
     seat, carries = station.copy(), np.array([True] * sites + (backhaul[0] > 0).tolist())
     usable = (link_efficiency > 0) & carries[station[links]]
     station[links[~usable]] = UNSERVED

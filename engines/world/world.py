@@ -14,8 +14,8 @@ from ...radio.propagation.decibels import decibels
 from ...radio.propagation.ground_links import GroundLinks
 from ...radio.propagation.shadowing import hashed_normals
 from ...radio.service import Figures, Service, serve
-from ...radio.system import Participants, RadioSystem
-from ...radio.user_signals import UserSignals
+from ...radio.system import Batch, Participants, RadioSystem
+from ...radio.user_signals import Choices, UserSignals
 from ...results.tables import short_name
 from ...scenarios.errors import InputError
 from ...scenarios.flight.flight import Flight
@@ -138,8 +138,8 @@ class World:
 
     def participants(self) -> Participants:
         """Who would take part if every failure were known."""
-        sites = np.flatnonzero(self.on_air[: self.site_count])
-        return self.system.participants(sites, np.flatnonzero(self.on_air[self.site_count :]))
+        sites, drones = self.on_air[: self.site_count], self.on_air[self.site_count :]
+        return self.system.participants(sites.nonzero()[0], drones.nonzero()[0])
 
     def signals(
         self, t_s: float, participants: Participants, reported: bool = False
@@ -171,11 +171,10 @@ class World:
         """Where an instant handover would attach those who are present, and `known` to it."""
         participants = participants or self.participants()
         signals, drones = self._signals_for_handover(t_s, participants, before), participants.drones
-        hosts = np.zeros(len(drones), np.int32)  # they have no say in it
         seat, rows = np.full(len(signals.user_ids), -1, np.int32), slice(None)
         if known is not None and not known.all():
             signals, rows = signals.among(known), known
-        seat[rows], _ = Evaluator(signals).associate(self.fleet_m(t_s)[drones], hosts)
+        seat[rows] = Choices(signals.in_probes(Batch.of_one(self.fleet_m(t_s)[drones]))).station[0]
         return among_all_drones(seat, self.site_count, drones)
 
     def ideal(
@@ -209,8 +208,13 @@ class World:
 
     def delivered(self, t_s: float, station: np.ndarray, host: np.ndarray) -> Service:
         """The service from the station that each user, and the host that each drone, really has."""
-        people, sites = self.population(t_s), self.participants().sites
-        signals = UserSignals(
+        signals = self.measured_signals(t_s)
+        return serve(signals, self.fleet_m(t_s), station[signals.user_ids], host)
+
+    def measured_signals(self, t_s: float) -> UserSignals:
+        """What the users who are present really hear, from every drone."""
+        people, sites = self.population(t_s), self.on_air[: self.site_count].nonzero()[0]
+        return UserSignals(
             self.system,
             Participants(sites, np.arange(self.drone_count)),
             people.ids,
@@ -218,7 +222,6 @@ class World:
             self.heard_from_sites(t_s),
             self.heard_from_drones(t_s),
         )
-        return serve(signals, self.fleet_m(t_s), station[people.ids], host)
 
     def figures(self, service: Service) -> Figures:
         radio = self.scenario.radio
