@@ -25,7 +25,7 @@ from .episode import Episode
 from .knowledge import Knowledge
 from .observation import SIZE, observer
 from .protocol import checked_step_s
-from .truth import Truth, contributions, score_of, state_of, state_size, truth_of
+from .truth import Truth, contributions, shared_reward, state_of, state_size, truth_of
 
 # Smaller seeds are left for evaluation, so that training without seeds never meets them.
 _DRAWN_SEEDS = (1_000_000, 2**31)
@@ -227,7 +227,7 @@ class DronesEnv(ParallelEnv, EzPickle):
             return _by_drone(self._reward(truth_of(physical, t_s)), names)
         if self._reward == "difference":
             return dict(zip(names, contributions(physical, t_s), strict=True))
-        return dict.fromkeys(names, score_of(physical.world, physical.delivered(t_s)))
+        return dict.fromkeys(names, shared_reward(physical, t_s))
 
     def _infos(self, episode: Episode) -> dict[str, dict[str, Any]]:
         infos, failure = {}, {"failure": episode.failure} if episode.failure else {}

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..engines.world.physical_layer import PhysicalLayer
 from ..engines.world.world import World
+from ..radio.allocation.fairness import all_fair_rate
 from ..radio.allocation.objective import cells_of, network_scores
 from ..radio.allocation.satisfaction import demand_sums
-from ..radio.service import Figures, Service
+from ..radio.service import Figures, Service, allocation_of
 from ..radio.system import Participants
 
 
@@ -63,6 +64,17 @@ def truth_of(physical: PhysicalLayer, t_s: float) -> Truth:
         battery_wh=np.array([flight.battery_wh(t_s) for flight in world.flights]),
         flown_m=np.array([flight.flown_m(t_s) for flight in world.flights]),
     )
+
+
+def shared_reward(physical: PhysicalLayer, t_s: float) -> float:
+    world, system = physical.world, physical.world.system
+    if system.scores_demand or system.alpha == inf:
+        return score_of(world, physical.delivered(t_s))
+    # The score is then the fair rate of all users, which needs only their rates.
+    signals = world.measured_signals(t_s)
+    seats = physical.stations()[signals.user_ids]
+    rate_mbps = allocation_of(signals, world.fleet_m(t_s), seats, physical.hosts()).rate_mbps
+    return all_fair_rate(rate_mbps, system.alpha, system.floor_mbps)
 
 
 def score_of(world: World, service: Service) -> float:

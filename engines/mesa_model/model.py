@@ -239,9 +239,10 @@ class NetworkModel(MesaBase):
         return self.result()
 
     def _keep_no_records(self) -> None:
-        """For a run whose result nobody will read. What the agents do stays the same."""
+        """For a run in time whose result nobody will read. What the agents do stays the same."""
         engine = self._engine
         engine.sampler.samples_s.clear()
+        engine.judged_every_s = float("inf")  # a run in time ends only at an appointment
         engine.recorder.time_average.skip()
         for flight in engine.world.flights:
             flight.before_turn = lambda _: None  # it measures the drones' separation

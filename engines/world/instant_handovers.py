@@ -49,13 +49,14 @@ class InstantHandovers:
     def hand_over(self, t_s: float) -> None:
         """Attach everyone as an evaluation would, to the stations that really work."""
         world, host, before = self._world, self._physical.hosts(), self._physical.stations()
-        self._serving = drones = np.flatnonzero(host >= 0)
+        self._serving = drones = (host >= 0).nonzero()[0]
         participants, ids = Participants(world.participants().sites, drones), self._present(t_s)
         known = self._known(t_s)
         station = world.by_user(t_s, world.seats(t_s, before, participants, known))
-        for user in np.flatnonzero(station != before).tolist():
-            self._attach(user, int(station[user]), t_s)
-        self._publish(self._measure(t_s, np.flatnonzero(known), station[ids[known]]))
+        changed = (station != before).nonzero()[0]
+        for user, seat in zip(changed.tolist(), station[changed].tolist(), strict=True):
+            self._attach(user, seat, t_s)
+        self._publish(self._measure(t_s, known.nonzero()[0], station[ids[known]]))
 
     def _seat(self, newcomers: np.ndarray, t_s: float) -> None:
         """Between report times nobody else moves, so each takes the best seat that is free."""
@@ -141,7 +142,8 @@ class InstantHandovers:
         return self._world.population(t_s).ids
 
     def _heard(self, t_s: float) -> np.ndarray:
-        return np.hstack([self._world.heard_from_sites(t_s), self._world.heard_from_drones(t_s)])
+        world = self._world
+        return np.concatenate([world.heard_from_sites(t_s), world.heard_from_drones(t_s)], axis=1)
 
     def _report_time_s(self) -> float:
         return round(self._intervals * self._context.public.report_s, 9)

@@ -107,6 +107,9 @@ def test_a_reward_function_sees_the_truth():
     env = small_env(reward=lambda truth: truths.append(truth) or truth.figures.total_mbps)
     assert play(env)[-1][1]["d1"] == env.result().summary["total_mbps"]
     assert [truth.t_s for truth in truths] == [10, 20, 30, 40]
+    assert [truth.score for truth in truths] == pytest.approx(
+        [s[1]["d0"] for s in play(small_env())[1:]]
+    )
     assert truths[-1].rate_mbps.tolist() == env.result().users["rate_mbps"].tolist()
     assert truths[-1].flown_m.sum() == pytest.approx(env.result().summary["flown_m"])
 
