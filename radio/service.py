@@ -1,6 +1,7 @@
 """The rates that users get from the attachments and hosts that they really have."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,9 +93,23 @@ class Service:
         )
 
 
-def serve(
+class Allocation(NamedTuple):
+    """The rates by user, and what led to them. `snr` and `efficiency` are by link."""
+
+    rate_mbps: np.ndarray
+    seat: np.ndarray
+    host: np.ndarray
+    links: np.ndarray
+    snr: np.ndarray
+    sinr: np.ndarray
+    efficiency: np.ndarray
+    backhaul_sinr: np.ndarray
+    backhaul_efficiency: np.ndarray
+
+
+def allocation_of(
     signals: UserSignals, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
-) -> Service:
+) -> Allocation:
     """Allocate for whoever camps on each station; -1 is no station, or no host.
 
     Orders that are late can overbook a station or a host. It then keeps its strongest users, or
@@ -102,10 +117,12 @@ def serve(
     """
     system, sites = signals.system, signals.system.site_count
     probe_signals = signals.in_probes(Batch.of_one(fleet_m))
-    host = np.where(np.isin(host, signals.participants.sites), host, -1).astype(np.int32)
-    for site in np.flatnonzero(np.bincount(host + 1)[1:] > system.max_drones):
-        host[np.flatnonzero(host == site)[system.max_drones :]] = -1
-    working = np.concatenate([np.ones(sites, bool), host >= 0, [False]])
+    seats, hosts = dict.fromkeys(signals.participants.sites.tolist(), system.max_drones), []
+    for site in host.tolist():
+        seats[site] = seats.get(site, 0) - 1
+        hosts.append(site if seats[site] >= 0 else -1)
+    host = np.array(hosts, np.int32)
+    working = np.array([True] * sites + [site >= 0 for site in hosts] + [False])
     strength = signals.rank[np.arange(len(station)), station]
     station = np.where(working[station] & (strength > 0), station, UNSERVED).astype(np.int32)
     cut_rank, cut_user = open_cutoffs(1, signals.stations)
@@ -113,16 +130,32 @@ def serve(
     station[refused] = UNSERVED
 
     links, start = group_by_cell(station[None], signals.stations)
-    sinr, loss_db, rate_mbps, bandwidth_mhz = np.zeros((4, len(station)))
+    sinr, rate_mbps = np.zeros((2, len(station)))
     snr, sinr[links] = probe_signals.link_signals(links, station[None])
-    power = np.r_[system.site_power_over_noise, np.full(len(host), system.drone_power_over_noise)]
-    loss_db[links] = decibels(power[station[links]]) - decibels(snr)
     link_efficiency = system.efficiency(sinr[links])
     backhaul_sinr = system.backhaul.sinr(signals.participants.drones, fleet_m[None], host[None])
     backhaul = system.efficiency(backhaul_sinr)
     cells = (link_efficiency, start, host[None], backhaul, signals.link_values(links))
     rate_mbps[links] = Programs(system, signals.participants.sites, *cells).rates_mbps
-    seat, carries = station.copy(), np.r_[np.ones(sites, bool), backhaul[0] > 0]
+    of_users = (links, snr, sinr, link_efficiency)
+    return Allocation(rate_mbps, station, host, *of_users, backhaul_sinr, backhaul)
+
+
+def serve(
+    signals: UserSignals, fleet_m: np.ndarray, station: np.ndarray, host: np.ndarray
+) -> Service:
+    """That allocation, with all else that a run records of it."""
+    system, sites = signals.system, signals.system.site_count
+    allocation = allocation_of(signals, fleet_m, station, host)
+    rate_mbps, station, host, links, snr, sinr, link_efficiency, backhaul_sinr, backhaul = (
+        allocation
+    )
+    loss_db, bandwidth_mhz = np.zeros((2, len(station)))
+    power = np.array(
+        system.site_power_over_noise.tolist() + [system.drone_power_over_noise] * len(host)
+    )
+    loss_db[links] = decibels(power[station[links]]) - decibels(snr)
+    seat, carries = station.copy(), np.array([True] * sites + (backhaul[0] > 0).tolist())
     usable = (link_efficiency > 0) & carries[station[links]]
     station[links[~usable]] = UNSERVED
     links, link_efficiency = links[usable], link_efficiency[usable]

@@ -176,7 +176,7 @@ class LocalStation(Behaviour):
                     self._requests[station][user] = (held.report.serial, 0.0)
 
     def _decide_soon(self) -> None:
-        if not self._will_decide:
+        if not (self._will_decide or self._padd_agent.context.fresh_reports):
             self._will_decide = True
             self.call_after(_HOLD_S, self._decide)
 
