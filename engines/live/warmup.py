@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...protocols import Protocol
 from ...radio.propagation.shadowing import Shadowing
 from ...scenarios import load_scenario
 from ...scenarios.user_code.plugins import is_plugin
@@ -26,9 +27,7 @@ def warm_up(protocol: str, has_buildings: bool = False, scores_demand: bool = Fa
         build_world(load_scenario("stadium-3gpp", _TINY | {"alpha": 2})), None, lambda _: None
     )
     if has_buildings:
-        town = load_scenario("downtown", _TINY | {"network.over_radio": True})
-        with NetworkModel(town, protocol="central-local") as model:
-            model.run_model()
+        run_direct(build_world(load_scenario("downtown", _TINY)), None, lambda _: None)
     if scores_demand:
         wanting = load_scenario("stadium", _TINY | {"users.demand_mbps": 0.5})
         run_direct(build_world(wanting), None, lambda _: None)
@@ -37,7 +36,7 @@ def warm_up(protocol: str, has_buildings: bool = False, scores_demand: bool = Fa
             load_scenario("stadium", _TINY | {"network.protocol": protocol})
         ) as model:
             model.run_model()
-    with NetworkModel("stadium", protocol="hover", overrides=_TINY | _INSTANT) as model:
+    with NetworkModel("stadium", protocol=Protocol(), overrides=_TINY | _INSTANT) as model:
         model.step()
         model.sites[0].known_facts()  # it picks the site's fresh reports
     # Its users stand still, and a walker's shadowing has a kernel of its own.
