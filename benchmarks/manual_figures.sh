@@ -25,7 +25,7 @@ paper() { # findings.md, as far as it is about placement
     study assumptions 10 gain
     study endurance 3 spares
     study hosts 30
-    study buildings 20 gain map
+    study buildings 20
     study demand 6 fleet
 }
 
@@ -37,15 +37,19 @@ protocols() { # findings.md, on decentralisation
     python benchmarks/protocols_figure.py "$out"/study-{decentralisation,latency} "$images/protocols.png"
 }
 
-maps() { # README.md and own-network.md
+maps() { # README.md, index.md and own-network.md
     padd run stadium --out "$out/stadium" --overwrite
     cp "$out/stadium/overview.png" "$images/overview.png"
     padd show --sites examples/city/antennas.csv --users examples/city/population.csv \
         --set area.no_fly_file=examples/city/no-fly.geojson --out "$images/show.png" --overwrite
 }
 
-page() { # README.md and ui.md
+page() { # ui.md and the third tutorial
     python benchmarks/page_pictures.py
+}
+
+tutorials() { # their outputs and pictures; then read whether the text still describes them
+    PADD_WRITE_TUTORIALS=1 pytest -q tests/system/test_tutorials.py tests/learning/test_tutorial.py
 }
 
 quality() { # strategies.md and swarm.md
@@ -70,5 +74,5 @@ speed() { # performance.md and what it links to; best on an idle machine
     python benchmarks/long_runs.py --huge
 }
 
-[ $# -gt 0 ] || set -- paper protocols maps page quality checks speed
+[ $# -gt 0 ] || set -- paper protocols maps page tutorials quality checks speed
 for part in "$@"; do "$part"; done

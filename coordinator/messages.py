@@ -16,7 +16,7 @@ Point = tuple[float, float, float]
 
 
 class Report(NamedTuple):
-    """User to its station, and drone to its host."""
+    """User to its station."""
 
     user: int
     serial: int
@@ -29,6 +29,12 @@ class Report(NamedTuple):
     former_homes: tuple[int, ...]
     """Where its older reports may still be filed."""
     user_values: Floats = OMITTED
+
+
+class PassedOn(NamedTuple):
+    """Drone to its host: the reports that reached it at one instant."""
+
+    reports: tuple[Report, ...]
 
 
 class Joined(NamedTuple):
@@ -58,16 +64,23 @@ class Beacon(NamedTuple):
     """Drone to its host, or to the nearest site."""
 
     drone: int
+    """The number of the drone that sent it."""
     serial: int
+    """Of two beacons from one drone, the higher is the newer."""
     host: int
+    """The number of its host, or -1."""
     placed: bool
+    """False while it waits at its launch point."""
     changes: int
     """Rises whenever what users hear from it has changed."""
     term: Term
+    """The term of the leader whom it obeys."""
     order_serial: int
     """With `term`, the last order that it obeyed."""
     position_m: Point
+    """Where it is."""
     target_m: Point
+    """Where it is heading."""
     chosen_host: int = BY_RULE
     """The drone keeps it, so that the next leader learns of it."""
 
@@ -90,14 +103,18 @@ class Open(NamedTuple):
     """Coordinator to sites: a census begins, on the reports that you hold now."""
 
     round_id: RoundId
+    """The round that it begins."""
     sites: Ints
+    """The numbers of the sites that take part."""
 
 
 class Refresh(NamedTuple):
     """Coordinator to sites: page the users whose reports are older."""
 
     round_id: RoundId
+    """The round that it belongs to."""
     since_s: float
+    """A report from before this time is too old."""
 
 
 class Heartbeat(NamedTuple):
@@ -157,12 +174,13 @@ def _is_round(round_id: RoundId, sizes: Sizes) -> bool:
 
 LEADERS = {COORDINATOR, SITE}
 FROM_LEADER, TO_LEADER = (LEADERS, {SITE}), ({SITE}, LEADERS)
+"""Routes for `Rules`: from a leader to a site, and from a site to a leader."""
 COORDINATION_RULES = Rules(
     routes={
-        Report: ({USER, DRONE}, {SITE, DRONE}),
+        Report: ({USER}, {SITE, DRONE}),
         **dict.fromkeys((Page, Attach), ({SITE}, {USER})),
         Joined: ({USER}, {SITE}),
-        Beacon: ({DRONE}, {SITE}),
+        **dict.fromkeys((Beacon, PassedOn), ({DRONE}, {SITE})),
         Order: (LEADERS, {SITE, DRONE}),
         **dict.fromkeys((Open, Refresh, Heartbeat), FROM_LEADER),
         **dict.fromkeys((Ping, Suspect, Lost, Undelivered), TO_LEADER),
@@ -188,6 +206,11 @@ COORDINATION_RULES = Rules(
     },
     messages={
         Attach: lambda attach, _: attach.station != GONE,
+        PassedOn: lambda passed, sizes: all(
+            COORDINATION_RULES.allow_fields(report, sizes)
+            and COORDINATION_RULES.messages[Report](report, sizes)
+            for report in passed.reports
+        ),
         **dict.fromkeys((Report, Joined), lambda report, _: 0 <= report.serial < 2**31),
     },
 )
