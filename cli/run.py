@@ -88,14 +88,20 @@ def run(
     if live_flags and engine != "live":
         raise InputError(f"--{next(iter(live_flags)).replace('_', '-')} needs --engine live.")
     live = Live(**live_flags) if engine == "live" else None
-    for note in build_layout(loaded).notes:
+    layout = build_layout(loaded)
+    for note in layout.notes:
         print(note, file=sys.stderr)
     folder = out or unused_folder(Path("runs"), stem_of(scenario, sites))
     check_destination(folder, overwrite)
 
     from .outcome import run_and_report
+    from .second_core import solver_on_second_core
 
-    run_and_report(loaded, engine, live, folder, overwrite=overwrite, trace=trace, as_json=as_json)
+    options = {"overwrite": overwrite, "trace": trace, "as_json": as_json}
+    with_demand = layout.demand_mbps is not None
+    del layout  # the run builds its own
+    with solver_on_second_core(with_demand):
+        run_and_report(loaded, engine, live, folder, **options)
 
 
 def _given(flags: dict[str, Any]) -> dict[str, Any]:

@@ -90,6 +90,9 @@ def test_the_score_is_the_satisfied_users_and_then_the_fair_rate(settings):
         in_order = gains(world.system, np.sort(scores), old, of_utility=False)
         assert (np.diff(in_order) >= 0).all()
         assert (np.sign(in_order) == np.sign(np.sort(scores) - old)).all()
+    a_little_fairer, one_more = 900 + 0.5001 / 1.5001, 901.001
+    found = gains(world.system, np.array([a_little_fairer, one_more]), 900 + 0.5 / 1.5, False)
+    assert found == pytest.approx([2e-4, 0.01], rel=0.01)
 
 
 @pytest.mark.parametrize("objective", ["fair-rate", "satisfied"])
