@@ -101,6 +101,15 @@ def write_takeover(page: Page) -> None:
     picture(page).save(IMAGES.parent / "tutorials" / "images" / "takeover.png", optimize=True)
 
 
+def write_downtown(page: Page) -> None:
+    choose(page, "Scenario", "downtown")
+    press(page, "Reset")
+    for _ in range(SEARCH_STEPS // 2):
+        press(page, "Step")
+    choose(page, "Agent", "d1")
+    picture(page).save(IMAGES / "ui-downtown.png", optimize=True)
+
+
 def main() -> None:
     command = [sys.executable, "-c", "from padd.cli import main; main()", "ui", "stadium"]
     server = subprocess.Popen([*command, "--port", "0", "--no-browser"], stdout=subprocess.PIPE)
@@ -117,6 +126,7 @@ def main() -> None:
             expect(page.locator("[data-part=clock]")).to_have_text("0.000 s", timeout=60_000)
             write_gif(page)
             write_stills(page)
+            write_downtown(page)
             write_takeover(page)
     finally:
         server.kill()

@@ -1,4 +1,4 @@
-"""The findings' figure of the three protocols, from the folders of two built-in studies.
+"""The findings' figure of the protocols and their controls, from the folders of two built-in studies.
 
 python benchmarks/protocols_figure.py runs/study-decentralisation runs/study-latency OUT.png
 """
@@ -15,7 +15,10 @@ LOOKS = {
     ("central", "padd-joint"): ("central, padd-joint", "#0072B2", "s", "-"),
     ("peer", "padd-joint"): ("peer, padd-joint", "#E69F00", "D", "-"),
     ("peer", "padd"): ("peer, padd (the default)", "#E69F00", "v", ":"),
+    ("central-local", "padd-joint"): ("central-local, padd-joint", "#CC79A7", "^", "-"),
     ("swarm", ""): ("swarm", "#009E73", "o", "-"),
+    ("hover", ""): ("hover", "#555555", "x", "--"),
+    ("hover", "ground"): ("no drones", "#999999", "+", "--"),
 }
 USERS, RATE = ("users.count", "Users (40 for each site)"), "Fair rate (Mbit/s)"
 PANELS = [
@@ -32,18 +35,21 @@ PANELS = [
         "Moving users: latency",
         "Moving",
         ("network.latency_ms", "One-way latency (ms)"),
-        *("mean_all_fair_rate_mbps", RATE, "x"),
+        *("time_average_all_fair_rate_mbps", RATE, "x"),
     ),
     (
         "Moving users: loss, at 100 ms",
         "Moving, by loss",
         ("network.loss", "Share of messages lost"),
-        *("mean_all_fair_rate_mbps", RATE, ""),
+        *("time_average_all_fair_rate_mbps", RATE, ""),
     ),
 ]
 
 
 def draw(axes: Axes, rows: pd.DataFrame, x: str, logarithmic: str) -> None:
+    rows = rows[rows["network.handovers"] != "instant"]
+    if "y" in logarithmic:  # the controls take no time to speak of
+        rows = rows[(rows["network.protocol"] != "hover") | (rows["metric"] != "converged_s")]
     contenders = rows.fillna({"placement.strategy": ""})
     for contender, own in contenders.groupby(["network.protocol", "placement.strategy"]):
         if contender in LOOKS:

@@ -13,6 +13,7 @@ from padd.engines import NetworkModel, simulate
 from padd.messaging.traffic import FATE, TYPE
 from padd.scenarios import load_scenario
 from padd.ui.live.downloads import results_archive, scenario_archive
+from padd.ui.live.launch import Launch
 from padd.ui.live.model import LiveModel
 from padd.ui.view import words
 from padd.ui.view.history import History
@@ -252,3 +253,17 @@ def test_downloads_repeat_the_run(tmp_path):
     assert (again["fair_rate_mbps"], again["down"]) == (shown.fair_rate_mbps, ["g6"])
     assert again["converged_s"] == converged_s
     assert scenario.read("scenario.toml") == results.read("scenario.toml")
+
+
+def test_the_counts_follow_another_scenario_unless_they_were_typed():
+    launch = Launch("ppp", load_scenario("ppp"))
+    chosen = {"source": "ppp", "users": "1000", "drones": "3"}
+    assert launch.counts_for("downtown", chosen) == {"users": "400"}
+
+
+def test_a_frame_marks_the_users_whom_nobody_hears():
+    model = live(load_scenario("blackout", {"users.count": 60, "drones.count": 0}))
+    model.step()
+    drawn = frame_of(model.view)["map"]
+    assert len(drawn["unheard_rows"]) == model.result().summary["unheard"] > 0
+    assert {drawn["user_station"][row] for row in drawn["unheard_rows"]} == {-1}

@@ -33,8 +33,12 @@ def Boxes(controls: dict[str, dict[str, Any]], on_change: Callable[[str, str], N
     reasons = tab.ignored(chosen)
 
     def change(name: str, value: str) -> None:
-        set_chosen(lambda earlier: earlier | {name: value})
-        on_change(name, value)
+        changes = {name: value}
+        if name == "source":
+            changes |= tab.launch.counts_for(value, chosen)
+        set_chosen(lambda earlier: earlier | changes)
+        for each in changes.items():
+            on_change(*each)
 
     for name, control in controls.items():
         reason = reasons.get(name, "")

@@ -53,10 +53,19 @@ class Launch:
             "seed": box("Seed", settings.seed),
         }
 
+    def counts_for(self, source: str, chosen: dict[str, str]) -> dict[str, str]:
+        """The boxes of users and drones follow a new scenario, unless the viewer changed them."""
+        old, new = self._scenario(chosen["source"]), self._scenario(source)
+        return {
+            box: str(getattr(new, box).count)
+            for box in ("users", "drones")
+            if chosen[box] == str(getattr(old, box).count)
+        }
+
     def settings_for(self, chosen: dict[str, str], links: dict[str, float]) -> Scenario:
         """From the values of `controls`. Raises `InputError`."""
         source, users = chosen["source"], typed_number("Users", chosen["users"], int)
-        base = self.settings if source == self.name else load_scenario(source)
+        base = self._scenario(source)
         protocol = self.protocol_of(chosen)
         # The box is greyed under a protocol that leads its own handovers.
         is_local = protocols.find_protocol(protocol).local_handovers
@@ -79,6 +88,9 @@ class Launch:
 
     def protocol_of(self, chosen: dict[str, str]) -> str:
         return self._protocols()[chosen["protocol"]]
+
+    def _scenario(self, source: str) -> Scenario:
+        return self.settings if source == self.name else load_scenario(source)
 
     def _strategies(self) -> dict[str, str]:
         return _by_label(*strategies.NAMES, self.settings.placement.strategy)
