@@ -1,4 +1,4 @@
-"""The findings' figure of the protocols and their controls, from the folders of two built-in studies.
+"""The findings' figure of the protocols and their controls, from the folders of two studies.
 
 python benchmarks/protocols_figure.py runs/study-decentralisation runs/study-latency OUT.png
 """
