@@ -21,7 +21,7 @@ import numba
 import numpy as np
 from numba.core import config
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 # pip leaves the cache behind. Beside a kernel's file it would keep that folder alive, which then

@@ -162,12 +162,13 @@ class _Picture:
         ]
         lines = [axes.add_collection(lines, autolim=False) for lines in (self._trails, self._links)]
         self._moving += [self._users, *lines, *self._names, *self._marks.values(), bar, length]
+        crowded = bool(depot) or layout.demand_mbps is not None
         self._figure.legend(
             loc="lower left",
             bbox_to_anchor=(0.585, 0.01),
-            ncols=4 if depot else 3,
-            columnspacing=0.6 if depot else 2,
-            handletextpad=0.3 if depot else 0.8,
+            ncols=4 if crowded else 3,
+            columnspacing=0.6 if crowded else 2,
+            handletextpad=0.3 if crowded else 0.8,
             frameon=False,
             fontsize=9,
             markerscale=0.8,
