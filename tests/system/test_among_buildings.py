@@ -41,7 +41,12 @@ def test_the_service_is_the_oracles_while_users_walk_and_drones_fly(ground_model
         flight.head_for(np.array(to_m, float), 0.0)
     places = (layout.site_xyz_m, world.population(t_s).xy_m, world.fleet_m(t_s))
     assert is_built_on(layout, places[1]).any()
-    assert 0 < oracle.sight_table(radio.town, places[0], places[2]).mean() < 1
+    sees_site = oracle.sight_table(radio.town, places[2], places[0])
+    assert 0 < sees_site.mean() < 1
+    distance_m = np.linalg.norm(places[2][:, None] - places[0], axis=2)
+    free_db = 64 - 20 * np.log10(4 * np.pi * 1815.1e6 * distance_m / oracle.C) - oracle.NOISE_DBM
+    backhaul_snr = world.system.backhaul.snr(np.arange(3), places[2][None])[0]
+    assert 10 * np.log10(backhaul_snr) == pytest.approx(free_db - 21.4 * ~sees_site)
     seat, sinr, rates_mbps = oracle.service(*places, radio, room=14)
     service = world.ideal(t_s)
     assert service.seat.tolist() == seat.tolist()

@@ -7,6 +7,7 @@ from scenario_support import layout_of, refusal, write
 
 from padd.engines import NetworkModel
 from padd.engines.setup.world import build_world
+from padd.engines.world.airframe import Airframe
 from padd.scenarios import load_scenario
 from padd.scenarios.flight.airspace import Airspace
 from padd.scenarios.flight.footprints import Footprints
@@ -81,6 +82,24 @@ def test_airframes_keep_clear_never_jump_and_land_with_their_reserve(seed):
     away_m = xyz_m[np.hypot(*(xyz_m - depot_m).T[:2]).T > 1e-6]
     assert headroom_m(footprints, away_m).min() > 10 - 1e-9
     assert (xyz_m[..., 2] >= np.minimum(depot_m[2], 20)).all()
+
+
+def test_a_drone_turns_home_before_a_roof_gets_into_its_way():
+    settings = SMALL | {
+        "time.duration_s": 900,
+        "drones.battery_wh": 12,
+        "drones.altitude_m": [20, 200],
+    }
+    world = build_world(load_scenario("ppp", settings))
+    depot, airspace = world.reliefs.depot, world.layout.airspace
+    there_and_back_m = airspace.route(np.array([1.0, 1, 20]), np.array([1.0, 690, 20]))
+    track = depot.along(np.vstack([there_and_back_m] * 9), 0.0)
+    for full_j in np.linspace(25e3, 40e3, 12):
+        depot.full_j = full_j
+        (airframe := Airframe(0, depot)).fly("serving", track)
+        t_s = airframe.due_s + 1e-6
+        home = depot.between(airframe.position_m(t_s), depot.xyz_m)
+        assert t_s > 1 and airframe.battery_j(t_s) - home.energy_j > depot.reserve_j - 0.01
 
 
 def test_the_check_catches_a_drone_that_flies_through_a_building(monkeypatch):
