@@ -50,7 +50,6 @@ class SteeredDrone(DroneBehaviour):
         self._site_m = dict(zip(public.sites, public.site_xyz_m[:, :2].tolist(), strict=True))
         self._mast = dict(zip(public.sites, public.site_masts, strict=True))
         self._velocity_mps, self._users = STILL, 0
-        self._full_wh = self.stable.setdefault("full_wh", self.battery_wh) or inf
         self._beacons: dict[str, tuple[float, Beacon]] = {}
         self._site_users: dict[str, tuple[float, SiteUsers]] = {}
         """Both are by sender, with the time at which each came."""
@@ -132,7 +131,6 @@ class SteeredDrone(DroneBehaviour):
             _station=self._station,
             _square_m=self._square_m,
             _host_m=self._site_m[host] if host else None,
-            _full_wh=self._full_wh,
         )
 
     def _watch(self, sites: list[str]) -> None:
@@ -177,6 +175,6 @@ class SteeredDrone(DroneBehaviour):
         self.after(next_time_s(now_s, self.step_s, self._lead_s) - now_s, self._send_beacon)
 
     def _send_beacon(self) -> None:
-        state = (*self.position_m.tolist(), *self._velocity_mps, self._users)
-        self.broadcast(Beacon(self.now_s, *state))
+        x_m, y_m, altitude_m = self.position_m.tolist()
+        self.broadcast(Beacon(self.now_s, x_m, y_m, altitude_m, *self._velocity_mps, self._users))
         self._await_beacon()

@@ -73,7 +73,6 @@ class Knowledge:
     _station: int = field(repr=False)
     _square_m: float = field(repr=False)
     _host_m: list[float] | None = field(repr=False)
-    _full_wh: float = field(repr=False)
 
     @cached_property
     def users(self) -> Users:

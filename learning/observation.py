@@ -61,7 +61,7 @@ def observe(knowledge: Knowledge) -> np.ndarray:
     for at_m, low, high in zip(position_m, low_m, high_m, strict=True):
         values.append((2 * at_m - low - high) / ((high - low) or inf))
     values += [mps / speed_mps for mps in knowledge.velocity_mps]
-    values.append(knowledge.battery_wh / knowledge._full_wh if knowledge.battery_wh < inf else 1.0)
+    values.append(knowledge.battery_wh / public._full_wh if knowledge.battery_wh < inf else 1.0)
     values += (1.0, (host_m[0] - x_m) / far_m, (host_m[1] - y_m) / far_m) if host_m else (0, 0, 0)
     own = len(knowledge._own)
     values += (own > 0, _amount(own), own / public.radio.max_users, 0.0, 0.0, 0.0)

@@ -261,7 +261,7 @@ def _scenario_of(source: Scenario | str | Path, overrides: Mapping[str, Any] | N
 
 
 def _by_drone(reward: Any, names: list[str]) -> dict[str, float]:
-    rewards = reward if isinstance(reward, Mapping) else dict.fromkeys(names, reward)
+    rewards: Any = reward if isinstance(reward, Mapping) else dict.fromkeys(names, reward)
     are_numbers = all(isinstance(each, Real) and isfinite(each) for each in rewards.values())
     if not (are_numbers and rewards.keys() == set(names)):
         raise InputError(

@@ -39,6 +39,7 @@ class PublicFacts:
     site_masts: tuple[int, ...]
     """The number of each site's mast. Without sectors, each site is a mast of its own."""
     _compute_s: float
+    _full_wh: float
     _system: RadioSystem = field(repr=False)
     _airspace: Airspace = field(repr=False)
     _code: UserCode = field(repr=False)

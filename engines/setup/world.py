@@ -77,6 +77,7 @@ def _public_facts(
         report_s=scenario.users.report_s,
         measure_s=scenario.users.measure_s or scenario.users.report_s,
         _compute_s=scenario.network.compute_ms / 1e3,
+        _full_wh=scenario.drones.battery_wh or np.inf,
         reported_stations=scenario.network.reported_stations,
         drones_placed=layout.drone_start_xyz_m is not None,
         named_hosts=layout.drone_hosts[:drones],

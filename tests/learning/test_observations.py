@@ -156,6 +156,8 @@ def test_the_battery_runs_down():
     charges = [parts_of(seen["d0"]).own[7] for seen, _, _ in play(env, still)]
     assert charges[0] == 1 and (np.diff(charges) < 0).all()
     assert env.state()[1 + 4] == pytest.approx(charges[-1])
+    late = small_env({"drones.battery_wh": 100, "faults": [{"targets": ["d0"], "until_s": 35}]})
+    assert parts_of(play(late, still)[-1][0]["d0"]).own[7] == pytest.approx(charges[-1])
 
 
 def test_an_observation_function_sets_the_space_and_must_keep_its_shape():

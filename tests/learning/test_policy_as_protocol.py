@@ -11,6 +11,9 @@ from support import ROOT
 
 from padd.engines import Live, RunFailed, simulate
 from padd.learning import as_protocol, observe, parallel_env
+from padd.learning.messages import RULES, Beacon, SiteUsers
+from padd.messaging.codec import Packet
+from padd.messaging.vetting import Sizes
 from padd.scenarios import InputError, load_scenario
 
 EXAMPLES = ROOT / "examples" / "learning"
@@ -116,7 +119,7 @@ def test_the_shipped_weights_beat_hovering_on_a_seed_that_they_never_met():
 def test_it_runs_on_live():
     scenario = load_scenario("event", LEARNT | SMALL | {"time.duration_s": 30})
     live, simulated = (
-        simulate(scenario, "live", live=Live(speed=15, processes=1)),
+        simulate(scenario, "live", live=Live(speed=15, workers=1)),
         simulate(scenario),
     )
     assert live.summary["messages"]["malformed"] == 0
@@ -149,3 +152,19 @@ def test_the_training_script_writes_weights_that_the_policy_loads(tmp_path, monk
     assert np.any([*json.loads(out.read_text())["weights"].values()])
     scenario = load_scenario("event", LEARNT | SMALL | {"network.params.weights": out})
     assert simulate(scenario).summary["flown_m"] > 0
+
+
+def test_live_drops_messages_that_would_spoil_an_observation():
+    sizes, row = Sizes(sites=2, drones=2, users=5, batch=1), [4, 0, 0, 0, 3, np.inf]
+
+    def is_allowed(sender, message):
+        return RULES.allow(Packet(sender, "d0", -1, 0, 0.0, (), 0.0, message), sizes)
+
+    beacon = Beacon(*[0.0] * 7, users=0)
+    assert is_allowed("g0", SiteUsers(0.0, np.array([row]))) and is_allowed("d1", beacon)
+    assert not is_allowed("g0", beacon) and not is_allowed("d1", beacon._replace(x_m=np.nan))
+    assert not is_allowed("g0", SiteUsers(0.0, np.zeros((1, 3))))
+    for column, bad in enumerate([5, np.inf, np.nan, np.nan, 4, -1]):
+        users = np.array([row])
+        users[0, column] = bad
+        assert not is_allowed("g0", SiteUsers(0.0, users))
