@@ -28,6 +28,7 @@ FAULTS = [
     {"targets": ["d1", "g6"], "at_s": 10, "until_s": 30},
     {"kind": "partition", "targets": ["d2", "g3"], "at_s": 12, "until_s": 27},
 ]
+TIRING = {"drones.battery_wh": 20, "drones.spares": 1, "users.count": 8, "users.report_s": 40}
 MIXES = {
     "plain": ("event", {}, {}),
     "no latency": ("event", {"network.latency_ms": 0}, {}),
@@ -38,11 +39,7 @@ MIXES = {
     "odd steps": ("event", {"time.duration_s": 7.5, "users.report_s": 0.9}, {"step_s": 0.7}),
     "discrete": ("event", {"time.sample_users": True}, {"actions": "discrete"}),
     "own observation": ("event", {}, {"observation": lambda known: observe(known)[::2]}),
-    "batteries": (
-        "event",
-        {"drones.battery_wh": 20, "drones.spares": 1, "time.duration_s": 500, "time.sample_s": 50},
-        {},
-    ),
+    "batteries": ("event", TIRING | {"time.duration_s": 400, "time.sample_s": 50}, {"step_s": 40}),
     "demand": ("event", {"users.demand_mbps": [1, 9], "placement.objective": "satisfied"}, {}),
     "radio": ("blackout", {}, {}),
     "buildings": ("downtown", {"time.duration_s": 20}, {}),
@@ -63,6 +60,10 @@ def test_simulate_repeats_the_episode(mix):
     assert_same_run(env.result(), run)
     assert run.scenario.seed == 3 and run.summary["flown_m"] > 100
     assert run.scenario.network.handovers == overrides.get("network.handovers", "instant")
+    if mix == "batteries":
+        assert run.summary["reliefs"] and not all(
+            step[2]["d0"]["up"] and step[2]["d1"]["up"] for step in steps
+        )
     observed = [each for step in steps[:-1] for each in step[0].values() if each.any()]
     assert sorted(each.tobytes() for each in seen) == sorted(each.tobytes() for each in observed)
 
