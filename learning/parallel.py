@@ -114,13 +114,13 @@ class DronesEnv(ParallelEnv, EzPickle):
         """Begin the run of `--seed seed`. No `options` are read.
 
         Without a seed, the first episode has the scenario's own. Each later one draws a seed of at
-        least 1,000,000 from the last that was given.
+        least 1,000,000: from the last that was given, or else at random, so that copies differ.
         """
         if seed is None and self._seeds is not None:
             scenario = self._with_seed(int(self._seeds.integers(*_DRAWN_SEEDS)))
         else:
             scenario = self._scenario if seed is None else self._with_seed(seed)
-            self._seeds = np.random.default_rng(scenario.seed)
+            self._seeds = np.random.default_rng(None if seed is None else scenario.seed)
         self.close()
         self._episode = None
         self._episode = episode = Episode(scenario, self._step_s)

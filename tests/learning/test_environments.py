@@ -47,7 +47,8 @@ def test_resets_without_a_seed_follow_from_the_last_one_given():
 
     own, second, third = seeds(None, None, None)
     assert own == 7 and second != third and min(second, third) >= 1_000_000
-    assert seeds(3, 7, None) == [3, 7, second]
+    assert seeds(None, None)[1] != second  # or a trainer's copies would all meet the same users
+    assert seeds(3, 7, None)[1:] == seeds(7, None) != seeds(7, 3, None)[::2]
 
 
 def test_drones_that_stay_give_the_rates_of_hover_on_that_seed():
