@@ -11,6 +11,9 @@ from support import ROOT
 
 from padd.engines import Live, RunFailed, simulate
 from padd.learning import as_protocol, observe, parallel_env
+from padd.learning.messages import RULES, Beacon, SiteUsers
+from padd.messaging.codec import Packet
+from padd.messaging.vetting import Sizes
 from padd.scenarios import InputError, load_scenario
 
 EXAMPLES = ROOT / "examples" / "learning"
@@ -25,6 +28,7 @@ FAULTS = [
     {"targets": ["d1", "g6"], "at_s": 10, "until_s": 30},
     {"kind": "partition", "targets": ["d2", "g3"], "at_s": 12, "until_s": 27},
 ]
+TIRING = {"drones.battery_wh": 20, "drones.spares": 1, "users.count": 8, "users.report_s": 40}
 MIXES = {
     "plain": ("event", {}, {}),
     "no latency": ("event", {"network.latency_ms": 0}, {}),
@@ -35,11 +39,7 @@ MIXES = {
     "odd steps": ("event", {"time.duration_s": 7.5, "users.report_s": 0.9}, {"step_s": 0.7}),
     "discrete": ("event", {"time.sample_users": True}, {"actions": "discrete"}),
     "own observation": ("event", {}, {"observation": lambda known: observe(known)[::2]}),
-    "batteries": (
-        "event",
-        {"drones.battery_wh": 20, "drones.spares": 1, "time.duration_s": 500, "time.sample_s": 50},
-        {},
-    ),
+    "batteries": ("event", TIRING | {"time.duration_s": 400, "time.sample_s": 50}, {"step_s": 40}),
     "demand": ("event", {"users.demand_mbps": [1, 9], "placement.objective": "satisfied"}, {}),
     "radio": ("blackout", {}, {}),
     "buildings": ("downtown", {"time.duration_s": 20}, {}),
@@ -60,6 +60,10 @@ def test_simulate_repeats_the_episode(mix):
     assert_same_run(env.result(), run)
     assert run.scenario.seed == 3 and run.summary["flown_m"] > 100
     assert run.scenario.network.handovers == overrides.get("network.handovers", "instant")
+    if mix == "batteries":
+        assert run.summary["reliefs"] and not all(
+            step[2]["d0"]["up"] and step[2]["d1"]["up"] for step in steps
+        )
     observed = [each for step in steps[:-1] for each in step[0].values() if each.any()]
     assert sorted(each.tobytes() for each in seen) == sorted(each.tobytes() for each in observed)
 
@@ -116,7 +120,7 @@ def test_the_shipped_weights_beat_hovering_on_a_seed_that_they_never_met():
 def test_it_runs_on_live():
     scenario = load_scenario("event", LEARNT | SMALL | {"time.duration_s": 30})
     live, simulated = (
-        simulate(scenario, "live", live=Live(speed=15, processes=1)),
+        simulate(scenario, "live", live=Live(speed=15, workers=1)),
         simulate(scenario),
     )
     assert live.summary["messages"]["malformed"] == 0
@@ -149,3 +153,19 @@ def test_the_training_script_writes_weights_that_the_policy_loads(tmp_path, monk
     assert np.any([*json.loads(out.read_text())["weights"].values()])
     scenario = load_scenario("event", LEARNT | SMALL | {"network.params.weights": out})
     assert simulate(scenario).summary["flown_m"] > 0
+
+
+def test_live_drops_messages_that_would_spoil_an_observation():
+    sizes, row = Sizes(sites=2, drones=2, users=5, batch=1), [4, 0, 0, 0, 3, np.inf]
+
+    def is_allowed(sender, message):
+        return RULES.allow(Packet(sender, "d0", -1, 0, 0.0, (), 0.0, message), sizes)
+
+    beacon = Beacon(*[0.0] * 7, users=0)
+    assert is_allowed("g0", SiteUsers(0.0, np.array([row]))) and is_allowed("d1", beacon)
+    assert not is_allowed("g0", beacon) and not is_allowed("d1", beacon._replace(x_m=np.nan))
+    assert not is_allowed("g0", SiteUsers(0.0, np.zeros((1, 3))))
+    for column, bad in enumerate([5, np.inf, np.nan, np.nan, 4, -1]):
+        users = np.array([row])
+        users[0, column] = bad
+        assert not is_allowed("g0", SiteUsers(0.0, users))
