@@ -25,7 +25,7 @@ paper() { # findings.md, as far as it is about placement
     study assumptions 10 gain
     study endurance 3 spares
     study hosts 30
-    study buildings 20
+    study buildings 10
     study demand 6 fleet
 }
 
