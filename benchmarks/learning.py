@@ -3,7 +3,7 @@
     pip install ".[learn]" psutil mobile-env && python benchmarks/learning.py
 
 Both environments play whole episodes with random actions, and their resets count. They take turns,
-and the time is the processor's.
+and the best of five turns counts. The time is the processor's.
 """
 
 import gc
@@ -65,7 +65,7 @@ def speed() -> None:
     }
     if not find_spec("mobile_env"):
         raise SystemExit("This benchmark needs mobile-env: pip install mobile-env")
-    *costs_s, other_s = side_by_side(*works.values(), mobile_env_step_s(), rounds=3)
+    *costs_s, other_s = side_by_side(*works.values(), mobile_env_step_s())
     report("mobile-large-ma-v0", f"{1 / other_s:.0f} steps/s")
     for name, cost_s in zip(works, costs_s, strict=True):
         measured = f"{1 / cost_s:.0f} steps/s, {other_s / cost_s:.1f} times as many"
@@ -83,7 +83,8 @@ def leaks() -> None:
         gc.collect()
         return process.memory_info().rss / 1e6, process.num_fds()
 
-    grown_mb, opened = -np.subtract(held_after(100), held_after(1000))
+    before = held_after(100)
+    grown_mb, opened = np.subtract(held_after(1000), before)
     measured = f"{grown_mb:+.1f} MB, {opened:+.0f} descriptors"
     report("1,000 resets", measured, "no leak", grown_mb < 10 and opened == 0)
 

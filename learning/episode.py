@@ -26,6 +26,7 @@ class Episode:
     def __init__(self, scenario: Scenario, step_s: float) -> None:
         self._step_s, self._orders = step_s, Orders()
         self._run = _PausedRun(scenario, step_s, self._orders, recorded=False)
+        self._run.model._close_with(self)
         self._replay: _PausedRun | None = None
         self._result: Run | None = None
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from threading import RLock
 from typing import Any, Literal, Self
-from weakref import WeakSet
+from weakref import WeakSet, finalize
 
 from ...agents import SiteAgent
 from ...agents.errors import ProtocolFailed
@@ -241,6 +241,11 @@ class NetworkModel(MesaBase):
                 self._advance(self._extent_of_step())
                 report(engine.recorder.progress(self.clock_s))
         return self.result()
+
+    def _close_with(self, owner: object) -> None:
+        """It is then never left open, and need not make other models wait for the collector."""
+        finalize(owner, self.close)
+        _open_models.discard(self)
 
     def _keep_no_records(self) -> None:
         """For a run in time whose result nobody will read. What the agents do stays the same."""

@@ -80,6 +80,16 @@ def test_resets_leave_no_model_and_no_socket_behind():
     assert process.num_fds() < before[0]
 
 
+def test_many_environments_force_no_collection_and_close_when_dropped(monkeypatch):
+    gc.collect()
+    descriptors = psutil.Process().num_fds()
+    monkeypatch.setattr(gc, "collect", pytest.fail)
+    envs = [small_env({"users.count": 5}) for _ in range(5)]
+    assert all(env.reset() for env in envs) and psutil.Process().num_fds() > descriptors
+    envs.clear()
+    assert psutil.Process().num_fds() == descriptors
+
+
 def test_the_last_step_may_be_short_and_truncates():
     env = small_env({"time.duration_s": 25})
     env.reset()
