@@ -35,7 +35,8 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def inner(compiled: Any) -> Callable[..., Any]:
     """Saves compiling a kernel's entry from Python. Then only other kernels may call it."""
-    compiled.targetoptions["no_cpython_wrapper"] = True
+    if hasattr(compiled, "targetoptions"):  # under NUMBA_DISABLE_JIT it is a plain function
+        compiled.targetoptions["no_cpython_wrapper"] = True
     return compiled
 
 

@@ -225,6 +225,8 @@ class LocalStation(Behaviour):
         for station, by_user in sorted(self._requests.items()):
             if receiver := self._next_hop(station):
                 serials, ranks = zip(*by_user.values(), strict=True)
-                users = np.array([list(by_user), serials], np.int32)
-                self.send(receiver, m.HandoverRequest(station, serial, *users, np.array(ranks)))
+                users, serials = np.array([list(by_user), serials], np.int32)
+                self.send(
+                    receiver, m.HandoverRequest(station, serial, users, serials, np.array(ranks))
+                )
         self._requests.clear()

@@ -1,5 +1,6 @@
 """The least x at which each series of a figure reaches a target, such as the smallest fleet."""
 
+import numpy as np
 import pandas as pd
 
 from ..charts import Chart
@@ -38,7 +39,8 @@ def target_sheet(chart: Chart, results: Results) -> Sheet | None:
 
 
 def _least_x(data: pd.DataFrame, column: str, target: float) -> str:
-    if not data[column].count():  # every run failed, or one seed gives no interval
+    values = data[column].to_numpy()
+    if np.isnan(values).all():  # every run failed, or one seed gives no interval
         return "–"
-    reached = data["x"][data[column] >= target - 1e-9 * abs(target)]
+    reached = data["x"].to_numpy()[values >= target - 1e-9 * abs(target)]
     return value_text(float(reached.min())) if len(reached) else "none"
