@@ -2,8 +2,9 @@
 
     pip install ".[learn]" stable-baselines3
     python examples/learning/train_ppo.py weights-ppo.json
+    python examples/learning/train_ppo.py weights-ppo-latency.json --latency-ms 20000
 
-That command made the file of the same name in this folder. network.py runs it without torch.
+Those commands made the files of the same names in this folder. network.py runs them without torch.
 """
 
 import argparse
@@ -88,11 +89,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Train one network for all drones with PPO.")
     parser.add_argument("out", type=Path, help="the JSON file to write")
     parser.add_argument("--steps", type=int, default=150_000, help="of all drones together")
+    parser.add_argument("--latency-ms", type=float, help="in place of the scenario's 5 ms")
     arguments = parser.parse_args()
     torch.set_num_threads(1)
 
     # With a shared reward, a drone could hardly tell its own effect from that of the other four.
     overrides = {"users.count": 200, "time.duration_s": 600}
+    if arguments.latency_ms is not None:
+        overrides["network.latency_ms"] = arguments.latency_ms
     drones = DronesAsCopies(parallel_env("event", overrides, step_s=10, reward="difference"))
     env = VecNormalize(VecMonitor(drones), norm_obs=False, gamma=0.8)
     model = PPO(

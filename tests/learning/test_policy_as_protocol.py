@@ -142,7 +142,7 @@ def test_the_study_runs_every_shipped_policy(padd, tmp_path):
     status, _, errors = padd("study", study, "--seeds", 1, "--workers", 1, "--out", "out")
     assert status == 0, errors
     flown_m = pd.read_csv("out/runs.csv").set_index("arm")["flown_m"]
-    assert flown_m.pop("Hover") == 0 and flown_m.all() and flown_m.nunique() == 4
+    assert flown_m.pop("Hover") == 0 and flown_m.all() and flown_m.nunique() == 5
 
 
 def test_the_training_script_writes_weights_that_the_policy_loads(tmp_path, monkeypatch):
