@@ -43,5 +43,6 @@ def inner(compiled: Any) -> Callable[..., Any]:
 def _compiled(function: Callable[..., Any], fastmath: Any) -> Callable[..., Any]:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled: Any = njit(fastmath=fastmath, **options)(function)
-    keep_on_disk(compiled)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        keep_on_disk(compiled)
     return compiled

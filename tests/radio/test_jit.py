@@ -98,3 +98,11 @@ def test_a_damaged_cache_is_compiled_again(damage, job, tmp_path):
     for file in (tmp_path / "cache").rglob("*.nb*"):
         file.write_bytes(damage(file.read_bytes()))
     assert [job(), job()] == [(260, False), (260, True)]
+
+
+def test_a_debugger_can_step_through_the_kernels():
+    code = "from padd.engines import simulate; from padd.scenarios import load_scenario as load;"
+    code += "print(simulate(load('ppp', {'users.count': 9, 'placement.max_probes': 2}), 'direct')"
+    code += ".summary['probes'])"
+    plain = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=plain, text=True) == "2\n"
