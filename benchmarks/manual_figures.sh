@@ -37,6 +37,12 @@ protocols() { # findings.md, on decentralisation
     python benchmarks/protocols_figure.py "$out"/study-{decentralisation,latency} "$images/protocols.png"
 }
 
+learning() { # learning.md; the examples' scripts train the weights again
+    padd study examples/learning/study.toml --out "$out/study-learning"
+    cp "$out/study-learning/latency.png" "$images/learning-latency.png"
+    python benchmarks/learning.py
+}
+
 maps() { # README.md, index.md and own-network.md
     padd run stadium --out "$out/stadium" --overwrite
     cp "$out/stadium/overview.png" "$images/overview.png"
@@ -67,12 +73,12 @@ checks() { # check.md
     done
 }
 
-speed() { # performance.md and what it links to; best on an idle machine
+speed() { # performance.md and what it links to, but for its table against the release; best when idle
     for script in speed controls buildings demand placement_probe_cost studies live_clock frame readers; do
         python "benchmarks/$script.py"
     done
     python benchmarks/long_runs.py --huge
 }
 
-[ $# -gt 0 ] || set -- paper protocols maps page tutorials quality checks speed
+[ $# -gt 0 ] || set -- paper protocols learning maps page tutorials quality checks speed
 for part in "$@"; do "$part"; done

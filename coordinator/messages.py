@@ -16,7 +16,7 @@ Point = tuple[float, float, float]
 
 
 class Report(NamedTuple):
-    """User to its station."""
+    """User to its station, and drone to its host."""
 
     user: int
     serial: int
@@ -29,12 +29,6 @@ class Report(NamedTuple):
     former_homes: tuple[int, ...]
     """Where its older reports may still be filed."""
     user_values: Floats = OMITTED
-
-
-class PassedOn(NamedTuple):
-    """Drone to its host: the reports that reached it at one instant."""
-
-    reports: tuple[Report, ...]
 
 
 class Joined(NamedTuple):
@@ -177,10 +171,10 @@ FROM_LEADER, TO_LEADER = (LEADERS, {SITE}), ({SITE}, LEADERS)
 """Routes for `Rules`: from a leader to a site, and from a site to a leader."""
 COORDINATION_RULES = Rules(
     routes={
-        Report: ({USER}, {SITE, DRONE}),
+        Report: ({USER, DRONE}, {SITE, DRONE}),
         **dict.fromkeys((Page, Attach), ({SITE}, {USER})),
         Joined: ({USER}, {SITE}),
-        **dict.fromkeys((Beacon, PassedOn), ({DRONE}, {SITE})),
+        Beacon: ({DRONE}, {SITE}),
         Order: (LEADERS, {SITE, DRONE}),
         **dict.fromkeys((Open, Refresh, Heartbeat), FROM_LEADER),
         **dict.fromkeys((Ping, Suspect, Lost, Undelivered), TO_LEADER),
@@ -206,11 +200,6 @@ COORDINATION_RULES = Rules(
     },
     messages={
         Attach: lambda attach, _: attach.station != GONE,
-        PassedOn: lambda passed, sizes: all(
-            COORDINATION_RULES.allow_fields(report, sizes)
-            and COORDINATION_RULES.messages[Report](report, sizes)
-            for report in passed.reports
-        ),
         **dict.fromkeys((Report, Joined), lambda report, _: 0 <= report.serial < 2**31),
     },
 )

@@ -8,7 +8,7 @@ import numpy as np
 from ...agents.behaviour.by_agent import DroneBehaviour
 from ...messaging.names import number, site_name
 from ...radio import BY_RULE
-from ..messages import Beacon, Order, PassedOn, Report
+from ..messages import Beacon, Order, Report
 from ..terms import FIRST_TERM, Term
 
 
@@ -32,16 +32,15 @@ class FollowingDrone(DroneBehaviour):
         self._state.changes += self.restarts > 0
         self._on_air = True
         self._silent: set[str] = set()
-        self._reports: list[Report] = []
         self.expect_host(self._chosen_host())
-        self._pass_on(self._beacon())
+        self._pass_on([self._beacon()])
 
     def on_report_time(self) -> None:
-        self._pass_on(self._beacon())
+        self._pass_on([self._beacon()])
 
     def on_message(self, sender: str, message: Any) -> None:
         if type(message) is Report:
-            self._pass_on_soon([message])
+            self._pass_on([message])
         elif type(message) is Order:
             if (message.term, message.serial) > (self._state.term, self._state.order_serial):
                 self._obey(message)
@@ -54,9 +53,8 @@ class FollowingDrone(DroneBehaviour):
             self.use_host(None)
         if self.host is None:
             self.call_after(self.timeouts.report_s, self._stand_by_if_cut_off)
-        self._pass_on(self._beacon())
-        lost = (one for each in self.undelivered if type(each) is PassedOn for one in each.reports)
-        self._pass_on_soon([*{report.user: report for report in lost}.values()])
+        latest = {one.user: one for one in self.undelivered if isinstance(one, Report)}
+        self._pass_on([self._beacon(), *latest.values()])
 
     def known_facts(self) -> dict[str, Any]:
         state = self._state
@@ -104,17 +102,7 @@ class FollowingDrone(DroneBehaviour):
             chosen_host=state.chosen_host,
         )
 
-    def _pass_on_soon(self, reports: list[Report]) -> None:
-        """Together with all others that come at this instant."""
-        if reports and not self._reports:
-            self.call_after(0.0, self._pass_on_reports)
-        self._reports += reports
-
-    def _pass_on_reports(self) -> None:
-        reports, self._reports = tuple(self._reports), []
-        self._pass_on(PassedOn(reports))
-
-    def _pass_on(self, message: Beacon | PassedOn) -> None:
+    def _pass_on(self, messages: list[Any]) -> None:
         """To its host. Control messages need no backhaul, so failing that any site will do."""
         site = self.host
         if site is None or not self.hears_site(site):
@@ -124,4 +112,6 @@ class FollowingDrone(DroneBehaviour):
             if self._silent.issuperset(audible):
                 self._silent.clear()
             site = next(site for site in audible if site not in self._silent)
-        self.send(site, message)
+        # One by one: on a thin link, a bundle would miss the census as a whole.
+        for message in messages:
+            self.send(site, message)

@@ -36,9 +36,6 @@ class FollowingSite(Electable, SiteBehaviour):
             self.on_round_message(sender, message)
         elif kind is m.Report:
             self.register.add(message)
-        elif kind is m.PassedOn:
-            for report in message.reports:
-                self.register.add(report)
         elif kind is m.Joined:
             self.register.note_station(number(sender), message)
         elif kind is m.Beacon:
