@@ -118,6 +118,11 @@ CHANGES = {
     "radio.beam_floor_db": -3,
     "radio.outage_mbps": 5,
     "radio.rate_floor_mbps": 5,
+    "area.buildings_file": str(SMALL / "buildings.geojson"),
+    "area.building_height_m": 90,
+    "area.town": "suburban",
+    "area.squares_m": [[1700, 2300, 300]],
+    "placement.knows_buildings": False,
     "placement.strategy": "kmeans",
     "placement.backhaul": "gap-knap",
     "placement.backhaul_rating": "snr",
@@ -147,6 +152,7 @@ CONTEXTS = {
     "no drones": {"drones.count": 0},
     "monte-carlo": {"placement.strategy": "monte-carlo", "radio.ground_model": "uma"},
     "fixed": FIXED | FILES | TIMED | {"radio.ground_shadowing_db": 0},
+    "town": {"area.town": "dense-urban", "radio.ground_model": "uma"},
     "standard": {
         "area.size_m": [3162, 3162],
         "sites.hex_rings": 1,
@@ -159,7 +165,7 @@ CONTEXTS = {
     },
 }
 # Limits and choices that are in force, but that these small runs happen not to meet.
-SEARCHING = ("still", "timed", "walking", "monte-carlo")
+SEARCHING = ("still", "timed", "walking", "monte-carlo", "town")
 NOT_REACHED = {
     "area.size_m": ("fixed",),
     "area.corner_m": ("fixed",),
@@ -173,7 +179,7 @@ NOT_REACHED = {
     "radio.backhaul_shadowing_db": ("fixed",),
     "radio.beam_width_deg": ("fixed",),
     "radio.beam_floor_db": ("fixed",),
-    "placement.relative_to": ("still", "walking"),
+    "placement.relative_to": ("still", "walking", "town"),
     "placement.objective": ("standard",),
     "placement.backhaul": (*SEARCHING, "fixed", "standard"),
     "placement.backhaul_rating": ("fixed", "standard"),
@@ -212,6 +218,7 @@ def test_every_setting_is_tried():
     """A new setting fails here until it has a change above, and so a rule if it needs one."""
     reading = {*Source.model_fields, "keep_outside", "merge_m", "start_s", "weights", "cell_m"}
     reading |= {"no_fly_where", "no_fly_layer", "separation_m"}  # the last only ever gives a note
+    reading |= {"buildings_where", "buildings_layer", "buildings_crs"}
     keys = {
         key
         for key, field in all_keys(Scenario)
