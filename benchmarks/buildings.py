@@ -6,12 +6,15 @@ python benchmarks/buildings.py
 import json
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from controls import probes, spent
 from measuring import report, run_child, side_by_side
 
+from padd.engines import simulate
+from padd.scenarios import load_scenario
 from padd.scenarios.geography import Projection
 from padd.scenarios.layout.buildings.town import TOWNS
 from padd.scenarios.settings.positions import DEFAULT_CENTRE, DEFAULT_SITES_M, DEFAULT_SIZE_M
@@ -37,6 +40,19 @@ def town_of(name: str, buildings: int) -> dict[str, object]:
     side_m = 1000 * np.sqrt(buildings / TOWNS[name][1])
     sites_m = np.array(DEFAULT_SITES_M) * side_m / DEFAULT_SIZE_M[0]
     return {"area.town": name, "area.size_m": [side_m] * 2, "sites.positions_m": sites_m}
+
+
+def probe_of_a_search(settings: dict[str, object]) -> Callable[[], float]:
+    """Seconds of PADD's whole search, for each probe that counts, as speed.py has it."""
+
+    def seconds() -> float:
+        runs = (simulate(load_scenario("ppp", settings | {"seed": n}), "direct") for n in range(4))
+        spent_s, count = np.sum(
+            [(r.summary["search_wall_s"], r.summary["probes"]) for r in runs], 0
+        )
+        return spent_s / count
+
+    return seconds
 
 
 def write_city(file: Path, buildings: int) -> None:
@@ -77,3 +93,7 @@ elif __name__ == "__main__":
         town_s, plain_s = side_by_side(*works, rounds=10)
         work = f"{name}: a probe among 2,000 buildings, against a default one"
         report(work, f"{town_s / plain_s:.2f}× ({town_s / 0.64:.3f} ms)")
+        town_s, plain_s = side_by_side(*map(probe_of_a_search, (town_of(name, 2000), {})), rounds=2)
+        report(
+            "  the same in PADD's whole search", f"{town_s / plain_s:.2f}× ({town_s * 1e3:.3f} ms)"
+        )
