@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from math import log, sqrt
 from random import Random
 
@@ -70,7 +70,12 @@ class LinkPlan:
 
 
 def link_class(one: str, other: str) -> str:
-    kinds = {kind_of(one), kind_of(other)}
+    return _class_between(kind_of(one), kind_of(other))
+
+
+@cache
+def _class_between(*ends: str) -> str:
+    kinds = set(ends)
     if USER in kinds:
         return "user_station"
     if DRONE in kinds:

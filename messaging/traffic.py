@@ -1,6 +1,7 @@
 """Counts of what went over the links."""
 
 from collections import Counter, defaultdict
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,11 @@ RECORD_FIELDS += ("message_id", "queued_s", "path", "sinr_db")
 SENT_S, ARRIVED_S, SENDER, RECEIVER, TYPE, BYTES, RESENT, FATE = range(8)
 MESSAGE_ID, QUEUED_S, PATH, SINR_DB = range(8, len(RECORD_FIELDS))
 PERCENTILES = (50, 95, 99)
+
+
+@lru_cache(maxsize=4096)
+def _three_digits(value: float) -> float:
+    return float(f"{value:.3g}")
 
 
 class Traffic:
@@ -29,7 +35,7 @@ class Traffic:
         """By class of link and delay in ms. Three digits keep it small, however long the run."""
 
     def count_delay(self, link: str, delay_s: float) -> None:
-        self.delays[link, float(f"{1e3 * delay_s:.3g}")] += 1
+        self.delays[link, _three_digits(1e3 * delay_s)] += 1
 
     def count(self, ends: tuple[str, str], kind: str, size_bytes: int, resent: bool) -> None:
         self.sent += 1

@@ -36,6 +36,8 @@ def legs_between(attachments: Attachments, sender: str, receiver: str, t_s: floa
     while top != receiver and (uplink := attachments.uplink(top, t_s)):
         up.append(Leg(top, *uplink))
         top = uplink[0]
+    if top == receiver:  # as for most, which go from a user to its station
+        return up
     down, passed, at = [], [sender, *(leg.receiver for leg in up)], receiver
     while at not in passed:
         above, sinr_db = attachments.uplink(at, t_s) or (top, None)

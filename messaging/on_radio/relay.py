@@ -27,9 +27,12 @@ class Relay:
         """Returns when it should have passed all queues, so that resends do not pile up in one."""
         sender, now_s = record[SENDER], self._exchange.now_s
         legs = legs_between(self._attachments, sender, record[RECEIVER], now_s)
-        record[PATH] = " ".join([sender, *(leg.receiver for leg in legs)])
-        sinrs_db = [leg.sinr_db for leg in legs if leg.sinr_db is not None]
-        record[SINR_DB] = min(sinrs_db, default=None)
+        path, worst_db = sender, None
+        for _, receiver, sinr_db in legs:
+            path += f" {receiver}"
+            if worst_db is None or (sinr_db is not None and sinr_db < worst_db):
+                worst_db = sinr_db
+        record[PATH], record[SINR_DB] = path, worst_db
         left_s = self._take_leg((record, payload, legs, queues))
         for leg in legs[1:]:
             link = self._exchange.link(leg[:2])
@@ -47,17 +50,17 @@ class Relay:
     def _take_leg(self, journey: Journey) -> float:
         """Returns when the packet has left."""
         (record, payload, (leg, *ahead), queues), exchange = journey, self._exchange
-        ends, left_s, delay_s = leg[:2], exchange.now_s, 0.0
+        ends, sinr_db, left_s, delay_s = leg[:2], leg[2], exchange.now_s, 0.0
         exchange.traffic.legs.add(ends)
         if exchange.islands and exchange.is_cut(*ends):
             exchange.close(record, "cut off")
             return left_s
-        if leg.sinr_db is not None:
-            if leg.sinr_db < self._model.least_sinr_db:
+        if sinr_db is not None:
+            if sinr_db < self._model.least_sinr_db:
                 exchange.close(record, "no coverage")
                 return left_s
             left_s = self._on_the_air(record, ends, self._airtime_s(leg, payload), queues)
-            retries = self._model.draw_retries(leg.sinr_db, self._chance)
+            retries = self._model.draw_retries(sinr_db, self._chance)
             if retries is None:
                 exchange.close(record, "lost")
                 return left_s
