@@ -73,7 +73,7 @@ checks() { # check.md
     done
 }
 
-speed() { # performance.md and what it links to, but for its table against the release; best when idle
+speed() { # performance.md and what it links to; best on an idle machine
     for script in speed controls buildings demand placement_probe_cost studies live_clock frame readers; do
         python "benchmarks/$script.py"
     done

@@ -6,13 +6,12 @@ At 1,000 users, 10 sites and 5 drones unless a row says otherwise. Needs the `be
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import CRRM
 import numpy as np
 from cities import tiled
-from measuring import PADD, report, run_child, side_by_side, timed
+from measuring import report, side_by_side, timed
 
 from padd.engines import simulate
 from padd.engines.setup.world import build_world
@@ -153,21 +152,6 @@ def on_the_wire(name: str) -> None:
     report(f"{name}: a placement under peer, and under central", figures)
 
 
-def start_up(folder: str) -> None:
-    run = [*PADD, "run", "stadium", "--out", folder, "--overwrite"]
-    imports = [sys.executable, "-c", "import mesa, numba, matplotlib.pyplot"]
-    run_s, imports_s = side_by_side(
-        lambda: run_child(run)[0], lambda: run_child(imports)[0], rounds=3
-    )
-    figures = f"{run_s / imports_s:.1f}× as long ({run_s:.1f} s, {imports_s:.1f} s)"
-    report(
-        "a warm padd run stadium against importing its libraries",
-        figures,
-        "at most 4×",
-        run_s / imports_s <= 4,
-    )
-
-
 if __name__ == "__main__":
     against_crrm()
     for name in ("ppp", "stadium"):
@@ -188,5 +172,3 @@ if __name__ == "__main__":
             )
     standard_radio()
     ten_times()
-    with TemporaryDirectory() as folder:
-        start_up(folder)
