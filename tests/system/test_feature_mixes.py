@@ -150,4 +150,8 @@ def test_a_mix_of_features(seed, tmp_path, monkeypatch):
     if not (scenario.time.duration_s or scenario.faults or scenario.network.over_radio):
         assert positions(run).tolist() == positions(ideal).tolist()
         assert run.summary["planned_fair_rate_mbps"] == ideal.summary["planned_fair_rate_mbps"]
+        # A planner on local handovers chooses hosts for the loads that it expects.
+        misled = scenario.users.position_error_m or not scenario.placement.knows_buildings
+        if misled and find_protocol(scenario.network.protocol).local_handovers:
+            return
         assert run.users["rate_mbps"].tolist() == ideal.users["rate_mbps"].tolist()
