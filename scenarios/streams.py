@@ -1,9 +1,10 @@
 """One random stream for each source of chance, so that changing one leaves the others alone."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+# Append only: a stream's place in this list is part of every published result.
 Source = Literal[
     "users",
     "shadowing",
@@ -15,19 +16,7 @@ Source = Literal[
     "town",
     "demand",
 ]
-
-# Append only: a stream's number is part of every published result.
-_SOURCES: tuple[Source, ...] = (
-    "users",
-    "shadowing",
-    "search",
-    "links",
-    "position-error",
-    "backhaul",
-    "agents",
-    "town",
-    "demand",
-)
+_SOURCES: tuple[Source, ...] = get_args(Source)
 
 # Keys within the "shadowing" stream.
 SIGHT, WALLS = range(2)
